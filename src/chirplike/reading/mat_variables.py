@@ -1,0 +1,106 @@
+"""List the numeric variables of a .mat file, with struct fields under dotted names."""
+
+import math
+import struct
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chirplike.reading.arrays import check_shape
+from chirplike.reading.files import check_bytes, parsing
+from chirplike.reading.limits import MAX_ARRAY_BYTES
+
+_REMEDY = "Save it again from MATLAB or Octave with 'save -v7'."
+_HEADER_BYTES = 128
+_COMPRESSED = 15
+_NOT_SIGNALS = ("char", "logical", "cell", "string", "function_handle")
+
+
+@dataclass(frozen=True)
+class Variable:
+    size: int
+    load: Callable[[], np.ndarray]
+
+
+@contextmanager
+def numeric_variables(file: Path, hdf5: bool) -> Iterator[dict[str, Variable]]:
+    with parsing("a .mat file", _REMEDY):
+        if hdf5:
+            import h5py
+
+            with h5py.File(file, "r", locking=False) as store:
+                yield _hdf5_variables(store)
+        else:
+            yield _classic_variables(file)
+
+
+def _classic_variables(file: Path) -> dict[str, Variable]:
+    from scipy.io import loadmat
+
+    check_bytes(_unpacked_size(file), MAX_ARRAY_BYTES, "its content")
+    with file.open("rb") as stream, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about objects and duplicates, which are not read
+        content = loadmat(stream)
+    variables = {}
+    pending = [(name, value) for name, value in content.items() if not name.startswith("__")]
+    for name, value in pending:
+        if type(value) is not np.ndarray:
+            continue
+        if value.dtype.names and value.size == 1:
+            pending += [(f"{name}.{key}", value[key].item()) for key in value.dtype.names]
+        elif value.dtype.kind in "iufc":
+            variables[name] = Variable(value.size, partial(np.asarray, value))
+    return variables
+
+
+def _unpacked_size(file: Path) -> int:
+    """Bytes that loading would take, from the tag that begins each variable."""
+    total = file.stat().st_size
+    with file.open("rb") as stream:
+        order = {b"IM": "<", b"MI": ">"}.get(stream.read(_HEADER_BYTES)[-2:])
+        while order and total <= MAX_ARRAY_BYTES and len(tag := stream.read(8)) == 8:
+            kind, size = struct.unpack(f"{order}II", tag)
+            following = stream.tell() + size
+            if kind == _COMPRESSED:
+                inner_tag = zlib.decompressobj().decompress(stream.read(min(size, 4096)), 8)
+                total += struct.unpack(f"{order}II", inner_tag)[1] - size
+            stream.seek(following)
+    return total
+
+
+def _hdf5_variables(store: Any) -> dict[str, Variable]:
+    import h5py
+
+    variables = {}
+
+    def visit(path: str, item: Any) -> None:
+        # "#refs#" holds the insides of cells; virtual and external data live in other files.
+        if path.startswith("#") or not isinstance(item, h5py.Dataset):
+            return
+        if item.is_virtual or item.external or item.shape is None:
+            return
+        kind = item.attrs.get("MATLAB_class", "")
+        kind = kind.decode() if isinstance(kind, bytes) else str(kind)
+        encoded = {"MATLAB_empty", "MATLAB_object_decode"}.intersection(item.attrs)
+        if kind in _NOT_SIGNALS or encoded or "MATLAB_sparse" in item.parent.attrs:
+            return
+        if item.dtype.kind in "iufc" or item.dtype.names == ("real", "imag"):
+            size = math.prod(item.shape)
+            variables[path.replace("/", ".")] = Variable(size, partial(_load_dataset, item))
+
+    store.visititems(visit)
+    return variables
+
+
+def _load_dataset(dataset: Any) -> np.ndarray:
+    check_shape(dataset.shape)
+    check_shape(dataset.chunks or ())  # a chunk is unpacked whole, however little of it is used
+    values = np.asarray(dataset[()]).T  # MATLAB stores its arrays column by column
+    return values["real"] + 1j * values["imag"] if values.dtype.names else values

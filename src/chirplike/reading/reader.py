@@ -1,0 +1,185 @@
+"""Read one window of a recording, or the outline of all of it."""
+
+import warnings
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.reading.files import PathLike, opening
+from chirplike.reading.formats import open_source
+from chirplike.reading.quality import clipping_warnings, mixed, mono_blocks
+from chirplike.reading.quantities import count_option, parse_span, rate_option
+from chirplike.reading.resampling import resampled, resampling_ratio
+from chirplike.reading.source import Remarks, Selection, Source
+from chirplike.reading.time_axis import rates_differ
+from chirplike.reading.window import Window, choose_window
+from chirplike.recording import Recording
+
+
+def read(
+    path: PathLike,
+    *,
+    start: float | str | None = None,
+    length: float | str | None = None,
+    channel: int | str | None = None,
+    column: int | str | None = None,
+    variable: str | None = None,
+    sample_rate: float | str | None = None,
+    resample: float | str | None = None,
+    auto_window: bool = False,
+) -> Recording:
+    """Read a signal from an audio, text, .npy, .mat or .xlsx file.
+
+    Parameters
+    ----------
+    path : path-like
+        The file. Its format is told from its content.
+    start, length : int or str, optional
+        The window: samples of the file (from 0), or a time such as "0.5s" or "50ms".
+    channel : int, optional
+        The audio channel, from 1. By default the channels are averaged.
+    column : int or str, optional
+        The column's number, from 1, or its name.
+    variable : str, optional
+        The .mat variable ("trial.signal" for a field of a struct), or the .xlsx sheet.
+    sample_rate : float, optional
+        The file's rate in Hz. It replaces the file's own rate, with a warning.
+    resample : float, optional
+        The rate in Hz to resample the window to.
+    auto_window : bool
+        Return a window that suits a fit: by default a loud, steady 50 ms of a long recording.
+        Otherwise a missing `start` or `length` means the start or the end of the file.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or can be read in more than one way.
+
+    Examples
+    --------
+    >>> read("vowel.wav", start="0.5s", length="50ms", resample=10_000)  # doctest: +SKIP
+    """
+    remarks = Remarks()
+    # Overflow in absurd values shows as a gap or an uneven step, which has its own message.
+    with opening(path) as file, np.errstate(all="ignore"):
+        spans = parse_span("start", start), parse_span("length", length)
+        given_rate = rate_option("the sample rate", sample_rate)
+        target_rate = rate_option("resample", resample)
+        source = open_source(file, _selection(channel, column, variable), remarks)
+        source = _with_rate(source, given_rate, remarks)
+        ratio = resampling_ratio(source.rate, target_rate)
+        window = choose_window(source, *spans, ratio, auto_window)
+        _note_window(window, source, remarks)
+
+        stop = window.start + window.length
+        samples = _load(source, window.start, stop)
+        _refuse_silence(samples, window, source)
+        remarks.warnings += clipping_warnings(source, window.start, stop)
+        rate = source.rate
+        if rate and ratio != 1:
+            load = partial(_load, source)
+            samples = resampled(load, window.start, window.length, source.count(), ratio)
+            rate = rate * ratio.numerator / ratio.denominator
+            remarks.notes.append(f"resampled from {source.rate:.10g} Hz to {rate:.10g} Hz")
+
+    for message in remarks.warnings:
+        warnings.warn(message, ChirplikeWarning, stacklevel=2)
+    return Recording(
+        samples=samples,
+        sample_rate=rate,
+        name=file.name,
+        start=window.start,
+        length=window.length,
+        file_samples=source.count(),
+        file_rate=source.rate,
+        automatic=window.automatic,
+        notes=tuple(remarks.notes),
+        warnings=tuple(remarks.warnings),
+    )
+
+
+def envelope(
+    path: PathLike,
+    *,
+    channel: int | str | None = None,
+    column: int | str | None = None,
+    variable: str | None = None,
+    points: int = 1000,
+) -> np.ndarray:
+    """Minimum and maximum of equal stretches of the whole file, with shape (≤ points, 2).
+
+    Gaps are passed over; a stretch with nothing else is NaN.
+    """
+    with opening(path) as file, np.errstate(all="ignore"):
+        count_option("points", points)
+        source = open_source(file, _selection(channel, column, variable), Remarks())
+        total = source.count()
+        points = min(points, total)
+        edges = np.array([total * point // points for point in range(points)])
+        outline = np.full((points, 2), np.nan)
+        position = 0
+        for block in source.blocks(0, total):
+            mono = mixed(block)
+            mono[np.isinf(mono)] = np.nan
+            first = np.searchsorted(edges, position, side="right") - 1
+            last = np.searchsorted(edges, position + len(mono))
+            cuts = np.maximum(edges[first:last] - position, 0)
+            for side, extreme in enumerate((np.fmin, np.fmax)):
+                so_far = outline[first:last, side]
+                extreme(so_far, extreme.reduceat(mono, cuts), out=so_far)
+            position += len(mono)
+    return outline
+
+
+def _selection(channel: object, column: object, variable: object) -> Selection:
+    return Selection(
+        channel=count_option("channel", channel),
+        column=column.strip() if isinstance(column, str) else count_option("column", column),
+        variable=None if variable is None else str(variable),
+    )
+
+
+def _with_rate(source: Source, given: float | None, remarks: Remarks) -> Source:
+    if given is None:
+        return source
+    if source.rate and rates_differ(given, source.rate):
+        remarks.warnings.append(
+            f"the file's own sample rate is {source.rate:.10g} Hz, but {given:.10g} Hz was set "
+            "and is used, which scales every frequency; to convert the rate, set resample instead"
+        )
+    return replace(source, rate=given)
+
+
+def _note_window(window: Window, source: Source, remarks: Remarks) -> None:
+    place = window.describe(source.rate)
+    if window.automatic:
+        remarks.notes.append(
+            f"picked {place} as the loudest steady stretch; set start and length to choose another"
+        )
+    elif window.length < source.count():
+        remarks.notes.append(f"used {place}")
+
+
+def _load(source: Source, start: int, stop: int) -> np.ndarray:
+    samples = np.empty(stop - start)
+    filled = 0
+    for block in mono_blocks(source, start, stop):
+        samples[filled : filled + len(block)] = block
+        filled += len(block)
+    return samples
+
+
+def _refuse_silence(samples: np.ndarray, window: Window, source: Source) -> None:
+    if len(samples) < 2 or samples.min() < samples.max():
+        return
+    if window.automatic or window.length == source.count():
+        raise InputError(
+            f"the signal is silent: every sample is {samples[0]:g}. "
+            "Check the recording, or choose another channel or column."
+        )
+    raise InputError(
+        f"the window of {window.describe(source.rate)} is silent: every sample is "
+        f"{samples[0]:g}. Set another start."
+    )

@@ -1,0 +1,43 @@
+"""A stretch of signal and where it came from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One window of one channel of a file.
+
+    Attributes
+    ----------
+    samples : ndarray, shape (n,)
+        The window as float64, after any resampling.
+    sample_rate : float or None
+        Rate of `samples` in Hz.
+    name : str
+        The file's base name.
+    start, length : int
+        First sample (from 0) and size of the window in the file, at the file's rate.
+    file_samples : int
+        Length of the whole file.
+    file_rate : float or None
+        Rate of the file in Hz.
+    automatic : bool
+        Whether the window's place was picked automatically.
+    notes : tuple of str
+        Plain facts about how the file was read.
+    warnings : tuple of str
+        What needs a second look, such as clipping.
+    """
+
+    samples: np.ndarray
+    sample_rate: float | None
+    name: str = ""
+    start: int = 0
+    length: int = 0
+    file_samples: int = 0
+    file_rate: float | None = None
+    automatic: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
