@@ -1,0 +1,48 @@
+"""Fit chirp-like and chirp models to short signals.
+
+The names in ``__all__`` are the public interface. The modules behind them may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from chirplike.errors import ChirplikeWarning, InputError
+
+if TYPE_CHECKING:
+    from chirplike.fitting import fit
+    from chirplike.periodogram import rate_periodogram
+    from chirplike.reading import read
+    from chirplike.recording import Recording
+    from chirplike.result import Fit, load
+
+__version__ = "0.1.0"
+__all__ = [
+    "ChirplikeWarning",
+    "Fit",
+    "InputError",
+    "Recording",
+    "fit",
+    "load",
+    "rate_periodogram",
+    "read",
+]
+
+# Loaded on first use, so that `chirplike --help` and small workflow jobs start quickly.
+_HOMES = {
+    "Fit": "result",
+    "Recording": "recording",
+    "fit": "fitting",
+    "load": "result",
+    "rate_periodogram": "periodogram",
+    "read": "reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'chirplike' has no attribute {name!r}")
+    return getattr(import_module(f"chirplike.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The sequential and joint estimators, and order selection."""

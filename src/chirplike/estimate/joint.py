@@ -1,0 +1,74 @@
+"""The joint estimator: add the component that helps most, then refine all of them together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirplike.components import MODEL_KINDS, Estimate
+from chirplike.estimate.objective import LinearFit
+from chirplike.estimate.refine import FINE, ROUGH, refine
+from chirplike.search.step import best_component
+
+
+@dataclass(frozen=True)
+class JointFitter:
+    """Joint fits of `signals` (B, n)."""
+
+    signals: np.ndarray
+    model: str
+    constant: bool
+    floor: float
+    all_rates: bool = True
+
+    def at(self, p: int, q: int, sequential: Estimate) -> Estimate:
+        """The fit at a fixed order, given the sequential fit at that order."""
+        estimate = Estimate.empty(self.signals)
+        wanted = np.array([p, q][: len(MODEL_KINDS[self.model])])
+        for _ in range(p + q):
+            estimate = self.grown(estimate, self.orders(estimate) < wanted)
+        return self.finished(estimate, sequential)
+
+    def orders(self, estimate: Estimate) -> np.ndarray:
+        """How many components of each of the model's kinds: shape (B, kinds)."""
+        return (estimate.kinds[:, :, None] == MODEL_KINDS[self.model]).sum(axis=1)
+
+    def grown(self, estimate: Estimate, allowed: np.ndarray) -> Estimate:
+        """One more component, of whichever allowed kind, (B, kinds), lowers the SSE most."""
+        count = len(self.signals)
+        lowest = np.full(count, np.inf)
+        kinds, rates = np.zeros((count, 1), int), np.zeros((count, 1, 2))
+        for kind, open_rows in zip(MODEL_KINDS[self.model], allowed.T, strict=True):
+            rows = np.flatnonzero(open_rows)
+            if rows.size:
+                step = best_component(estimate.residuals[rows], kind, self.all_rates)
+                wins = step.sse < lowest[rows]
+                rows = rows[wins]
+                lowest[rows], kinds[rows], rates[rows] = step.sse[wins], kind, step.rates[wins]
+        kinds, rates = np.hstack([estimate.kinds, kinds]), np.hstack([estimate.rates, rates])
+        return refine(self.signals, kinds, rates, self.constant, self.floor, ROUGH)[0]
+
+    def without(self, estimate: Estimate, index: int) -> Estimate:
+        kinds, rates = np.delete(estimate.kinds, index, 1), np.delete(estimate.rates, index, 1)
+        return refine(self.signals, kinds, rates, self.constant, self.floor, ROUGH)[0]
+
+    def residuals_without_each(self, estimate: Estimate) -> np.ndarray:
+        """Residuals (B, k, n) when one component is dropped and the other amplitudes adjust."""
+        fit = LinearFit.at(self.signals, estimate.rates, self.constant)
+        pairs = np.arange(2 * estimate.kinds.shape[1]).reshape(-1, 2)
+        own = fit.inverse_gram[:, pairs[:, :, None], pairs[:, None, :]]
+        shifts = (np.linalg.pinv(own) @ fit.amplitudes[..., None]).mT @ fit.inverse_gram[:, pairs]
+        return fit.residuals[:, None] + shifts[:, :, 0] @ fit.design
+
+    def finished(self, estimate: Estimate, sequential: Estimate) -> Estimate:
+        """Refine fully. Where the greedy path ends worse than the sequential fit of the same
+        order, refine that too and keep the better."""
+        settings = self.constant, self.floor, FINE
+        best, objective = refine(self.signals, estimate.kinds, estimate.rates, *settings)
+        rows = np.flatnonzero(sequential.sse < best.sse)
+        if rows.size:
+            start = sequential.kinds[rows], sequential.rates[rows]
+            rival, rival_objective = refine(self.signals[rows], *start, *settings)
+            wins = rival_objective < objective[rows]
+            for name, values in vars(best).items():
+                values[rows[wins]] = getattr(rival, name)[wins]
+        return best

@@ -1,0 +1,1 @@
+"""Global searches for the single component that fits a signal best."""

@@ -1,0 +1,93 @@
+"""The quadratic scan: a DFT of length ~n² of y(t) placed at t², in O(n) memory.
+
+Write the key as k = k₁ + K·(k₂ + M·j), with length = K·M·D. For each k₁, rotate y and fold t²
+modulo M·D. Squares fall into few classes modulo D (8 of 48), and one FFT of length M per class
+gives that class's sum for every k₂, up to a known phase for each j.
+"""
+
+import numpy as np
+
+from chirplike.search.scan import BLOCK_SIZE, Block, Lattice, fft_in_place, rotation
+
+# Moduli with few squares, the most profitable first.
+_MODULI = (48, 80, 32, 24, 16, 8, 4, 2, 1)
+
+
+class QuadraticLattice(Lattice):
+    """β = 2πk/length in [0, π]."""
+
+    def __init__(self, n: int, length: int, dtype: type = np.complex64) -> None:
+        self.n, self.length, self.dtype = n, length, dtype
+        self.basis = np.array([[0.0, 0.0], [0.0, 2 * np.pi / length]])
+        self.width, self.size = 1, length // 2 + 1
+
+        self.modulus = next(modulus for modulus in _MODULI if length % modulus == 0)
+        squares = np.arange(1, n + 1, dtype=np.int64) ** 2
+        residues, classes = np.unique(squares % self.modulus, return_inverse=True)
+        self.classes = len(residues)
+        self.fft_length = _divisor_near(length // self.modulus, 6 * n / self.classes)
+        self.stride = length // (self.modulus * self.fft_length)
+
+        bins = classes * self.fft_length + squares // self.modulus % self.fft_length
+        self.order, self.layers = _layers(bins)
+        self.bins, self.squares = bins[self.order[: self.layers[0]]], squares[self.order]
+
+        # y is real, so k₁ beyond K/2 only mirrors what has been seen.
+        self.rows = self.stride // 2 + 1
+        self.blocks = -(-self.rows // max(2, BLOCK_SIZE // (self.classes * self.fft_length)))
+        self.block_rows = -(-self.rows // self.blocks)
+        self.row_rotation = rotation(
+            np.arange(self.block_rows)[:, None] * self.squares, length, dtype
+        )
+        self.twiddle = rotation(
+            np.arange(self.fft_length)[:, None] * residues, self.modulus * self.fft_length, dtype
+        )
+        self.mixing = rotation(residues[:, None] * np.arange(self.modulus), self.modulus, dtype)
+
+    def class_sums(self, y: np.ndarray, index: int) -> np.ndarray:
+        """Each class's sum for one block: shape (k₁, class, k₂)."""
+        first = index * self.block_rows
+        rows = min(self.block_rows, self.rows - first)
+        start = y[self.order] * rotation(first * self.squares, self.length, self.dtype)
+        rotated = self.row_rotation[:rows] * start
+        offset = self.layers[0]
+        for size in self.layers[1:]:
+            rotated[:, :size] += rotated[:, offset : offset + size]
+            offset += size
+        folded: np.ndarray = np.zeros((rows, self.classes * self.fft_length), self.dtype)
+        for row, values in zip(folded, rotated, strict=True):
+            row[self.bins] = values[: self.layers[0]]
+        return fft_in_place(folded.reshape(rows, self.classes, self.fft_length))
+
+    def block(self, y: np.ndarray, index: int) -> Block:
+        sums = self.class_sums(y, index)
+
+        def magnitudes(cells: np.ndarray) -> np.ndarray:
+            row, k2 = np.divmod(cells, self.fft_length)
+            return np.abs((sums[row, :, k2] * self.twiddle[k2]) @ self.mixing)
+
+        def keys(cells: np.ndarray, j: np.ndarray) -> np.ndarray:
+            row, k2 = np.divmod(cells, self.fft_length)
+            k = index * self.block_rows + row + self.stride * (k2 + self.fft_length * j)
+            return np.minimum(k, self.length - k)
+
+        return Block(np.abs(sums).sum(axis=1).ravel(), magnitudes, keys)
+
+
+def _divisor_near(number: int, target: float) -> int:
+    sizes = np.arange(1, int(8 * target) + 2)
+    divisors = sizes[number % sizes == 0]
+    return int(divisors[np.argmin(np.abs(np.log(divisors / target)))])
+
+
+def _layers(bins: np.ndarray) -> tuple[np.ndarray, list[int]]:
+    """Order samples so that those sharing a bin add up slice by slice, and give the slices' sizes.
+
+    Layer i holds each bin's i-th sample, fullest bins first, so it lines up with the first layer.
+    """
+    by_bin = np.argsort(bins, kind="stable")
+    _, starts, counts = np.unique(bins[by_bin], return_index=True, return_counts=True)
+    fullest = np.argsort(-counts, kind="stable")
+    sizes = [int(np.count_nonzero(counts > depth)) for depth in range(counts.max())]
+    layers = [by_bin[starts[fullest[:size]] + depth] for depth, size in enumerate(sizes)]
+    return np.concatenate(layers), sizes

@@ -1,0 +1,144 @@
+"""What every grid scan shares: visit blocks, skip what a bound rules out, keep the high points.
+
+A scan looks at S = Σ y(t)·exp(−iφ(t)) on a lattice of rates. It splits the samples into classes
+whose sums repeat many times over the lattice, so that one block of short FFTs serves many points.
+The sum of the classes' magnitudes bounds |S| from above at all of those points at once.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirplike.threads import threaded_map
+
+# Complex values in a block: large enough to hide Python's overhead, small enough for the cache.
+BLOCK_SIZE = 2**16
+# Only a flat spectrum, such as a lone click's, has this many points near its maximum.
+MAX_POINTS = 20_000
+_MAX_LANES = 16
+_BLOCKS_PER_LANE = 6
+_EXPANDED_AT_ONCE = 2048
+_SEEDS = 32
+
+
+@dataclass(frozen=True)
+class Block:
+    """Cells of lattice points, with an upper bound on |S| in each."""
+
+    bound: np.ndarray  # (cells,)
+    magnitudes: Callable[[np.ndarray], np.ndarray]  # cells → |S|, (cells, points per cell)
+    keys: Callable[[np.ndarray, np.ndarray], np.ndarray]  # cells, points in them → lattice keys
+
+
+class Lattice(ABC):
+    """Rates (α, β) = (key mod width, key div width) @ basis, and how to scan them."""
+
+    n: int
+    basis: np.ndarray
+    width: int
+    size: int  # points that a scan covers
+    blocks: int
+
+    @abstractmethod
+    def block(self, y: np.ndarray, index: int) -> Block: ...
+
+    def rates(self, keys: np.ndarray) -> np.ndarray:
+        return np.stack([keys % self.width, keys // self.width], axis=-1) @ self.basis
+
+
+def single_block(magnitudes: np.ndarray, first_key: int) -> Block:
+    """A block whose magnitudes are all known, at consecutive keys."""
+    return Block(
+        magnitudes, lambda cells: magnitudes[cells, None], lambda cells, _: first_key + cells
+    )
+
+
+def fft_in_place(values: np.ndarray) -> np.ndarray:
+    # SciPy's single-precision FFT is twice as fast as NumPy's, but slow to import.
+    from scipy.fft import fft
+
+    return fft(values, overwrite_x=True)
+
+
+def rotation(numerator: np.ndarray, denominator: int, dtype: type = np.complex64) -> np.ndarray:
+    """exp(−2πi·numerator/denominator). Reducing in integers first keeps single precision sound."""
+    reduced = numerator - numerator // denominator * denominator  # faster than NumPy's %
+    result: np.ndarray = np.empty(reduced.shape, dtype)
+    phase = (reduced * (-2 * np.pi / denominator)).astype(result.real.dtype)
+    result.real = np.cos(phase)
+    result.imag = np.sin(phase)
+    return result
+
+
+class _HighPoints:
+    """The points seen so far with |S| ≥ fraction·(highest |S|) − margin."""
+
+    def __init__(self, fraction: float, margin: float, highest: float = 0.0) -> None:
+        self.fraction, self.margin, self.highest = fraction, margin, highest
+        self.crowded_at = 0.0
+        self.keys = np.empty(0, np.int64)
+        self.magnitudes = np.empty(0, np.float32)
+
+    @property
+    def floor(self) -> float:
+        # The factor covers single-precision rounding in the bound.
+        return max((1 - 1e-5) * self.fraction * self.highest - self.margin, self.crowded_at)
+
+    def seed(self, block: Block) -> None:
+        """Raise the floor with the most promising cells, before many are expanded."""
+        count = min(_SEEDS, block.bound.size)
+        cells = np.argpartition(block.bound, -count)[-count:]
+        self.highest = float(block.magnitudes(cells).max())
+
+    def visit(self, block: Block) -> None:
+        open_cells = np.flatnonzero(block.bound >= self.floor)
+        for start in range(0, open_cells.size, _EXPANDED_AT_ONCE):
+            cells = open_cells[start : start + _EXPANDED_AT_ONCE]
+            magnitudes = block.magnitudes(cells)
+            highest = float(magnitudes.max())
+            if highest >= self.floor:
+                self.highest = max(self.highest, highest)
+                high = np.flatnonzero(magnitudes >= self.floor)
+                cell, point = np.divmod(high, magnitudes.shape[1])
+                self.add(block.keys(cells[cell], point), magnitudes[cell, point])
+
+    def add(self, keys: np.ndarray, magnitudes: np.ndarray) -> None:
+        keys = np.concatenate([self.keys, keys])
+        magnitudes = np.concatenate([self.magnitudes, magnitudes])
+        kept = np.flatnonzero(magnitudes >= self.floor)
+        if kept.size > MAX_POINTS:
+            kept = np.argsort(-magnitudes, kind="stable")[:MAX_POINTS]
+            self.crowded_at = float(magnitudes[kept[-1]]) * (1 + 1e-5)
+        self.keys, self.magnitudes = keys[kept], magnitudes[kept]
+
+
+def scan(
+    lattice: Lattice, y: np.ndarray, fraction: float = 1.0, margin: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sorted keys, and |S|, of the points where |S| ≥ fraction·max|S| − margin."""
+    y = y.astype(np.float32)
+    found = _HighPoints(fraction, margin)
+    pilot = lattice.block(y, 0)
+    found.seed(pilot)
+    found.visit(pilot)
+
+    # Lanes depend on the lattice alone, so that the result does not depend on the threads.
+    lane_count = min(_MAX_LANES, 2 ** (lattice.blocks // _BLOCKS_PER_LANE // 2).bit_length())
+
+    def run(lane: int) -> _HighPoints:
+        points = _HighPoints(fraction, margin, found.highest)
+        for index in range(1 + lane, lattice.blocks, lane_count):
+            points.visit(lattice.block(y, index))
+        return points
+
+    lanes = threaded_map(run, range(lane_count))
+    found.highest = max(lane.highest for lane in lanes)
+    found.crowded_at = 0.0
+    found.add(
+        np.concatenate([lane.keys for lane in lanes]),
+        np.concatenate([lane.magnitudes for lane in lanes]),
+    )
+    keys, first = np.unique(found.keys, return_index=True)
+    return keys, found.magnitudes[first]

@@ -1,0 +1,18 @@
+"""The sinusoid scan: one zero-padded FFT."""
+
+import numpy as np
+
+from chirplike.search.scan import Block, Lattice, single_block
+
+
+class SinusoidLattice(Lattice):
+    """α = 2πj/length in [0, π]."""
+
+    def __init__(self, n: int, length: int) -> None:
+        self.n, self.length = n, length
+        self.basis = np.array([[2 * np.pi / length, 0.0], [0.0, 0.0]])
+        self.width = self.size = length // 2 + 1
+        self.blocks = 1
+
+    def block(self, y: np.ndarray, index: int) -> Block:
+        return single_block(np.abs(np.fft.rfft(y.astype(float), self.length)), 0)

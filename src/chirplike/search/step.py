@@ -1,0 +1,116 @@
+"""One step of either estimator: the component of a given kind that fits each signal best."""
+
+import math
+
+import numpy as np
+
+from chirplike.components import Estimate, Kind, phasors
+from chirplike.search.gain import VALUES_AT_ONCE, TrialColumns, solve_amplitude
+from chirplike.search.plan import Plan, plan_for
+from chirplike.search.polish import polish
+from chirplike.search.scan import MAX_POINTS, scan
+
+# Only a flat spectrum has more peaks that could win, and there all are about equally good.
+_MAX_PEAKS = 2000
+# One scan serves a batch of signals only if it leaves about this many points or fewer.
+_SHARED_POINTS = 2000
+
+
+def best_component(signals: np.ndarray, kind: Kind, all_rates: bool = True) -> Estimate:
+    """The global least-squares fit of one component to each row of `signals` (B, n)."""
+    count, n = signals.shape
+    plan = plan_for(kind, n, all_rates)
+    # Single precision needs values near one; an exact fit leaves nothing but zeros.
+    scaled = signals / (np.abs(signals).max() or 1.0)
+    owners, keys = _starts(scaled, plan)
+
+    rates, gains = plan.lattice.rates(keys), np.empty(len(keys))
+    rows = max(1, VALUES_AT_ONCE // n)
+    for start in range(0, len(keys), rows):
+        part = slice(start, start + rows)
+        rates[part], gains[part] = polish(scaled[owners[part]], rates[part], plan.directions)
+    ranked = np.lexsort((-gains, owners))
+    rates = rates[ranked[np.searchsorted(owners[ranked], np.arange(count))]]
+
+    turning = phasors(rates, n)
+    sums, gram = (turning * signals).sum(axis=1).conj(), (turning * turning).sum(axis=1).conj()
+    amplitude = solve_amplitude(2 * sums, gram, n)
+    return Estimate(
+        kinds=np.full((count, 1), kind),
+        rates=rates[:, None],
+        amplitudes=np.stack([amplitude.real, -amplitude.imag], axis=-1)[:, None],
+        constant=np.zeros(count),
+        residuals=signals - (amplitude[:, None] * turning).real,
+    )
+
+
+def _starts(signals: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs of a signal's row and the key of a peak that could still win for it."""
+    if not signals.any():
+        return np.arange(len(signals)), np.full(len(signals), plan.lattice.size // 3)
+    if len(signals) == 1:
+        keys, magnitudes = scan(plan.lattice, signals[0], plan.fraction)
+        return _contenders(signals, keys[_is_peak(keys, magnitudes, plan.lattice.width)], plan)
+    shared = _shared_scan(signals, plan)
+    if shared is not None:
+        return _contenders(signals, shared, plan)
+    groups = _two_groups(signals)
+    found = [_starts(signals[group], plan) for group in groups]
+    owners = [group[rows] for group, (rows, _) in zip(groups, found, strict=True)]
+    return np.concatenate(owners), np.concatenate([keys for _, keys in found])
+
+
+def _shared_scan(signals: np.ndarray, plan: Plan) -> np.ndarray | None:
+    """Every key that a scan of any one signal would keep, from a scan of their mean.
+
+    This rests on |S(y) − S(mean)| ≤ ‖y − mean‖₁. None if the signals differ too much to gain.
+    """
+    mean = signals.mean(axis=0)
+    margin = (1 + plan.fraction) * np.abs(signals - mean).sum(axis=1).max()
+    # Away from peaks, |S|² is about exponential with mean ‖y‖².
+    sparse_above = math.sqrt(mean @ mean * math.log(max(3, plan.lattice.size / _SHARED_POINTS)))
+    if plan.fraction * np.abs(mean).sum() - margin <= sparse_above:
+        return None
+    if plan.fraction * scan(plan.lattice, mean)[1].max() - margin <= sparse_above:
+        return None
+    keys, _ = scan(plan.lattice, mean, plan.fraction, margin)
+    return keys if len(keys) < MAX_POINTS // 2 else None
+
+
+def _two_groups(signals: np.ndarray) -> list[np.ndarray]:
+    """Split rows in two, like with like: replicates can differ in which component went first."""
+    from_first = np.abs(signals - signals[0]).sum(axis=1)
+    from_farthest = np.abs(signals - signals[from_first.argmax()]).sum(axis=1)
+    near = from_first < from_farthest
+    if not near.any():
+        near[::2] = True
+    return [np.flatnonzero(near), np.flatnonzero(~near)]
+
+
+def _contenders(signals: np.ndarray, keys: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    """Rank the keys and the resonances by their exact gain, and keep the peaks near the top."""
+    lattice, single = plan.lattice, signals.astype(np.float32)
+    parts = [plan.resonant_columns.gains(single)]
+    rows = max(1, VALUES_AT_ONCE // lattice.n)
+    for start in range(0, len(keys), rows):
+        rates = lattice.rates(keys[start : start + rows])
+        parts.append(TrialColumns.at(rates, lattice.n).gains(single))
+    keys, first = np.unique(np.concatenate([plan.resonant_keys, keys]), return_index=True)
+    gains = np.hstack(parts)[:, first]
+
+    owners, columns = np.nonzero(gains >= plan.retained * gains.max(axis=1, keepdims=True))
+    keys, gains = keys[columns], gains[owners, columns]
+    apart = keys.max() + 2 * lattice.width + 2
+    peaks = np.flatnonzero(_is_peak(owners * apart + keys, gains, lattice.width))
+    peaks = peaks[np.lexsort((-gains[peaks], owners[peaks]))]
+    place = np.arange(len(peaks)) - np.searchsorted(owners[peaks], owners[peaks])
+    peaks = peaks[place < _MAX_PEAKS]
+    return owners[peaks], keys[peaks]
+
+
+def _is_peak(keys: np.ndarray, heights: np.ndarray, width: int) -> np.ndarray:
+    """Whether each of the sorted keys has no higher neighbour among them."""
+    offsets = [-1, 1] if width == 1 else [j + k * width for j in (-1, 0, 1) for k in (-1, 0, 1)]
+    neighbours = keys[:, None] + offsets
+    places = np.searchsorted(keys, neighbours).clip(max=len(keys) - 1)
+    return ~((keys[places] == neighbours) & (heights[places] > heights[:, None])).any(axis=1)

@@ -1,0 +1,124 @@
+"""What to fit, and the checks that a request can be met."""
+
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from chirplike import limits
+from chirplike.components import parameter_count
+from chirplike.errors import InputError
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of `chirplike.fit`, which documents them."""
+
+    model: str = "chirp-like"
+    method: str = "joint"
+    p: int | None = None
+    q: int | None = None
+    criterion: str = "bic"
+    constant: bool = True
+    rates: str = "auto"
+    max_components: int = limits.DEFAULT_MAX_COMPONENTS
+
+    def __post_init__(self) -> None:
+        for name, choices in limits.CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise InputError(
+                    f"{name} is {getattr(self, name)!r}. Set it to one of: {', '.join(choices)}."
+                )
+        for name, least in (("p", 0), ("q", 0), ("max_components", 1)):
+            value = getattr(self, name)
+            if value is None and name != "max_components":
+                continue
+            whole = isinstance(value, Integral) and not isinstance(value, bool)
+            if not whole or not least <= value <= limits.MAX_COMPONENTS:
+                raise InputError(
+                    f"{name} is {value!r}. "
+                    f"Set it to a whole number from {least} to {limits.MAX_COMPONENTS}."
+                )
+            object.__setattr__(self, name, int(value))
+        if not isinstance(self.constant, bool | np.bool_):
+            raise InputError(f"constant is {self.constant!r}. Set it to True or False.")
+        object.__setattr__(self, "constant", bool(self.constant))
+        if self.model == "chirp" and self.q:
+            raise InputError("The chirp model has no quadratics. Leave q out and set p alone.")
+        if (self.p or 0) + (self.q or 0) > limits.MAX_COMPONENTS:
+            raise InputError(f"p + q is over the limit of {limits.MAX_COMPONENTS}. Lower them.")
+
+    def for_length(self, n: int) -> "Settings":
+        """These settings with nothing left automatic but the orders, checked against n samples."""
+        parameters = parameter_count(self.model, self.p or 0, self.q or 0) + self.constant
+        if parameters >= n:
+            raise InputError(
+                f"This order has {parameters} parameters, but there are only {n} samples. "
+                "Lower p or q, or give more samples than parameters."
+            )
+        if self.model != "chirp":
+            return replace(self, rates="all")
+        rates = self.rates
+        if rates == "auto":
+            rates = "all" if n <= limits.AUTO_ALL_RATES else "unaliased"
+        if rates == "all" and n > limits.MAX_SAMPLES_ALL_RATES:
+            raise InputError(
+                f"Searching all chirp rates is limited to {limits.MAX_SAMPLES_ALL_RATES:,} samples "
+                f"and there are {n:,}. Set rates to unaliased, or choose a shorter window."
+            )
+        return replace(self, q=0, rates=rates)
+
+
+def checked_sample_rate(rate: Any) -> float | None:
+    if rate is None:
+        return None
+    if isinstance(rate, bool) or not isinstance(rate, Real) or not 0 < float(rate) < 1e100:
+        raise InputError(f"sample_rate is {rate!r}. Give a positive number of samples per second.")
+    return float(rate)
+
+
+def checked_vector(values: Any) -> np.ndarray:
+    """A 1-D float64 copy of finite, real values."""
+    if np.ma.is_masked(values):
+        raise InputError("The samples have masked values. Choose a stretch without gaps.")
+    try:
+        y = np.asarray(values)
+        if y.dtype.kind in "USMmV":
+            raise TypeError
+        y = y if y.dtype.kind == "c" else y.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(
+            "The samples are not an array of numbers. For a file, pass chirplike.read(path)."
+        ) from None
+    if y.dtype.kind == "c":
+        raise InputError("The samples are complex. Pass their real or their imaginary part.")
+    if sum(size > 1 for size in y.shape) > 1:
+        raise InputError(f"The samples have shape {y.shape}. Pass one channel, as a 1-D array.")
+    y = y.ravel()
+    if (bad := np.flatnonzero(~np.isfinite(y))).size:
+        raise InputError(
+            f"{bad.size} of the samples are NaN or infinite, the first at index {bad[0]}. "
+            "Choose a stretch without gaps."
+        )
+    return y
+
+
+def checked_samples(values: Any) -> np.ndarray:
+    """As `checked_vector`, for a signal that can be fitted."""
+    y = checked_vector(values)
+    if len(y) < limits.MIN_SAMPLES:
+        raise InputError(
+            f"The signal is too short: it has {len(y)} samples and a fit needs at least "
+            f"{limits.MIN_SAMPLES}. Give a longer one."
+        )
+    if len(y) > limits.MAX_SAMPLES:
+        raise InputError(
+            f"There are {len(y):,} samples, over the limit of {limits.MAX_SAMPLES:,}. "
+            "Choose a window with start and length, or resample."
+        )
+    if y.min() == y.max():
+        raise InputError("The signal is constant, so there is nothing to fit. Choose another part.")
+    if np.abs(y).max() > 1e100 or np.ptp(y) < 1e-100:
+        raise InputError("The samples are too large or too small to square. Rescale them.")
+    return y

@@ -1,0 +1,1 @@
+"""Monte Carlo studies of the estimators, and their comparison with the paper's tables."""

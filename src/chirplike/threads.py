@@ -1,0 +1,56 @@
+"""How many threads a computation may use."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_threads: ContextVar[int] = ContextVar("threads", default=1)
+
+
+def available_cpus() -> int:
+    """The CPUs this process may use: its affinity, capped by Snakemake's or Slurm's grant."""
+    counts = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()]
+    # Snakemake sets OMP_NUM_THREADS to a rule's `threads`.
+    for name in ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"):
+        if os.environ.get(name, "").isdecimal():
+            counts.append(int(os.environ[name]))
+    return min((count for count in counts if count), default=1)
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    import numpy  # noqa: F401  (its BLAS must be loaded before the controller looks)
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def using_threads(count: int | None = None) -> Iterator[None]:
+    """Give the scans `count` threads (default: all available) and BLAS exactly one.
+
+    Threaded BLAS sums in another order, so results would depend on the number of cores.
+    """
+    token = _threads.set(count or available_cpus())
+    try:
+        with _blas().limit(limits=1, user_api="blas"):
+            yield
+    finally:
+        _threads.reset(token)
+
+
+def threaded_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """Apply `function` to each item on the threads granted, keeping the order."""
+    workers = min(_threads.get(), len(items))
+    if workers <= 1:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(workers) as pool:
+        return list(pool.map(function, items))
