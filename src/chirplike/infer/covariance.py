@@ -45,8 +45,7 @@ def uncertainty(estimate: Estimate, constant: bool) -> Uncertainty:
     # The symmetric root gives orthonormal rows that each stay close to their own parameter.
     transform = np.fft.rfft((root / norms[:, None]) @ derivatives, bins.length)
     power = transform.real**2 + transform.imag**2
-    leverage = np.minimum(power.sum(axis=1) / n, 1.0)
-    noise = noise_model(estimate.residuals, leverage, derivatives.shape[1])
+    noise = noise_model(estimate.residuals, power.sum(axis=1) / n, derivatives.shape[1])
 
     density = noise.spectrum * bins.weights
     coloured = transform.view(float) * np.repeat(np.sqrt(density), 2, axis=1)[:, None]
@@ -60,12 +59,6 @@ def uncertainty(estimate: Estimate, constant: bool) -> Uncertainty:
     shares = (members @ power + 1e-12) * (density / density.max(axis=1, keepdims=True))[:, None]
     dof = noise.degrees_of_freedom(shares / shares.sum(axis=2, keepdims=True))
     return Uncertainty(covariance, dof)
-
-
-def white_noise_variances(estimate: Estimate, constant: bool) -> np.ndarray:
-    """The diagonal of (JᵀJ)⁻¹. At the truth, times σ², it is the exact Cramér–Rao bound."""
-    root, norms = _inverse_root(jacobian(estimate, constant))
-    return (root**2).sum(axis=2) / norms**2
 
 
 def t_quantile(level: float, dof: np.ndarray | float) -> np.ndarray:

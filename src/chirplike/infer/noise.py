@@ -8,6 +8,8 @@ import numpy as np
 
 _MAX_LAGS = 40
 _MAX_ITERATIONS = 100
+# Where the fit took all of the noise, nothing would stop the estimate from growing for ever.
+_MAX_LEVERAGE = 0.95
 _SETTLED = 0.01  # largest relative change of the spectrum
 
 
@@ -53,6 +55,7 @@ def noise_model(residuals: np.ndarray, leverage: np.ndarray, parameters: int) ->
     n = residuals.shape[1]
     # A fixed order, because choosing one from the data makes intervals too short at small n.
     lags = min(round(math.sqrt(n) / 2), _MAX_LAGS, (n - parameters) // 4)
+    leverage = np.minimum(leverage, _MAX_LEVERAGE)
     bins = frequencies_for(n)
     cos, sin = bins.cos[: lags + 1], bins.sin[: lags + 1]
     to_autocovariance = (cos * bins.weights).T
@@ -66,14 +69,15 @@ def noise_model(residuals: np.ndarray, leverage: np.ndarray, parameters: int) ->
         autocovariance = (periodogram + leverage * spectrum) @ to_autocovariance
         correlation = autocovariance / autocovariance[:, :1]
         coefficients = np.linalg.solve(correlation[:, toeplitz], correlation[:, 1:, None])[..., 0]
-        innovation = autocovariance[:, 0] - np.vecdot(coefficients, autocovariance[:, 1:])
         real, imaginary = 1 - coefficients @ cos[1:], coefficients @ sin[1:]
         response = real * real + imaginary * imaginary
+        # Scaled to the right total on these bins, which can straddle a sharp peak.
+        innovation = autocovariance[:, 0] / ((1 / response) @ bins.weights)
         previous, spectrum = spectrum, innovation[:, None] / response
         if np.abs(previous / spectrum - 1).max() < _SETTLED:
             break
 
     slopes = (2 * real / response)[:, None] * cos - (2 * imaginary / response)[:, None] * sin
     slopes[:, 0] = 1.0
-    observed = n / 2 * bins.weights * np.maximum(1 - leverage, 1e-6)
+    observed = n / 2 * bins.weights * (1 - leverage)
     return NoiseModel(spectrum, slopes, (slopes * observed[:, None]) @ slopes.mT)
