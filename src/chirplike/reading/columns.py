@@ -55,7 +55,9 @@ def axis_rate(
 def _axes(columns: list[Column]) -> list[Column]:
     if len(columns) == 1 and not (columns[0].is_clock or has_axis_name(columns[0].name)):
         return []
-    axes = [c for c in columns if c.is_clock or is_axis(c.name, c.values)]
+    axes = [
+        c for c in columns if c.is_clock or is_axis(c.name, c.values, comes_first=c is columns[0])
+    ]
     if len(axes) == len(columns) > 1:
         # The signal is itself a ramp, unless its name says otherwise.
         last = axes[-1]

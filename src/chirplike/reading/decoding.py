@@ -55,6 +55,11 @@ def decode_file(file: Path) -> tuple[str, str | None]:
             ) from error
         line_number = len(data[: error.start + 1].splitlines())
 
+    if _is_damaged_utf8(data):
+        raise InputError(
+            f"line {line_number} has a byte that is not UTF-8, though the rest is. "
+            "Retype that line, and save the file as UTF-8."
+        )
     code_page = _guess_code_page(data)
     text = _tidy(data.decode(code_page, errors="replace"))
     line = text.split("\n", line_number)[line_number - 1]
@@ -74,6 +79,14 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(probe) / 8 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Legacy code pages seldom form valid UTF-8 sequences by chance."""
+    text = data.decode("utf-8", errors="replace")
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", errors="ignore")) - invalid
+    return valid >= 2 * invalid
 
 
 def _guess_code_page(data: bytes) -> str:

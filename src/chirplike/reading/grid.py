@@ -1,5 +1,6 @@
 """From the cells of a text file or sheet to a signal."""
 
+import re
 from collections.abc import Callable
 from itertools import chain, pairwise
 
@@ -115,12 +116,16 @@ def _check_gaps(
 
 
 def _remark_on_lone_column(layout: Layout, remarks: Remarks) -> None:
-    """With no time column to check against, two things cannot be told from the file."""
+    """With no time column to check against, some things cannot be told from the file."""
     skips = [line + 1 for line, following in pairwise(layout.lines) if following > line + 1]
     if 0 < len(skips) < len(layout.lines) - 1:
         remarks.notes.append(
             f"skipped empty or comment lines between samples, the first at line {skips[0]}; "
             "if they stand for missing samples, fill them in"
+        )
+    if re.search(r"\s[+-]?(\d+[.,]\d+|\d{3,})$", layout.names[0]):
+        remarks.warnings.append(
+            f"took {quoted(layout.names[0])} for the column's name; if it is a sample, correct it"
         )
     first, *rest = layout.columns[0]
     if first == "0" and rest and not layout.names[0] and all("." in cell for cell in rest):

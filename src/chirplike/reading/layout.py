@@ -15,6 +15,7 @@ from chirplike.reading.quantities import SECONDS_PER_UNIT
 from chirplike.reading.rows import SPACES, Line, Row, split_line
 
 _PROBE_ROWS = 400
+_UNIT = re.compile(r"-+|[(\[].*[)\]]|[^\W\d]{0,2}(?<!NA)")
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 
 
@@ -38,7 +39,7 @@ def find_layout(rows: list[Row], comments: list[Line], separator: str | None) ->
             "Save plain numbers without units, one a line or in columns."
         )
     if len(rows) <= _PROBE_ROWS and (across := _long_rows(probe)):
-        return _transposed(across)
+        return _transposed(across, rows[: rows.index(across[0])])
 
     width = Counter(len(cells) for _, cells in reversed(probe)).most_common(1)[0][0]
     if width > MAX_COLUMNS:
@@ -52,7 +53,7 @@ def find_layout(rows: list[Row], comments: list[Line], separator: str | None) ->
         width = max(len(cells) for _, cells in body)
     check_cells(width * len(body))
 
-    above = [cells for _, cells in rows[:first]]
+    above = [cells for _, cells in rows[:first] if any(cell.strip("-=") for cell in cells)]
     if not above and separator is not None and width > 1:
         # numpy.savetxt writes the header as a comment.
         commented = [split_line(text, separator) for line, text in comments if line < body[0][0]]
@@ -98,9 +99,11 @@ def _long_rows(rows: list[Row]) -> list[Row]:
     return []
 
 
-def _transposed(rows: list[Row]) -> Layout:
+def _transposed(rows: list[Row], above: list[Row]) -> Layout:
     # Row names come first, and so does the number that R gives a row, under no heading.
-    labelled = any(not is_value(cells[0]) for _, cells in rows)
+    headings = sum(map(bool, above[-1][1])) if above else 0
+    is_numbered = headings > 2 and headings == len(_trimmed(rows[0][1])) - 1
+    labelled = is_numbered or any(not is_value(cells[0]) for _, cells in rows)
     series = [_trimmed(cells)[labelled:] for _, cells in rows]
     length = max(map(len, series))
     where = f"line {rows[0][0]}, " if len(rows) == 1 else ""
@@ -127,12 +130,11 @@ def _first_data_row(rows: list[Row], numeric: list[int], width: int) -> int:
     for index, (_, cells) in enumerate(rows):
         expected = [cells[i] for i in numeric if i < len(cells) and cells[i]]
         values = sum(map(is_value, expected))
-        is_title = len(cells) != width and any(
-            sum(map(str.isalpha, cell)) > 1 and not is_value(cell) for cell in cells
-        )
-        if cells == [""] and width == 1 and index:
+        is_title = len(cells) != width and _is_prose(cells)
+        if cells == [""] and width == 1 and index and _blanks_lead_to_value(rows, index):
             return index
-        if is_title or (index == 0 and _is_numbered_header(rows)):
+        is_units = index > 0 and width > 1 and all(map(_UNIT.fullmatch, cells))
+        if is_title or is_units or (index == 0 and _is_numbered_header(rows)):
             continue
         if values and values == len(expected):
             if doubtful is None:
@@ -153,6 +155,19 @@ def _first_data_row(rows: list[Row], numeric: list[int], width: int) -> int:
         f"line {line} ({quoted(' '.join(cells))}) mixes numbers and text, so it is neither a "
         "header nor samples. Correct it, or begin it with # to skip it."
     )
+
+
+def _is_prose(cells: list[str]) -> bool:
+    """A title may begin with "2024" or "440", but "0.5 no signal" is a faulty row of samples."""
+    if is_number(cells[0]) and not (cells[0].isdigit() and len(cells[0]) > 1):
+        return False
+    return any(sum(map(str.isalpha, cell)) > 1 and not is_value(cell) for cell in cells)
+
+
+def _blanks_lead_to_value(rows: list[Row], index: int) -> bool:
+    """Whether empty cells are missing first samples, and not space under a title."""
+    following = (cells[0] for _, cells in rows[index : index + _PROBE_ROWS] if cells[0])
+    return is_value(next(following, "0"))
 
 
 def _is_numbered_header(rows: list[Row]) -> bool:
@@ -201,7 +216,7 @@ def _names(above: list[list[str]], columns: list[list[str]], separator: str | No
         names = _rejoined(names)
     if len(above) > 1 and len(above[-2]) == len(names) > 1 and _is_units_row(names, above[-2]):
         names = [
-            f"{name} ({unit.strip('()[]')})" if unit else name
+            f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name
             for name, unit in zip(above[-2], names, strict=True)
         ]
     # R's write.table gives its column of row names no heading.
@@ -216,6 +231,6 @@ def _names(above: list[list[str]], columns: list[list[str]], separator: str | No
 
 def _is_units_row(cells: list[str], previous: list[str]) -> bool:
     return sum(map(bool, previous)) > 1 and (
-        all(_BRACKETED.fullmatch(cell) for cell in cells if cell)
+        all(_BRACKETED.fullmatch(cell) for cell in cells if cell.strip("-"))
         or any(cell.lower() in SECONDS_PER_UNIT for cell in cells[:2])
     )

@@ -26,7 +26,7 @@ _TO_PYTHON = {
     ",": str.maketrans({**_SPELLING, ".": None, ",": "."}),
 }
 _MISSING = re.compile(
-    rf"[+-]?(?:nan|na|<na>|n/a|null|none|missing|inf|infinity|\?|-+|\.|{SPREADSHEET_ERROR})?",
+    rf"[+-]?(?:nan|na|<na>|n/a|null|none|missing|inf|infinity|\?|-|\.|{SPREADSHEET_ERROR})?",
     re.IGNORECASE,
 )
 _COMPLEX = re.compile(r"\(?[+-]?[\d.][\d.eE+\- ]*[ij]\)?")

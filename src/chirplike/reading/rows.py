@@ -18,6 +18,7 @@ DELIMITERS = ("\t", ";", "|", ",")  # the comma last, since it is also a decimal
 SPREADSHEET_ERROR = r"#(?:N/A|NV\b|N/D|[A-ZÀ-Ü¡][A-ZÀ-Ü/0]+[!?]|#{2,}(?=[,;\t]))"
 HASH_COMMENT = re.compile(rf"\s*(?!{SPREADSHEET_ERROR})#")
 
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 # No-break and thin spaces group digits, so they do not separate cells.
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
@@ -29,7 +30,7 @@ def numbered_lines(text: str) -> tuple[list[Line], str | None]:
     check_cells(text.count("\n"))
     if not text.isascii():
         text = text.translate(_INVISIBLE)
-    lines = list(enumerate(text.split("\n"), 1))
+    lines = list(enumerate(_CODE_FENCE.sub("", text).split("\n"), 1))
     if declaration := _DECLARATION.fullmatch(lines[0][1]):
         return lines[1:], declaration[1]
     return lines, None
@@ -54,15 +55,12 @@ def split_line(line: str, separator: str) -> list[str]:
 
 def split_lines(lines: list[Line], separator: str) -> list[Row]:
     """One row a line."""
-    if separator != SPACES:
+    # Counting first is much quicker than finding out while the rows are being stored.
+    if separator == SPACES:
+        check_cells(sum(len(line.split(maxsplit=MAX_CELLS)) for _, line in lines))
+    else:
         check_cells(sum(line.count(separator) + 1 for _, line in lines))
-    rows, cell_count = [], 0
-    for number, line in lines:
-        cells = split_line(line, separator)
-        cell_count += len(cells)
-        check_cells(cell_count)
-        rows.append((number, cells))
-    return rows
+    return [(number, split_line(line, separator)) for number, line in lines]
 
 
 def split_records(lines: list[Line], separator: str) -> list[Row]:

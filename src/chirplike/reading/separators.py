@@ -13,9 +13,10 @@ _ANY_SEPARATOR = re.compile(r'[\s;|,"]+')
 _COMMA_DECIMAL = re.compile(
     r"[+\-−]?(?:\d{1,3}(?:[.'’\u00a0\u202f]\d{3})+|\d+),\d+(?:[eE][+\-−]?\d+)?"
 )
+_COMMA_DECIMALS_IN_A_ROW = re.compile(r"-?\d+,\d+(?:,-?\d+,\d+)+")
 # Nobody writes whole numbers as "-0" or "05", or as "5e-3".
 _NOT_TWO_INTEGERS = re.compile(r"^[\-−]0,|,0\d|,\d+[eE]")
-_PROBE_LINES = 2000
+_PROBE_LINES = 1000
 _PROBE_CHARACTERS = 2000
 
 
@@ -27,8 +28,11 @@ def detect_separator(lines: list[Line], decimal: str | None) -> str:
         return SPACES
     bare = [(number, _QUOTED.sub("0", line).strip()) for number, line in data]
 
+    # Lines count by their values, so that a title does not outvote one long row.
+    weighted = [(line, sum(map(is_value, _ANY_SEPARATOR.split(line)))) for _, line in bare]
+
     def is_usual(separator: str) -> bool:
-        return 2 * sum(separator in line for _, line in bare) > len(bare)
+        return sum(weight if separator in line else -weight for line, weight in weighted) > 0
 
     for separator in DELIMITERS[:-1]:
         # A tab beside a comma or semicolon only lines the columns up.
@@ -40,7 +44,21 @@ def detect_separator(lines: list[Line], decimal: str | None) -> str:
     above = [line for number, line in probe if number < data[0][0]]
     if _commas_are_in_numbers(with_commas, above[-1] if above else None, is_usual(","), decimal):
         return SPACES
+    _refuse_commas_in_both_roles(with_commas)
     return "," if is_usual(",") else SPACES
+
+
+def _refuse_commas_in_both_roles(lines: list[Line]) -> None:
+    """Split at commas, "0,001,-0,05" would pass for four whole numbers."""
+    if not all(_COMMA_DECIMALS_IN_A_ROW.fullmatch(line) for _, line in lines):
+        return
+    for number, line in lines:
+        if any(map(_NOT_TWO_INTEGERS.search, _COMMA_DECIMAL.findall(line))):
+            raise InputError(
+                f"line {number}: {quoted(line)} seems to use commas both as decimal marks and "
+                "between columns. Export it with semicolons or tabs between columns or, if these "
+                "are whole numbers, add the first line 'sep=,'."
+            )
 
 
 def _clipped(line: str) -> str:

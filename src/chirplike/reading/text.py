@@ -8,10 +8,12 @@ from chirplike.reading.comments import COMMENT, Comments
 from chirplike.reading.decoding import decode_file
 from chirplike.reading.grid import grid_source
 from chirplike.reading.printouts import plain_lines
-from chirplike.reading.rows import Line, numbered_lines, split_lines
+from chirplike.reading.rows import SPACES, Line, numbered_lines, split_line, split_lines
 from chirplike.reading.separators import detect_separator
 from chirplike.reading.source import Remarks, Selection, Source
 
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
+_HEADER_LINES = 50
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|%|//)\s.*")
 
 
@@ -29,10 +31,25 @@ def open_text(file: Path, selection: Selection, remarks: Remarks) -> Source:
     if not lines:
         raise InputError("there are no numbers in the file. Export the signal again.")
     separator = declared or detect_separator(lines, comments.decimal)
+    if separator == SPACES:
+        _quote_aligned_names(lines)
     # A lone "" is how pandas and R write a missing value, so that row stays, as a gap.
     rows = [row for row in split_lines(lines, separator) if any(row[1]) or len(row[1]) == 1]
     del lines
     return grid_source(rows, comments, separator, selection, remarks)
+
+
+def _quote_aligned_names(lines: list[Line]) -> None:
+    """Keep names such as "Left channel" whole, where wider gaps set them apart."""
+    width = len(split_line(lines[-1][1], SPACES))
+    for index, (number, line) in enumerate(lines[:_HEADER_LINES]):
+        names = _WIDE_GAP.split(line.strip(), maxsplit=width)
+        if (
+            len(names) == width > 1
+            and '"' not in line
+            and not re.search(r"(^|\s)[-+.]?\d", names[0])
+        ):
+            lines[index] = (number, " ".join(f'"{name}"' for name in names))
 
 
 def _set_comments_aside(lines: list[Line]) -> tuple[list[Line], Comments]:

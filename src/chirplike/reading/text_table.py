@@ -64,7 +64,9 @@ def _without_title(rows: list[Row]) -> list[Row]:
     filled = [sum(map(bool, cells)) for _, cells in rows]
     # A header has at least one row under it, and names at least two columns of a wider table.
     first = next((index for index, count in enumerate(filled[:-1]) if count > 1), 0)
-    if first + 2 < len(rows) and filled[first] < min(filled[first + 1 :]) - 1:
+    # A title that holds the separator is known by the empty line under it.
+    is_set_off = first + 2 < len(rows) and rows[first + 1][0] > rows[first][0] + 1
+    if is_set_off and filled[first] < filled[first + 1]:
         first += 1
     return rows[first:]
 

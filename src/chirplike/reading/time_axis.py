@@ -28,8 +28,8 @@ def is_time_name(name: str) -> bool:
     )
 
 
-def is_axis(name: str, values: np.ndarray) -> bool:
-    """Whether a column is meant as an index or time, even one with gaps."""
+def is_axis(name: str, values: np.ndarray, *, comes_first: bool = True) -> bool:
+    """Whether a column is meant as an index or time. Its name or place excuses uneven steps."""
     finite = values[np.isfinite(values)].astype(np.float64, copy=False)
     if len(finite) < 3:
         return has_axis_name(name)
@@ -39,8 +39,12 @@ def is_axis(name: str, values: np.ndarray) -> bool:
         rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
         if rises > 10 * falls:
             return True
+    elif not comes_first:
+        return _is_even(finite)
     usual = np.median(steps)
-    is_mostly_even = usual != 0 and np.mean(np.abs(steps - usual) <= 0.01 * abs(usual)) > 0.8
+    # Rounding makes the steps of a time column differ, but never negative.
+    tolerance = 0.6 if not name and steps.min() >= 0 else 0.01
+    is_mostly_even = usual != 0 and np.mean(np.abs(steps - usual) <= tolerance * abs(usual)) > 0.8
     # A sawtooth has even steps too, but keeps coming back.
     advances = abs(finite[-1] - finite[0]) > 0.4 * abs(usual) * len(steps)
     return bool(is_mostly_even and advances) or _is_even(finite)
@@ -54,7 +58,7 @@ def check_steps(label: str, values: np.ndarray, place: Callable[[int], str]) -> 
     missing = np.flatnonzero(~np.isfinite(values))
     if len(missing):
         raise InputError(
-            f"{place(int(missing[0]))}: {label} has no valid time or index. "
+            f"{place(int(missing[0]))}: {label} has a gap, or a cell that is no time or index. "
             "Correct it or, if it belongs to no sample, remove it."
         )
     if len(values) < 3 or _is_even(values):
