@@ -116,6 +116,14 @@ def test_mat_cut_short(mat, save):
         read(save(mat(y=X).read_bytes()[:-60], "b.mat"))
 
 
+def test_mat_with_a_damaged_type_code(tmp_path, save):
+    savemat(tmp_path / "a.mat", {"y": X})
+    tag = struct.pack("<II", 9, X.nbytes)
+    data = (tmp_path / "a.mat").read_bytes().replace(tag, struct.pack("<II", 0, X.nbytes))
+    with pytest.raises(InputError, match="unknown type code 0"):
+        read(save(data, "b.mat"))
+
+
 def test_version_4_and_ascii_mat(tmp_path):
     savemat(tmp_path / "a.mat", {"y": X}, format="4")
     np.savetxt(tmp_path / "b.mat", X)

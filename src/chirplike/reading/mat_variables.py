@@ -1,9 +1,7 @@
 """List the numeric variables of a .mat file, with struct fields under dotted names."""
 
 import math
-import struct
 import warnings
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,12 +12,10 @@ from typing import Any
 import numpy as np
 
 from chirplike.reading.arrays import check_shape
-from chirplike.reading.files import check_bytes, parsing
-from chirplike.reading.limits import MAX_ARRAY_BYTES
+from chirplike.reading.files import parsing
+from chirplike.reading.mat_structure import check_structure
 
 _REMEDY = "Save it again from MATLAB or Octave with 'save -v7'."
-_HEADER_BYTES = 128
-_COMPRESSED = 15
 _NOT_SIGNALS = ("char", "logical", "cell", "string", "function_handle")
 
 
@@ -44,7 +40,7 @@ def numeric_variables(file: Path, hdf5: bool) -> Iterator[dict[str, Variable]]:
 def _classic_variables(file: Path) -> dict[str, Variable]:
     from scipy.io import loadmat
 
-    check_bytes(_unpacked_size(file), MAX_ARRAY_BYTES, "its content")
+    check_structure(file)
     with file.open("rb") as stream, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about objects and duplicates, which are not read
         content = loadmat(stream)
@@ -58,21 +54,6 @@ def _classic_variables(file: Path) -> dict[str, Variable]:
         elif value.dtype.kind in "iufc":
             variables[name] = Variable(value.size, partial(np.asarray, value))
     return variables
-
-
-def _unpacked_size(file: Path) -> int:
-    """Bytes that loading would take, from the tag that begins each variable."""
-    total = file.stat().st_size
-    with file.open("rb") as stream:
-        order = {b"IM": "<", b"MI": ">"}.get(stream.read(_HEADER_BYTES)[-2:])
-        while order and total <= MAX_ARRAY_BYTES and len(tag := stream.read(8)) == 8:
-            kind, size = struct.unpack(f"{order}II", tag)
-            following = stream.tell() + size
-            if kind == _COMPRESSED:
-                inner_tag = zlib.decompressobj().decompress(stream.read(min(size, 4096)), 8)
-                total += struct.unpack(f"{order}II", inner_tag)[1] - size
-            stream.seek(following)
-    return total
 
 
 def _hdf5_variables(store: Any) -> dict[str, Variable]:

@@ -35,6 +35,13 @@ class RepairedFile(io.FileIO):
         super().__init__(file)
         self._repair = repair
 
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        # A damaged header sends libsndfile anywhere, and its callback cannot pass an error on.
+        try:
+            return super().seek(offset, whence)
+        except OSError:
+            return self.tell()
+
     def readinto(self, buffer: Any) -> int:
         position = self.tell()
         count = super().readinto(buffer) or 0
