@@ -39,9 +39,9 @@ def rate_periodogram(y: Any) -> tuple[np.ndarray, np.ndarray]:
 
     def fill(index: int) -> None:
         sums = lattice.class_sums(y, index)
-        sums *= lattice.twiddle.T
+        sums *= lattice.twiddle
         for k1, row in enumerate(sums, index * lattice.block_rows):
-            values = (lattice.mixing.T @ row).ravel()
+            values = (lattice.mixer.matrix @ row).ravel()
             squared = values.real**2 + values.imag**2
             power[:, k1] = squared[:half]
             if 0 < k1 < lattice.stride - k1:

@@ -5,7 +5,7 @@ Centring time shrinks the range of t² fourfold, and with it the number of rates
 
 import numpy as np
 
-from chirplike.search.scan import BLOCK_SIZE, Block, Lattice, fft_in_place, rotation, single_block
+from chirplike.search.scan import BLOCK_SIZE, Block, Lattice, Mixer, fft_in_place, rotation, single_block
 
 PHASES = 8
 
@@ -62,16 +62,17 @@ class AllChirpLattice(_ChirpLattice):
         self.bins = width // m
 
         # A cell is (rate, j mod m, bin); its points are (j div m, alias of the bin).
-        r = np.arange(m)
-        shift, bin_ = np.divmod(np.arange(width)[:, None], self.bins)
+        r = np.arange(m)[:, None]
+        shift, bin_ = np.divmod(np.arange(width), self.bins)
         self.sources = r * self.bins + (bin_ + shift * r * (self.bins // m)) % self.bins
         self.twiddle = rotation(bin_ * r, width) * rotation(shift * r * (r - m), 2 * m * m)
-        j, alias = np.divmod(np.arange(m * m)[:, None], m)
-        self.mixing = rotation(j * r * (r - m) + 2 * alias * r, 2 * m).T.copy()
+        j, alias = np.divmod(np.arange(m * m), m)
+        mixing = rotation(j * r * (r - m) + 2 * alias * r, 2 * m).T.copy()
+        self.mixer = Mixer(mixing, np.arange(m) % 2 == 1)
         # Adds the phases' rotated magnitudes, m-ths of a spectrum at a time.
         self.adding = np.zeros((m * m, m * m), np.float32)
         segment = self.bins // m
-        np.put_along_axis(self.adding, self.sources[::segment] // segment, 1.0, axis=1)
+        np.put_along_axis(self.adding, self.sources.T[::segment] // segment, 1.0, axis=1)
 
     def block(self, y: np.ndarray, index: int) -> Block:
         m, per_phase = PHASES, -(-self.n // PHASES)
@@ -81,13 +82,15 @@ class AllChirpLattice(_ChirpLattice):
         phases[..., :per_phase] = dechirped.reshape(rows, per_phase, m).swapaxes(1, 2)
         spectra = fft_in_place(phases).ravel()
 
-        def magnitudes(cells: np.ndarray) -> np.ndarray:
-            within = cells % self.width
-            sources = self.sources.take(within, axis=0) + (cells - within)[:, None]
-            return np.abs((spectra.take(sources) * self.twiddle.take(within, axis=0)) @ self.mixing)
+        def sums_at(cells: np.ndarray) -> np.ndarray:
+            row_start = cells // self.width * self.width
+            within = cells - row_start
+            places = self.sources.take(within, axis=1) + row_start
+            return spectra.take(places) * self.twiddle.take(within, axis=1)
 
         def keys(cells: np.ndarray, points: np.ndarray) -> np.ndarray:
-            row, shift, bin_ = np.unravel_index(cells, (rows, m, self.bins))
+            row, within = np.divmod(cells, self.width)
+            shift, bin_ = np.divmod(within, self.bins)
             j, alias = shift + m * (points // m), points % m
             to_middle = j * self.middle * (self.width // (m * m))
             frequency = bin_ + alias * self.bins - j * (self.bins // 2) + to_middle
@@ -95,4 +98,4 @@ class AllChirpLattice(_ChirpLattice):
             return rate * self.width + frequency % self.width
 
         bound = self.adding @ np.abs(spectra).reshape(rows, m * m, -1)
-        return Block(bound.ravel(), magnitudes, keys)
+        return Block(bound.ravel(), sums_at, keys)

@@ -7,7 +7,7 @@ gives that class's sum for every k₂, up to a known phase for each j.
 
 import numpy as np
 
-from chirplike.search.scan import BLOCK_SIZE, Block, Lattice, fft_in_place, rotation
+from chirplike.search.scan import BLOCK_SIZE, Block, Lattice, Mixer, fft_in_place, rotation
 
 # Moduli with few squares, the most profitable first.
 _MODULI = (48, 80, 32, 24, 16, 8, 4, 2, 1)
@@ -40,9 +40,10 @@ class QuadraticLattice(Lattice):
             np.arange(self.block_rows)[:, None] * self.squares, length, dtype
         )
         self.twiddle = rotation(
-            np.arange(self.fft_length)[:, None] * residues, self.modulus * self.fft_length, dtype
+            residues[:, None] * np.arange(self.fft_length), self.modulus * self.fft_length, dtype
         )
-        self.mixing = rotation(residues[:, None] * np.arange(self.modulus), self.modulus, dtype)
+        mixing = rotation(np.arange(self.modulus)[:, None] * residues, self.modulus, dtype)
+        self.mixer = Mixer(mixing, residues % 2 == 1)
 
     def class_sums(self, y: np.ndarray, index: int) -> np.ndarray:
         """Each class's sum for one block: shape (k₁, class, k₂)."""
@@ -62,16 +63,17 @@ class QuadraticLattice(Lattice):
     def block(self, y: np.ndarray, index: int) -> Block:
         sums = self.class_sums(y, index)
 
-        def magnitudes(cells: np.ndarray) -> np.ndarray:
+        def sums_at(cells: np.ndarray) -> np.ndarray:
             row, k2 = np.divmod(cells, self.fft_length)
-            return np.abs((sums[row, :, k2] * self.twiddle[k2]) @ self.mixing)
+            places = row * sums[0].size + k2 + self.fft_length * np.arange(self.classes)[:, None]
+            return sums.take(places) * self.twiddle.take(k2, axis=1)
 
         def keys(cells: np.ndarray, j: np.ndarray) -> np.ndarray:
             row, k2 = np.divmod(cells, self.fft_length)
             k = index * self.block_rows + row + self.stride * (k2 + self.fft_length * j)
             return np.minimum(k, self.length - k)
 
-        return Block(np.abs(sums).sum(axis=1).ravel(), magnitudes, keys)
+        return Block(np.abs(sums).sum(axis=1).ravel(), sums_at, keys)
 
 
 def _divisor_near(number: int, target: float) -> int:

@@ -19,7 +19,7 @@ BLOCK_SIZE = 2**16
 MAX_POINTS = 20_000
 _MAX_LANES = 16
 _BLOCKS_PER_LANE = 6
-_EXPANDED_AT_ONCE = 2048
+_EXPANDED_AT_ONCE = 4096
 _SEEDS = 32
 
 
@@ -28,8 +28,33 @@ class Block:
     """Cells of lattice points, with an upper bound on |S| in each."""
 
     bound: np.ndarray  # (cells,)
-    magnitudes: Callable[[np.ndarray], np.ndarray]  # cells → |S|, (cells, points per cell)
+    sums: Callable[[np.ndarray], np.ndarray]  # cells → their class sums, (classes, cells)
     keys: Callable[[np.ndarray, np.ndarray], np.ndarray]  # cells, points in them → lattice keys
+
+
+class Mixer:
+    """Turns a cell's class sums into S at each of its points, through `matrix` (points, classes).
+
+    The classes of even t alone give few different magnitudes, and so do those of odd t. The two
+    largest add up to a tight bound, at a third of the cost of S itself.
+    """
+
+    def __init__(self, matrix: np.ndarray, odd: np.ndarray) -> None:
+        self.matrix = matrix
+        halves = [_distinct_up_to_phase(matrix * half) for half in (~odd, odd)]
+        self.halves, self.even_count = np.vstack(halves), len(halves[0])
+
+    def magnitudes(self, sums: np.ndarray) -> np.ndarray:
+        return np.abs(self.matrix @ sums)
+
+    def bound(self, sums: np.ndarray) -> np.ndarray:
+        partial = np.abs(self.halves @ sums)
+        return partial[: self.even_count].max(axis=0) + partial[self.even_count :].max(axis=0)
+
+
+def _distinct_up_to_phase(rows: np.ndarray) -> np.ndarray:
+    parallel = np.abs(rows @ rows.conj().T) >= np.vecdot(rows, rows).real - 1e-4
+    return rows[np.unique(parallel.argmax(axis=1))]
 
 
 class Lattice(ABC):
@@ -40,6 +65,7 @@ class Lattice(ABC):
     width: int
     size: int  # points that a scan covers
     blocks: int
+    mixer = Mixer(np.ones((1, 1), np.float32), np.array([False]))  # a cell is a single point
 
     @abstractmethod
     def block(self, y: np.ndarray, index: int) -> Block: ...
@@ -51,7 +77,7 @@ class Lattice(ABC):
 def single_block(magnitudes: np.ndarray, first_key: int) -> Block:
     """A block whose magnitudes are all known, at consecutive keys."""
     return Block(
-        magnitudes, lambda cells: magnitudes[cells, None], lambda cells, _: first_key + cells
+        magnitudes, lambda cells: magnitudes[None, cells], lambda cells, _: first_key + cells
     )
 
 
@@ -86,23 +112,24 @@ class _HighPoints:
         # The factor covers single-precision rounding in the bound.
         return max((1 - 1e-5) * self.fraction * self.highest - self.margin, self.crowded_at)
 
-    def seed(self, block: Block) -> None:
+    def seed(self, block: Block, mixer: Mixer) -> None:
         """Raise the floor with the most promising cells, before many are expanded."""
         count = min(_SEEDS, block.bound.size)
         cells = np.argpartition(block.bound, -count)[-count:]
-        self.highest = float(block.magnitudes(cells).max())
+        self.highest = float(mixer.magnitudes(block.sums(cells)).max())
 
-    def visit(self, block: Block) -> None:
+    def visit(self, block: Block, mixer: Mixer) -> None:
         open_cells = np.flatnonzero(block.bound >= self.floor)
         for start in range(0, open_cells.size, _EXPANDED_AT_ONCE):
             cells = open_cells[start : start + _EXPANDED_AT_ONCE]
-            magnitudes = block.magnitudes(cells)
-            highest = float(magnitudes.max())
-            if highest >= self.floor:
-                self.highest = max(self.highest, highest)
+            sums = block.sums(cells)
+            still_open = np.flatnonzero(mixer.bound(sums) >= self.floor)
+            if still_open.size:
+                magnitudes = mixer.magnitudes(sums.take(still_open, axis=1))
+                self.highest = max(self.highest, float(magnitudes.max()))
                 high = np.flatnonzero(magnitudes >= self.floor)
-                cell, point = np.divmod(high, magnitudes.shape[1])
-                self.add(block.keys(cells[cell], point), magnitudes[cell, point])
+                point, cell = np.divmod(high, still_open.size)
+                self.add(block.keys(cells[still_open[cell]], point), magnitudes.take(high))
 
     def add(self, keys: np.ndarray, magnitudes: np.ndarray) -> None:
         keys = np.concatenate([self.keys, keys])
@@ -121,8 +148,8 @@ def scan(
     y = y.astype(np.float32)
     found = _HighPoints(fraction, margin)
     pilot = lattice.block(y, 0)
-    found.seed(pilot)
-    found.visit(pilot)
+    found.seed(pilot, lattice.mixer)
+    found.visit(pilot, lattice.mixer)
 
     # Lanes depend on the lattice alone, so that the result does not depend on the threads.
     lane_count = min(_MAX_LANES, 2 ** (lattice.blocks // _BLOCKS_PER_LANE // 2).bit_length())
@@ -130,7 +157,7 @@ def scan(
     def run(lane: int) -> _HighPoints:
         points = _HighPoints(fraction, margin, found.highest)
         for index in range(1 + lane, lattice.blocks, lane_count):
-            points.visit(lattice.block(y, index))
+            points.visit(lattice.block(y, index), lattice.mixer)
         return points
 
     lanes = threaded_map(run, range(lane_count))
