@@ -1,7 +1,6 @@
 """Write files whole or not at all."""
 
 import csv
-import io
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -10,6 +9,9 @@ from pathlib import Path
 from typing import Any
 
 StrPath = str | os.PathLike[str]
+
+# A file's name need not be valid UTF-8, and must not cost the result.
+_ENCODING: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace"}
 
 
 @contextmanager
@@ -31,8 +33,7 @@ def write_bytes(path: StrPath, content: bytes) -> None:
 
 
 def write_text(path: StrPath, text: str) -> None:
-    # A file's name need not be valid UTF-8, and must not cost the result.
-    write_bytes(path, text.encode("utf-8", "backslashreplace"))
+    write_bytes(path, text.encode(**_ENCODING))
 
 
 def json_text(document: Any) -> str:
@@ -49,11 +50,10 @@ def read_json(path: StrPath) -> Any:
 
 def write_csv(path: StrPath, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
     """Missing cells and None are left empty."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows([_as_cell(row.get(name)) for name in columns] for row in rows)
-    write_text(path, text.getvalue())
+    with whole_file(path) as partial, partial.open("w", newline="", **_ENCODING) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([_as_cell(row.get(name)) for name in columns] for row in rows)
 
 
 def _as_cell(value: Any) -> Any:

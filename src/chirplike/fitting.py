@@ -1,12 +1,13 @@
 """From samples to a fit: search, then inference."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from chirplike import limits
-from chirplike.components import Estimate, Kind, parameter_count, waveform
+from chirplike.components import Estimate, parameter_count, waveform
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.estimate.criteria import bic, rounding_floor
 from chirplike.estimate.objective import INFLATION_LIMIT, LinearFit
@@ -96,9 +97,7 @@ def fit_recording(
         search = OrderSearch(samples, settings)
     except InputError as error:
         raise InputError(f"{recording.name}: {error}" if recording.name else str(error)) from None
-    checked = Recording(
-        **vars(recording) | {"samples": samples, "sample_rate": own_rate or sample_rate}
-    )
+    checked = replace(recording, samples=samples, sample_rate=own_rate or sample_rate)
     with using_threads(threads):
         selection = search.joint() if settings.method == "joint" else search.sequential()
         return assemble(checked, selection)
@@ -113,7 +112,7 @@ def assemble(recording: Recording, selection: Selection) -> Fit:
     estimate = Estimate.single(selection.kinds, rates, amplitudes / unit, residuals / unit)
     errors = uncertainty(estimate, constant)
 
-    k, q = len(selection.kinds), selection.kinds.count(Kind.QUADRATIC)
+    k, (p, q) = len(selection.kinds), selection.order
     sse = float(residuals @ residuals)
     constant_se = unit * float(errors.covariance[0, 2 * k, 2 * k]) ** 0.5 if constant else None
     return Fit(
@@ -122,10 +121,10 @@ def assemble(recording: Recording, selection: Selection) -> Fit:
         criterion=settings.criterion,
         rates=settings.rates,
         sample_rate=recording.sample_rate,
-        p=k - q,
+        p=p,
         q=q,
         sse=sse,
-        bic=bic(n, max(sse, rounding_floor(y)), parameter_count(settings.model, k - q, q)),
+        bic=bic(n, max(sse, rounding_floor(y)), parameter_count(settings.model, p, q)),
         constant=selection.constant if constant else None,
         constant_se=constant_se,
         samples=y,

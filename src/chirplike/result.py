@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from chirplike import storage
-from chirplike.components import RATE_NAMES, Estimate, Kind, parameter_count, waveform
+from chirplike.components import RATE_NAMES, Estimate, Kind, waveform
 from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.files import StrPath, write_json
@@ -170,10 +170,6 @@ class Fit:
     def save(self, path: StrPath) -> None:
         """Write the whole fit, data included, as JSON for `chirplike.load`."""
         write_json(path, storage.document_of(self))
-
-    @property
-    def _parameters(self) -> int:
-        return parameter_count(self.model, self.p, self.q)
 
     @cached_property
     def _tests(self) -> list[ResidualTest]:

@@ -41,5 +41,6 @@ def _innovation_sums(residuals: np.ndarray) -> np.ndarray:
     windows = sliding_window_view(residuals, lags + 1)
     # Forward and backward predictions together, so that every sample is predicted.
     both = np.vstack([windows[:, ::-1], windows])
-    explained = np.linalg.qr(np.roll(both, -1, axis=1), mode="r")[:, -1] ** 2
+    triangle = np.asarray(np.linalg.qr(np.roll(both, -1, axis=1), mode="r"))
+    explained = triangle[:, -1] ** 2
     return np.cumsum(explained[::-1])[::-1] * n / len(both)

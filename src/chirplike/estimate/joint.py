@@ -66,8 +66,8 @@ class JointFitter:
         best, objective = refine(self.signals, estimate.kinds, estimate.rates, *settings)
         rows = np.flatnonzero(sequential.sse < best.sse)
         if rows.size:
-            start = sequential.kinds[rows], sequential.rates[rows]
-            rival, rival_objective = refine(self.signals[rows], *start, *settings)
+            kinds, rates = sequential.kinds[rows], sequential.rates[rows]
+            rival, rival_objective = refine(self.signals[rows], kinds, rates, *settings)
             wins = rival_objective < objective[rows]
             for name, values in vars(best).items():
                 values[rows[wins]] = getattr(rival, name)[wins]

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from chirplike.components import MODEL_KINDS, Estimate, canonical, parameter_count
+from chirplike.components import MODEL_KINDS, Estimate, Kind, canonical, parameter_count
 from chirplike.estimate.criteria import rounding_floor, score
 from chirplike.estimate.joint import JointFitter
 from chirplike.estimate.sequential import SequentialFits
@@ -31,6 +31,11 @@ class Selection:
     constant: float
     table: list[dict[str, float]]  # p, q, sse and score of each order tried
     at_limit: bool
+
+    @property
+    def order(self) -> Order:
+        q = self.kinds.count(Kind.QUADRATIC)
+        return len(self.kinds) - q, q
 
 
 class OrderSearch:

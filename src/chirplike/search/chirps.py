@@ -5,7 +5,15 @@ Centring time shrinks the range of t² fourfold, and with it the number of rates
 
 import numpy as np
 
-from chirplike.search.scan import BLOCK_SIZE, Block, Lattice, Mixer, fft_in_place, rotation, single_block
+from chirplike.search.scan import (
+    BLOCK_SIZE,
+    Block,
+    Lattice,
+    Mixer,
+    fft_in_place,
+    rotation,
+    single_block,
+)
 
 PHASES = 8
 

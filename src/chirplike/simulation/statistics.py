@@ -1,8 +1,8 @@
 """Summarise a cell's replicates, beside what theory predicts."""
 
-import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from fractions import Fraction
 from statistics import NormalDist
 from typing import Any
 
@@ -21,39 +21,49 @@ COLUMNS = [
 ]
 
 
-def summarise(cell: Cell, chunks: Callable[[], Iterable[np.ndarray]]) -> list[dict[str, Any]]:
-    """One row per method and parameter. `chunks` yields the replicates afresh, piece by piece.
+def summarise(cell: Cell, chunks: Iterable[np.ndarray]) -> list[dict[str, Any]]:
+    """One row per method and parameter, from one pass over the chunks.
 
-    The sums are exact, so they do not depend on where the chunks end.
+    The sums are exact fractions, so they do not depend on where the chunks end.
     """
     true = free_rates(cell.truth).ravel()
     asymptotic, bound = asymptotic_variances(cell), cramer_rao_bounds(cell)
-    count = sum(len(chunk) for chunk in chunks())
+    paper_widths = NormalDist().inv_cdf(0.975) * np.sqrt(asymptotic)
+    count, sums = 0, np.zeros((4, len(METHODS), len(true)), object)
+    for chunk in chunks:
+        errors, widths = chunk[:, :, 0], chunk[:, :, 1]
+        terms = np.array([errors, errors**2, abs(errors) <= widths, abs(errors) <= paper_widths])
+        for term, method, parameter in np.ndindex(sums.shape):
+            sums[term, method, parameter] += _exact_sum(terms[term, :, method, parameter])
+        count += len(chunk)
 
     def row(method: int, parameter: int) -> dict[str, Any]:
-        def mean(of: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> float:
-            pieces = (of(*chunk[:, method, :, parameter].T).tolist() for chunk in chunks())
-            return math.fsum(itertools.chain.from_iterable(pieces)) / count
-
-        bias = mean(lambda error, _: error)
-        mse = mean(lambda error, _: error**2)
-        paper_width = NormalDist().inv_cdf(0.975) * math.sqrt(asymptotic[parameter])
+        bias, mse, coverage, paper_coverage = sums[:, method, parameter] / count
         return {
             "parameter": cell.parameters[parameter],
             "true": float(true[parameter]),
-            "average": float(true[parameter]) + bias,
-            "bias": bias,
-            "variance": mean(lambda error, _: (error - bias) ** 2) * count / (count - 1),
+            "average": float(true[parameter]) + float(bias),
+            "bias": float(bias),
+            "variance": max(float((mse - bias**2) * count / (count - 1)), 0.0),
             "asymptotic_variance": float(asymptotic[parameter]),
             "method": METHODS[method],
             "replicates": count,
-            "mse": mse,
-            "coverage": mean(lambda error, width: np.abs(error) <= width),
-            "asymptotic_coverage": mean(lambda error, _: np.abs(error) <= paper_width),
+            "mse": float(mse),
+            "coverage": float(coverage),
+            "asymptotic_coverage": float(paper_coverage),
             "cramer_rao": float(bound[parameter]),
         }
 
-    return [row(*pair) for pair in itertools.product(range(len(METHODS)), range(len(true)))]
+    return [row(*pair) for pair in np.ndindex(sums.shape[1:])]
+
+
+def _exact_sum(values: np.ndarray) -> Fraction:
+    """fsum rounds only once, so summing again without what was found gives the remainder."""
+    total, terms = Fraction(0), values.tolist()
+    while part := math.fsum(terms):
+        total += Fraction(part)
+        terms.append(-part)
+    return total
 
 
 def asymptotic_variances(cell: Cell) -> np.ndarray:

@@ -3,13 +3,17 @@
 import hashlib
 import itertools
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, astuple, dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from chirplike.components import RATE_NAMES, Estimate, Kind, canonical, waveform
+from chirplike.components import RATE_NAMES, Estimate, Kind, canonical, parameter_count, waveform
+from chirplike.errors import InputError
+
+# Nearer to a unit root, the noise needs a burn-in of more than 50,000 samples.
+_MAX_AR_RADIUS = 0.999
 
 
 @dataclass(frozen=True)
@@ -32,14 +36,19 @@ class Cell:
         ar, ma = (tuple(map(float, noise.get(key, ()))) for key in ("ar", "ma"))
         return cls(components, int(n), ar, ma, float(sigma2))
 
+    @property
+    def fields(self) -> dict[str, Any]:
+        return asdict(self)
+
     @cached_property
     def key(self) -> str:
-        content = [self.components, self.n, self.ar, self.ma, self.sigma2]
-        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:12]
+        return hashlib.sha256(json.dumps(astuple(self)).encode()).hexdigest()[:12]
 
     @property
     def model(self) -> str:
-        return "chirp" if any(alpha and beta for *_, alpha, beta in self.components) else "chirp-like"
+        return (
+            "chirp" if any(alpha and beta for *_, alpha, beta in self.components) else "chirp-like"
+        )
 
     @cached_property
     def truth(self) -> Estimate:
@@ -77,7 +86,7 @@ class Cell:
         return np.array(response)
 
     def draw(self, seed: int, replicates: range) -> np.ndarray:
-        """Data (B, n). Each row's random stream depends only on the seed, the cell and its index."""
+        """Data (B, n). A row's random stream depends only on the seed, the cell and its index."""
         t = np.arange(1.0, self.n + 1)
         signal = waveform(self.truth.rates[0], self.truth.amplitudes[0], t)
         weights = np.sqrt(self.sigma2) * self.impulse_response
@@ -101,3 +110,30 @@ def labelled_cells(study: dict[str, Any]) -> list[tuple[dict[str, Any], Cell]]:
         )
         for signal, n, noise, sigma2 in itertools.product(*axes)
     ]
+
+
+def check_study(study: dict[str, Any]) -> None:
+    """What the schema cannot say about a config's `simulation` section."""
+    for axis in ("signals", "noises"):
+        names = [entry["name"] for entry in study[axis]]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            _refuse(axis, repeated[0], "is named twice. Give each its own name")
+    for noise in study["noises"]:
+        if ar_radius(noise.get("ar", [])) > _MAX_AR_RADIUS:
+            reason = f"is not stationary, or nearly so. Keep its roots within {_MAX_AR_RADIUS}"
+            _refuse("noises", noise["name"], reason)
+    for signal in study["signals"]:
+        cell = Cell.of(signal, min(study["sizes"]), {}, 1.0)
+        rates = [component[2:] for component in cell.components]
+        if not all(any(c[:2]) and any(c[2:]) for c in cell.components):
+            reason = "has an empty component. Give each a nonzero a or b, and alpha or beta"
+            _refuse("signals", signal["name"], reason)
+        if len(set(rates)) < len(rates):
+            _refuse("signals", signal["name"], "has two components at the same rate. Merge them")
+        if parameter_count(cell.model, *cell.orders) >= cell.n:
+            reason = f"has too many parameters for n = {cell.n}. Raise the smallest size"
+            _refuse("signals", signal["name"], reason)
+
+
+def _refuse(axis: str, name: str, reason: str) -> None:
+    raise InputError(f"In the config's simulation.{axis}, {name!r} {reason}.")

@@ -24,7 +24,10 @@ def published_rows() -> dict[tuple[Cell, str], dict[str, str]]:
     with (bundle.ROOT / "data/paper/simulation_tables.csv").open(newline="") as file:
         rows = list(csv.DictReader(file))
     return {
-        (cells[row["model"], int(row["n"]), row["noise"], float(row["sigma2"])], row["parameter"]): row
+        (
+            cells[row["model"], int(row["n"]), row["noise"], float(row["sigma2"])],
+            row["parameter"],
+        ): row
         for row in rows
     }
 
@@ -49,7 +52,10 @@ def verify(results: list[tuple[Cell, dict[str, Any]]]) -> list[dict[str, Any]]:
 
 
 def _check(statistic: str, ours: dict[str, Any], printed: dict[str, str] | None) -> dict[str, Any]:
-    row = {name: ours[name] for name in ROW_NAME} | {"statistic": statistic, "ours": ours[statistic]}
+    row = {name: ours[name] for name in ROW_NAME} | {
+        "statistic": statistic,
+        "ours": ours[statistic],
+    }
     if printed is None:
         return row | {"verdict": UNPUBLISHED}
     value, count = float(printed[statistic]), ours["replicates"]

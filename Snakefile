@@ -1,0 +1,24 @@
+"""Fit recordings, reproduce the paper and write one report. Settings are in config.yaml."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/recordings.smk"
+include: "workflow/rules/speech.smk"
+include: "workflow/rules/simulation.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.speech.input,
+        rules.simulation.input if REPRODUCE else [],
+        rules.write_report.output,
+    localrule: True

@@ -1,0 +1,16 @@
+"""Turn the selected estimates into saved fits with standard errors. Nothing is searched again."""
+
+from chirplike.fitting import assemble
+from chirplike.pipeline.job import Snakemake, isolated, read_result
+from chirplike.pipeline.stages import read_recording, selection_from
+from chirplike.threads import using_threads
+
+
+def main(job: Snakemake) -> None:
+    with isolated(job, job.output), using_threads(job.threads):
+        recording = read_recording(job.input.window)
+        for method, fields in read_result(job.input.selections).items():
+            assemble(recording, selection_from(fields)).save(job.output[method])
+
+
+main(globals()["snakemake"])

@@ -1,0 +1,35 @@
+"""Draw one recording's figures, and write the page that shows them."""
+
+from pathlib import Path
+
+import numpy as np
+
+from chirplike.figures import recording as draw
+from chirplike.figures.style import save
+from chirplike.files import read_json, write_text
+from chirplike.pipeline.job import Snakemake, logged
+from chirplike.pipeline.stages import read_fits
+from chirplike.report.recording import recording_page
+
+
+def main(job: Snakemake) -> None:
+    with logged(job):
+        name, folder = job.params.recording["name"], Path(job.output.figures)
+        folder.mkdir(parents=True, exist_ok=True)
+        outcome, joint = read_json(job.input.outcome), []
+        if "error" not in outcome:
+            joint, sequential = read_fits(job.input.joint), read_fits(job.input.sequential)
+            outline = np.array(read_json(job.input.window)["envelope"], float)
+            figures = {
+                "waveform": draw.waveform_figure(name, joint[0], outline),
+                "fits": draw.fits_figure(name, joint),
+                "residuals": draw.residuals_figure(name, joint),
+                "components": draw.components_figure(name, joint),
+                "bic": draw.criterion_figure(name, sequential, joint),
+            }
+            for stem, figure in figures.items():
+                save(figure, [folder / f"{stem}.png", folder / f"{stem}.pdf"])
+        write_text(job.output.page, recording_page(name, outcome, joint, folder))
+
+
+main(globals()["snakemake"])

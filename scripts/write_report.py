@@ -1,0 +1,34 @@
+"""Write report.html."""
+
+from pathlib import Path
+
+from chirplike.files import read_json, write_text
+from chirplike.pipeline.job import Snakemake, logged
+from chirplike.present.simulation_tables import read_rows
+from chirplike.report.page import Entry, Reproduction, report_page
+
+
+def main(job: Snakemake) -> None:
+    with logged(job):
+        files = zip(job.params.recordings.items(), job.input.outcomes, job.input.pages, strict=True)
+        entries = [
+            Entry.read(folder, recording, Path(outcome), Path(page))
+            for (folder, recording), outcome, page in files
+        ]
+        reproduction = None
+        if job.input.simulation:
+            timings = {
+                (path.parent.name, path.name.split(".")[0]): read_json(path)
+                for path in map(Path, job.input.timings)
+            }
+            reproduction = Reproduction(
+                rows=read_rows(job.input.simulation),
+                checks=read_rows(job.input.verification),
+                timings=timings,
+                simulation_figures=list(map(Path, job.input.simulation_figures)),
+                paper_figures=list(map(Path, job.input.paper_figures)),
+            )
+        write_text(job.output[0], report_page(entries, reproduction, job.params.settings))
+
+
+main(globals()["snakemake"])

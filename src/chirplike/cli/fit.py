@@ -1,0 +1,136 @@
+"""`chirplike fit`: the quick look, without Snakemake."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor, wait
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from chirplike import storage
+from chirplike.cli.main import READ_OPTIONS, SEARCH_OPTIONS, given
+from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.files import json_text, write_csv
+from chirplike.fitting import fit_recording
+from chirplike.infer.table import columns
+from chirplike.naming import folder_name, unused_name
+from chirplike.present.summary import summary, tests_text
+from chirplike.reading import read
+from chirplike.result import Fit
+from chirplike.settings import Settings
+from chirplike.threads import available_cpus
+
+_COMPONENTS_SHOWN = 12
+
+Outcome = Fit | str  # or why there is none
+
+
+def fit_files(options: argparse.Namespace) -> int:
+    chosen = given(options, ("model", "method", "p", "q", *SEARCH_OPTIONS))
+    settings = Settings(constant=not options.no_constant, **chosen)
+    paths: list[Path] = options.files
+    taken: set[str] = set()
+    folders = [options.out and options.out / folder_name(unused_name(p, taken)) for p in paths]
+    if options.out:
+        options.out.mkdir(parents=True, exist_ok=True)
+    workers = min(available_cpus(), len(paths))
+    task = partial(_fit_file, settings, given(options, READ_OPTIONS), available_cpus() // workers)
+
+    documents, failures = [], 0
+    outcomes = _outcomes(task, paths, folders, workers, with_tests=not options.json)
+    progress = _progress_bar(len(paths))
+    show = progress.write if progress is not None else print
+    for outcome, folder in zip(outcomes, folders, strict=True):
+        if isinstance(outcome, str):
+            failures += 1
+            show(f"chirplike: {outcome}", file=sys.stderr)
+        elif options.json:
+            documents.append(storage.document_of(outcome))
+            for warning in outcome.warnings:
+                show(f"chirplike: warning: {warning}", file=sys.stderr)
+        else:
+            show(summary(outcome, _COMPONENTS_SHOWN))
+            show(tests_text(outcome) + (f"\nSaved in {folder}" if folder else "") + "\n")
+        if progress is not None:
+            progress.update()
+    if progress is not None:
+        progress.close()
+    if options.json and (documents or len(paths) > 1):
+        sys.stdout.write(json_text(documents if len(paths) > 1 else documents[0]))
+    return 2 if failures else 0
+
+
+def _outcomes(
+    task: Callable[..., Outcome],
+    paths: list[Path],
+    folders: list[Any],
+    workers: int,
+    with_tests: bool,
+) -> Iterator[Outcome]:
+    if available_cpus() == 1 or (len(paths) == 1 and not with_tests):
+        yield from map(task, paths, folders)
+        return
+    pool = ProcessPoolExecutor(workers)
+    try:
+        futures = [pool.submit(task, *pair) for pair in zip(paths, folders, strict=True)]
+        # statsmodels takes longer to import than most fits take to run, so do both at once.
+        if with_tests and not wait(futures, timeout=0.1).done:
+            import_module("statsmodels.tsa.stattools")
+        yield from (future.result() for future in futures)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _progress_bar(total: int) -> Any:
+    if not sys.stderr.isatty():
+        return None
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # no thread, because the workers are forked
+    return tqdm(total=total, unit="file", desc="Fitting", leave=False)
+
+
+def _fit_file(
+    settings: Settings, reading: dict[str, Any], threads: int, path: Path, folder: Path | None
+) -> Outcome:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ChirplikeWarning)  # the fit carries them
+            recording = read(path, auto_window=True, **reading)
+        fit = fit_recording(recording, settings, threads=threads)
+        if folder:
+            _write_outputs(fit, folder)
+        return fit
+    except InputError as error:
+        return str(error)
+    except OSError as error:
+        return f"{path}: {error}. Check the output folder and its free space."
+    except MemoryError:
+        return f"{path}: out of memory. Choose a shorter window or fewer components."
+
+
+def _write_outputs(fit: Fit, folder: Path) -> None:
+    from chirplike.figures import single, style
+
+    fit.save(folder / f"{fit.model}.json")
+    names = columns(bool(fit.sample_rate))
+    write_csv(folder / f"{fit.model}.components.csv", names, fit._components)
+
+    series: dict[str, Any] = {"t": range(1, fit.n + 1)}
+    if fit.sample_rate and fit.source:
+        start = fit.source["start"] / fit.source["file_rate"]
+        series["time_s"] = [start + index / fit.sample_rate for index in range(fit.n)]
+    for name, values in (
+        ("data", fit.samples),
+        ("fitted", fit.fitted),
+        ("residual", fit.residuals),
+    ):
+        series[name] = values.tolist()
+    rows = (dict(zip(series, row, strict=True)) for row in zip(*series.values(), strict=True))
+    write_csv(folder / f"{fit.model}.fitted.csv", list(series), rows)
+
+    figure = single.overview(fit, style.new_figure(single.HEIGHT))
+    style.save(figure, [folder / f"{fit.model}.png"])

@@ -1,0 +1,54 @@
+"""What the workflow's scripts share: their log, and failures that cost one recording only."""
+
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr
+from pathlib import Path
+from typing import Any
+
+from chirplike.errors import InputError
+from chirplike.files import read_json, write_json
+
+# The object that Snakemake gives a script. Its inputs, outputs and params are named at run time.
+Snakemake = Any
+
+
+@contextmanager
+def logged(job: Snakemake) -> Iterator[None]:
+    """Send warnings and any traceback to the rule's log."""
+    with Path(job.log[0]).open("w", encoding="utf-8") as log, redirect_stderr(log):
+        try:
+            yield
+        except Exception:
+            traceback.print_exc()
+            raise
+
+
+@contextmanager
+def isolated(job: Snakemake, outputs: Iterable[str]) -> Iterator[None]:
+    """As `logged`, but a failure is written to `outputs` as {"error": cause} and the run goes on.
+
+    A full disk or a lack of memory is no fault of the recording: the job fails, to be retried.
+    """
+    with logged(job):
+        try:
+            yield
+        except (OSError, MemoryError, ImportError):
+            raise
+        except Exception as error:
+            cause = str(error)
+            if not isinstance(error, InputError):
+                traceback.print_exc()
+                cause = f"Unexpected {error!r}. Please report this, with {job.log[0]}."
+            print(cause, file=sys.stderr)
+            for path in outputs:
+                write_json(path, {"error": cause})
+
+
+def read_result(path: str) -> Any:
+    """An earlier job's JSON output. Raises the failure that it records, if any."""
+    document = read_json(path)
+    if "error" in document:
+        raise InputError(document["error"])
+    return document

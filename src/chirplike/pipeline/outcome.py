@@ -1,0 +1,49 @@
+"""One recording's rows for the tables and the report."""
+
+from typing import Any
+
+from chirplike import bundle
+from chirplike.components import parameter_count
+from chirplike.estimate.criteria import bic, rounding_floor
+from chirplike.result import Fit
+
+
+def outcome(sequential: list[Fit], joint: list[Fit]) -> dict[str, Any]:
+    """Each list holds the chirp-like fit, then the chirp fit."""
+    paper = sequential[0]
+    label = {"stand_in": bundle.is_stand_in(paper.notes)}
+    orders = label | {"n": paper.n, "sample_rate": paper.sample_rate}
+    for prefix, fits in (("", sequential), ("joint_", joint)):
+        for fit in fits:
+            orders |= _measures(prefix + fit.model.replace("-", "_"), fit, fit.p, fit.q, fit.sse)
+    free = min(paper._orders, key=lambda row: row["score"])
+    orders |= _measures("free", paper, int(free["p"]), int(free["q"]), free["sse"])
+    return {
+        "orders": orders,
+        "tests": [
+            label | {"model": fit.model, "method": fit.method} | vars(test)
+            for fit in (*sequential, *joint)
+            for test in fit._tests
+        ],
+        "components": [
+            label | {"model": fit.model, "component": index} | row
+            for fit in joint
+            for index, row in enumerate(fit._components)
+        ],
+        "criterion": paper.criterion,
+        "scores": {fit.model: min(row["score"] for row in fit._orders) for fit in joint},
+        "warnings": list(dict.fromkeys(warning for fit in joint for warning in fit.warnings)),
+    }
+
+
+def _measures(prefix: str, fit: Fit, p: int, q: int, sse: float) -> dict[str, Any]:
+    parameters = parameter_count(fit.model, p, q)
+    measures = {
+        "p": p,
+        "q": q,
+        "parameters": parameters,
+        "sse": sse,
+        "explained_variance": 1 - sse / (fit.n * float(fit.samples.var())),
+        "bic": bic(fit.n, max(sse, rounding_floor(fit.samples)), parameters),
+    }
+    return {f"{prefix}_{name}": value for name, value in measures.items()}

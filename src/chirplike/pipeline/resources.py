@@ -1,0 +1,60 @@
+"""Memory (MB) and run time (minutes) for each rule, from the size of its input.
+
+Each is a few times the use measured in docs/cluster.md, and doubles with every retry.
+"""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from chirplike import limits
+
+Resource = Callable[..., int]
+
+
+def growing(amount: Callable[[Any], float]) -> Resource:
+    """A Snakemake resource from a function of a job's wildcards."""
+    return lambda wildcards, attempt: math.ceil(amount(wildcards) * 2 ** (attempt - 1))
+
+
+def file_mb(path: str) -> float:
+    try:
+        return Path(path).stat().st_size / 1e6
+    except OSError:
+        return 0.0
+
+
+def expected_samples(entry: dict[str, Any]) -> int:
+    """An upper estimate of the window's length, without opening the file."""
+    options = entry["options"]
+    length = str(options.get("length", "50ms")).replace(",", ".").replace(" ", "").lower()
+    rate = options.get("resample") or options.get("sample_rate") or 48_000
+    try:
+        if length.isdigit():
+            samples = int(length) * (max(1, rate / 8_000) if "resample" in options else 1)
+        else:
+            samples = float(length.rstrip("ms")) * rate / (1000 if length.endswith("ms") else 1)
+        if "length" not in options:
+            samples = max(samples, 2_048)
+        return round(min(max(samples, limits.MIN_SAMPLES), limits.MAX_SAMPLES))
+    except ValueError:
+        return limits.MAX_SAMPLES
+
+
+def search_minutes(n: int, components: int, rates: str) -> float:
+    """A scan costs about n², or n³ for chirps at all rates."""
+    cubic = n if rates == "all" else min(n, limits.AUTO_ALL_RATES) * (rates == "auto")
+    step_seconds = 0.1 + (n / 3_000) ** 2 + (min(cubic, limits.MAX_SAMPLES_ALL_RATES) / 800) ** 3
+    return 2 + 3 * components * step_seconds / 60
+
+
+def arrays_mb(n: int, components: int) -> float:
+    """Jacobians and their spectra take about 400 bytes per sample and component."""
+    return 400 + 4e-4 * n * components + 4e-3 * n
+
+
+def simulation_minutes(n: int, components: int, chirps: bool, replicates: int) -> float:
+    """Allows for noise so strong that each replicate needs scans of its own."""
+    scan_seconds = 0.15 * (n / 500) ** 3 if chirps and n <= 1024 else 0.002 + (n / 8_000) ** 2
+    return 2 + 3 * max(replicates, 100) * components * scan_seconds / 60

@@ -1,0 +1,26 @@
+"""Numbers rounded to what their errors justify."""
+
+import math
+
+
+def with_error(value: float, error: float) -> str:
+    """Such as "243.17 ± 0.52": two digits of the error, and the value to the same place."""
+    if not 0 < error < math.inf:
+        return f"{value:.10g}"
+    size = math.floor(math.log10(max(abs(value), error)))
+    place = max(math.floor(math.log10(float(f"{error:.1e}"))) - 1, size - 12)
+    exponent = 0 if -4 < size < 7 else size
+    digits = max(exponent - place, 0)
+    pair = " ± ".join(f"{round(x, -place) / 10.0**exponent:z.{digits}f}" for x in (value, error))
+    return f"({pair})e{exponent}" if exponent else pair
+
+
+def percent(share: float) -> str:
+    """With enough digits that an imperfect fit does not read as 100%."""
+    unexplained = max(1 - share, 1e-7)
+    digits = max(1, -math.floor(math.log10(unexplained)) - 1)
+    return f"{share:z.{digits}%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,124 @@
+"""The checked config, and what follows from it."""
+
+import os
+import sys
+from functools import cache
+from pathlib import Path
+
+from chirplike.bundle import PAPER_RECORDINGS
+from chirplike.errors import InputError
+from chirplike.pipeline import resources as cost
+from chirplike.pipeline.chunks import chunk_files
+from chirplike.pipeline.config import load_config
+from chirplike.pipeline.digest import code_digest
+from chirplike.pipeline.failures import failure_summary
+from chirplike.pipeline.recordings import fingerprint, list_recordings, reproduces_paper
+from chirplike.simulation.study import labelled_cells
+
+try:
+    config = load_config(workflow.config_settings.configfiles, workflow.config_settings.config)
+    RECORDINGS = list_recordings(config)
+except InputError as error:
+    print(f"chirplike: {error}", file=sys.stderr, flush=True)
+    # Snakemake would wrap any exception, SystemExit too, in a traceback.
+    os._exit(2)
+
+REPRODUCE = reproduces_paper(config, RECORDINGS)
+NAMES = {folder: entry["name"] for folder, entry in RECORDINGS.items()}
+MODELS = ["chirp-like", "chirp"]
+STUDY = {key: value for key, value in config["simulation"].items() if key != "chunk_size"}
+CELLS = {cell.key: cell for _, cell in labelled_cells(STUDY)}
+ENVIRONMENT = str(Path(workflow.basedir) / "envs/environment.yaml")
+
+
+wildcard_constraints:
+    recording=r"[\w-]+",
+    model="chirp-like|chirp",
+    cell="[0-9a-f]+",
+    start=r"\d+",
+    stop=r"\d+",
+
+
+onsuccess:
+    # `chirplike run` says this itself, also when there was nothing to do.
+    if "CHIRPLIKE_REPORTS_FAILURES" not in os.environ:
+        print(failure_summary(out("work/failures.json")), end="", file=sys.stderr)
+
+
+def out(path):
+    return str(Path(config["results"]) / path)
+
+
+def each_model(pattern):
+    return [str(pattern).replace("{model}", model) for model in MODELS]
+
+
+def each_recording(pattern):
+    return [str(pattern).replace("{recording}", folder) for folder in RECORDINGS]
+
+
+def recording_source(wildcards):
+    """A param rather than an input, so that a missing file fails alone and any name will do."""
+    entry = RECORDINGS[wildcards.recording]
+    return {"path": entry["path"], **entry["options"], "fingerprint": fingerprint(entry["path"])}
+
+
+def recording_name(wildcards):
+    # In a dict, because Snakemake would read braces in a bare string as wildcards.
+    return {"name": NAMES[wildcards.recording]}
+
+
+def fit_settings(wildcards):
+    rates = config["fit"]["rates"] if wildcards.model == "chirp" else "auto"
+    return config["fit"] | {"model": wildcards.model, "rates": rates}
+
+
+@cache
+def window_length(folder):
+    return cost.expected_samples(RECORDINGS[folder])
+
+
+def reading_mb(wildcards):
+    return 400 + min(30 * cost.file_mb(RECORDINGS[wildcards.recording]["path"]), 3000)
+
+
+def reading_minutes(wildcards):
+    return 2 + cost.file_mb(RECORDINGS[wildcards.recording]["path"]) / 50
+
+
+def arrays_mb(wildcards):
+    return cost.arrays_mb(window_length(wildcards.recording), config["fit"]["max_components"])
+
+
+def arrays_minutes(wildcards):
+    return 2 + window_length(wildcards.recording) / 10_000
+
+
+def search_threads(wildcards):
+    """Short windows gain less from threads than from running side by side."""
+    return min(8, 1 + window_length(wildcards.recording) // 4_000)
+
+
+def search_minutes(wildcards):
+    rates = config["fit"]["rates"] if wildcards.model == "chirp" else "unaliased"
+    n = window_length(wildcards.recording)
+    return cost.search_minutes(n, config["fit"]["max_components"], rates)
+
+
+def chunk_pattern(cell="{cell}"):
+    return out(f"work/simulation/seed-{STUDY['seed']}/{cell}")
+
+
+@cache
+def chunks_of(cell):
+    size = config["simulation"]["chunk_size"]
+    return [str(path) for path in chunk_files(Path(chunk_pattern(cell)), STUDY["replicates"], size)]
+
+
+def chunk_mb(wildcards):
+    return 500 + 0.01 * CELLS[wildcards.cell].n + 1e-3 * (int(wildcards.stop) - int(wildcards.start))
+
+
+def chunk_minutes(wildcards):
+    cell, count = CELLS[wildcards.cell], int(wildcards.stop) - int(wildcards.start)
+    return cost.simulation_minutes(cell.n, len(cell.components), cell.model == "chirp", count)

@@ -1,0 +1,123 @@
+"""Each recording, from its file to its fits, tests, figures and page."""
+
+
+rule ingest:
+    output:
+        out("work/recordings/{recording}/window.json"),
+    log:
+        out("logs/{recording}/ingest.log"),
+    group:
+        "recordings"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=cost.growing(reading_mb),
+        runtime=cost.growing(reading_minutes),
+    params:
+        source=recording_source,
+        code=code_digest("ingest"),
+    script:
+        "../../scripts/ingest.py"
+
+
+rule select_order:
+    input:
+        window=rules.ingest.output[0],
+    output:
+        selections=out("work/recordings/{recording}/{model}.selections.json"),
+        timing=out("work/recordings/{recording}/{model}.timing.json"),
+    log:
+        out("logs/{recording}/select_order.{model}.log"),
+    group:
+        "recordings"
+    priority: 1  # the longest jobs, so they start first
+    conda:
+        ENVIRONMENT
+    threads: search_threads
+    resources:
+        mem_mb=cost.growing(arrays_mb),
+        runtime=cost.growing(search_minutes),
+    params:
+        settings=fit_settings,
+        code=code_digest("select_order"),
+    script:
+        "../../scripts/select_order.py"
+
+
+rule fit:
+    input:
+        window=rules.ingest.output[0],
+        selections=rules.select_order.output.selections,
+    output:
+        joint=out("fits/{recording}/{model}.json"),
+        sequential=out("fits/{recording}/sequential/{model}.json"),
+    log:
+        out("logs/{recording}/fit.{model}.log"),
+    group:
+        "recordings"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=cost.growing(arrays_mb),
+        runtime=cost.growing(arrays_minutes),
+    params:
+        code=code_digest("fit"),
+    script:
+        "../../scripts/fit.py"
+
+
+rule residual_tests:
+    input:
+        window=rules.ingest.output[0],
+        joint=each_model(rules.fit.output.joint),
+        sequential=each_model(rules.fit.output.sequential),
+    output:
+        out("work/recordings/{recording}/outcome.json"),
+    log:
+        out("logs/{recording}/residual_tests.log"),
+    group:
+        "recordings"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=cost.growing(arrays_mb),
+        runtime=cost.growing(arrays_minutes),
+    params:
+        code=code_digest("residual_tests"),
+    script:
+        "../../scripts/residual_tests.py"
+
+
+rule recording_figures:
+    input:
+        window=rules.ingest.output[0],
+        joint=each_model(rules.fit.output.joint),
+        sequential=each_model(rules.fit.output.sequential),
+        outcome=rules.residual_tests.output[0],
+    output:
+        figures=report(
+            directory(out("figures/{recording}")),
+            patterns=["{figure}.png"],
+            caption="../report/recording.rst",
+            category="Recordings",
+            subcategory="{recording}",
+        ),
+        page=out("recordings/{recording}.html"),
+    log:
+        out("logs/{recording}/figures.log"),
+    group:
+        "recordings"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=cost.growing(arrays_mb),
+        runtime=cost.growing(arrays_minutes),
+    params:
+        recording=recording_name,
+        code=code_digest("recording_figures", "report/templates/*"),
+    script:
+        "../../scripts/recording_figures.py"

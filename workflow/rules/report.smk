@@ -1,0 +1,34 @@
+"""The one page to read."""
+
+
+rule write_report:
+    input:
+        outcomes=each_recording(rules.residual_tests.output[0]),
+        pages=each_recording(rules.recording_figures.output.page),
+        timings=[
+            rules.select_order.output.timing.format(recording=name, model=model)
+            for name in PAPER_RECORDINGS
+            for model in MODELS
+            if REPRODUCE and name in RECORDINGS
+        ],
+        paper_figures=rules.paper_figures.output.png if PAPER_FIGURES else [],
+        simulation_figures=rules.simulation_figures.output.png if REPRODUCE else [],
+        simulation=rules.simulation_tables.output.simulation if REPRODUCE else [],
+        verification=rules.simulation_tables.output.verification if REPRODUCE else [],
+    output:
+        report(out("report.html"), caption="../report/report.rst", category="Report"),
+    log:
+        out("logs/report.log"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=cost.growing(lambda _: 400 + 0.1 * len(RECORDINGS)),
+        runtime=cost.growing(lambda _: 2 + len(RECORDINGS) / 1000),
+    params:
+        recordings=lambda _: RECORDINGS,
+        settings=lambda _: {"fit": config["fit"]} | ({"simulation": STUDY} if REPRODUCE else {}),
+        code=code_digest("write_report", "report/templates/*", "data/paper/*.csv"),
+    script:
+        "../../scripts/write_report.py"
