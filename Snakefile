@@ -1,4 +1,4 @@
-"""Fit recordings, reproduce the paper and write one report. Settings are in config.yaml."""
+# Fit recordings, reproduce the paper and write one report. Settings are in config.yaml.
 
 from snakemake.utils import min_version
 

@@ -9,8 +9,9 @@ from chirplike.threads import using_threads
 def main(job: Snakemake) -> None:
     with isolated(job, job.output), using_threads(job.threads):
         recording = read_recording(job.input.window)
-        for method, fields in read_result(job.input.selections).items():
-            assemble(recording, selection_from(fields)).save(job.output[method])
+        for method, selections in read_result(job.input.selections).items():
+            for fields, path in zip(selections, job.output[method], strict=True):
+                assemble(recording, selection_from(fields)).save(path)
 
 
 main(globals()["snakemake"])

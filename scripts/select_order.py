@@ -1,9 +1,9 @@
-"""Search one model's orders with both estimators, and keep the fits at the chosen ones."""
+"""Search both models' orders with both estimators, and keep the fits at the chosen ones."""
 
 import time
 from dataclasses import asdict
 
-from chirplike.components import Kind
+from chirplike.components import MODEL_KINDS, Kind
 from chirplike.estimate.orders import OrderSearch
 from chirplike.files import write_json
 from chirplike.pipeline.job import Snakemake, isolated
@@ -15,21 +15,23 @@ from chirplike.threads import using_threads
 
 def main(job: Snakemake) -> None:
     with isolated(job, job.output), using_threads(job.threads):
-        search = OrderSearch(
-            read_recording(job.input.window).samples, Settings(**job.params.settings)
-        )
+        samples = read_recording(job.input.window).samples
+        searches = {m: OrderSearch(samples, Settings(m, **job.params.fit)) for m in MODEL_KINDS}
         # Keeps the FFT library's import out of the timings.
-        best_component(search.signal[:, :16], Kind.QUADRATIC)
-        started = time.process_time()
-        # The paper's Table 1 always has a quadratic.
-        sequential = search.sequential(least_q=int(search.settings.model == "chirp-like"))
-        with_selection = time.process_time() - started
-        write_json(
-            job.output.selections,
-            {"sequential": asdict(sequential), "joint": asdict(search.joint())},
-        )
-        at_order = search.steps.seconds(*sequential.order)
-        write_json(job.output.timing, {"at_order": at_order, "with_selection": with_selection})
+        best_component(samples[None, :16], Kind.QUADRATIC)
+        selections, timings = {"sequential": [], "joint": []}, {}
+        for model, search in searches.items():
+            started = time.process_time()
+            # The paper's Table 1 always has a quadratic.
+            sequential = search.sequential(least_q=int(model == "chirp-like"))
+            timings[model] = {
+                "with_selection": time.process_time() - started,
+                "at_order": search.steps.seconds(*sequential.order),
+            }
+            selections["sequential"].append(asdict(sequential))
+            selections["joint"].append(asdict(search.joint()))
+        write_json(job.output.selections, selections)
+        write_json(job.output.timing, timings)
 
 
 main(globals()["snakemake"])

@@ -17,14 +17,10 @@ def main(job: Snakemake) -> None:
         ]
         reproduction = None
         if job.input.simulation:
-            timings = {
-                (path.parent.name, path.name.split(".")[0]): read_json(path)
-                for path in map(Path, job.input.timings)
-            }
             reproduction = Reproduction(
                 rows=read_rows(job.input.simulation),
                 checks=read_rows(job.input.verification),
-                timings=timings,
+                timings={Path(path).parent.name: read_json(path) for path in job.input.timings},
                 simulation_figures=list(map(Path, job.input.simulation_figures)),
                 paper_figures=list(map(Path, job.input.paper_figures)),
             )

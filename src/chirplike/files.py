@@ -27,6 +27,13 @@ def whole_file(path: StrPath) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
+def remove_partial_files(folders: Iterable[Path]) -> None:
+    """Clear away what a killed `whole_file` left."""
+    for folder in folders:
+        for path in folder.rglob(".*.[0-9]*.partial"):
+            path.unlink(missing_ok=True)
+
+
 def write_bytes(path: StrPath, content: bytes) -> None:
     with whole_file(path) as partial:
         partial.write_bytes(content)

@@ -19,6 +19,9 @@ from chirplike.result import Fit
 from chirplike.settings import Settings, checked_sample_rate, checked_samples
 from chirplike.threads import using_threads
 
+AT_LIMIT = "The order is at its limit"
+# Below the guard's limit, so that both members of a guarded pair are named.
+_CROWDED = INFLATION_LIMIT / 2
 _SOURCE_FIELDS = ("name", "start", "length", "file_samples", "file_rate", "automatic")
 
 
@@ -141,12 +144,18 @@ def _warnings(selection: Selection, estimate: Estimate) -> list[str]:
     found = []
     if selection.at_limit:
         found.append(
-            f"The order is at its limit of {len(selection.kinds)} components, so the criterion may "
-            "not have reached its minimum. For coloured noise or oversampled sound, set criterion "
-            "to ar-bic or resample; otherwise raise max_components or give more samples."
+            f"{AT_LIMIT} of {len(selection.kinds)} components: the weaker ones may only fit noise, "
+            "or more may be needed. Set criterion to ar-bic, resample oversampled sound, or raise "
+            "max_components (the limit is also half as many parameters as samples)."
+        )
+    if not selection.kinds and len(selection.table) > 1:
+        advice = " For a sweep, such as a bat's call, set model to chirp."
+        found.append(
+            "No component improves the criterion, so none is fitted."
+            + advice * (selection.settings.model == "chirp-like")
         )
     linear = LinearFit.at(estimate.residuals, estimate.rates, selection.settings.constant)
-    if (crowded := np.flatnonzero(linear.inflation[0] > INFLATION_LIMIT)).size:
+    if (crowded := np.flatnonzero(linear.inflation[0] > _CROWDED)).size:
         found.append(
             f"Unresolved neighbours: component{'s' * (crowded.size > 1)} "
             f"{', '.join(map(str, crowded))} cannot be told apart from another, or from zero or "

@@ -1,5 +1,6 @@
-"""The checked config, and what follows from it."""
+# The checked config, and what follows from it.
 
+import gc
 import os
 import sys
 from functools import cache
@@ -15,8 +16,13 @@ from chirplike.pipeline.failures import failure_summary
 from chirplike.pipeline.recordings import fingerprint, list_recordings, reproduces_paper
 from chirplike.simulation.study import labelled_cells
 
+# Planning makes millions of lasting objects, which the collector would visit again and again.
+gc.set_threshold(100_000)
+
 try:
-    config = load_config(workflow.config_settings.configfiles, workflow.config_settings.config)
+    # Not the configfile directive: YAML's own typing would misread values such as 0100 and 1e3.
+    files = [Path(workflow.basedir) / "config.yaml", *workflow.config_settings.configfiles]
+    config = load_config(files, workflow.config_settings.config)
     RECORDINGS = list_recordings(config)
 except InputError as error:
     print(f"chirplike: {error}", file=sys.stderr, flush=True)
@@ -24,6 +30,8 @@ except InputError as error:
     os._exit(2)
 
 REPRODUCE = reproduces_paper(config, RECORDINGS)
+# Each script gets a copy of the config, and none needs what can be a very long list.
+del config["recordings"]
 NAMES = {folder: entry["name"] for folder, entry in RECORDINGS.items()}
 MODELS = ["chirp-like", "chirp"]
 STUDY = {key: value for key, value in config["simulation"].items() if key != "chunk_size"}
@@ -33,7 +41,6 @@ ENVIRONMENT = str(Path(workflow.basedir) / "envs/environment.yaml")
 
 wildcard_constraints:
     recording=r"[\w-]+",
-    model="chirp-like|chirp",
     cell="[0-9a-f]+",
     start=r"\d+",
     stop=r"\d+",
@@ -68,11 +75,6 @@ def recording_name(wildcards):
     return {"name": NAMES[wildcards.recording]}
 
 
-def fit_settings(wildcards):
-    rates = config["fit"]["rates"] if wildcards.model == "chirp" else "auto"
-    return config["fit"] | {"model": wildcards.model, "rates": rates}
-
-
 @cache
 def window_length(folder):
     return cost.expected_samples(RECORDINGS[folder])
@@ -100,19 +102,18 @@ def search_threads(wildcards):
 
 
 def search_minutes(wildcards):
-    rates = config["fit"]["rates"] if wildcards.model == "chirp" else "unaliased"
     n = window_length(wildcards.recording)
-    return cost.search_minutes(n, config["fit"]["max_components"], rates)
+    return cost.search_minutes(n, config["fit"]["max_components"], config["fit"]["rates"])
 
 
-def chunk_pattern(cell="{cell}"):
-    return out(f"work/simulation/seed-{STUDY['seed']}/{cell}")
+def cell_folder(cell):
+    return Path(out(f"work/simulation/seed-{STUDY['seed']}/{cell}"))
 
 
 @cache
 def chunks_of(cell):
     size = config["simulation"]["chunk_size"]
-    return [str(path) for path in chunk_files(Path(chunk_pattern(cell)), STUDY["replicates"], size)]
+    return [str(path) for path in chunk_files(cell_folder(cell), STUDY["replicates"], size)]
 
 
 def chunk_mb(wildcards):

@@ -1,4 +1,5 @@
-"""Each recording, from its file to its fits, tests, figures and page."""
+# Each recording, from its file to its fits, tests, figures and page. A job serves both models,
+# because Snakemake's planning time grows with the number of jobs.
 
 
 rule ingest:
@@ -25,10 +26,10 @@ rule select_order:
     input:
         window=rules.ingest.output[0],
     output:
-        selections=out("work/recordings/{recording}/{model}.selections.json"),
-        timing=out("work/recordings/{recording}/{model}.timing.json"),
+        selections=out("work/recordings/{recording}/selections.json"),
+        timing=out("work/recordings/{recording}/timing.json"),
     log:
-        out("logs/{recording}/select_order.{model}.log"),
+        out("logs/{recording}/select_order.log"),
     group:
         "recordings"
     priority: 1  # the longest jobs, so they start first
@@ -39,7 +40,7 @@ rule select_order:
         mem_mb=cost.growing(arrays_mb),
         runtime=cost.growing(search_minutes),
     params:
-        settings=fit_settings,
+        fit=config["fit"],
         code=code_digest("select_order"),
     script:
         "../../scripts/select_order.py"
@@ -50,10 +51,10 @@ rule fit:
         window=rules.ingest.output[0],
         selections=rules.select_order.output.selections,
     output:
-        joint=out("fits/{recording}/{model}.json"),
-        sequential=out("fits/{recording}/sequential/{model}.json"),
+        joint=each_model(out("fits/{recording}/{model}.json")),
+        sequential=each_model(out("fits/{recording}/sequential/{model}.json")),
     log:
-        out("logs/{recording}/fit.{model}.log"),
+        out("logs/{recording}/fit.log"),
     group:
         "recordings"
     conda:
@@ -71,8 +72,8 @@ rule fit:
 rule residual_tests:
     input:
         window=rules.ingest.output[0],
-        joint=each_model(rules.fit.output.joint),
-        sequential=each_model(rules.fit.output.sequential),
+        joint=rules.fit.output.joint,
+        sequential=rules.fit.output.sequential,
     output:
         out("work/recordings/{recording}/outcome.json"),
     log:
@@ -94,8 +95,8 @@ rule residual_tests:
 rule recording_figures:
     input:
         window=rules.ingest.output[0],
-        joint=each_model(rules.fit.output.joint),
-        sequential=each_model(rules.fit.output.sequential),
+        joint=rules.fit.output.joint,
+        sequential=rules.fit.output.sequential,
         outcome=rules.residual_tests.output[0],
     output:
         figures=report(

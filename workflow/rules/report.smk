@@ -1,4 +1,4 @@
-"""The one page to read."""
+# The one page to read.
 
 
 rule write_report:
@@ -6,9 +6,8 @@ rule write_report:
         outcomes=each_recording(rules.residual_tests.output[0]),
         pages=each_recording(rules.recording_figures.output.page),
         timings=[
-            rules.select_order.output.timing.format(recording=name, model=model)
+            rules.select_order.output.timing.format(recording=name)
             for name in PAPER_RECORDINGS
-            for model in MODELS
             if REPRODUCE and name in RECORDINGS
         ],
         paper_figures=rules.paper_figures.output.png if PAPER_FIGURES else [],

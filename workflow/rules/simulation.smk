@@ -1,9 +1,9 @@
-"""The simulation study: scatter each cell into chunks, then gather."""
+# The simulation study: scatter each cell into chunks, then gather.
 
 
 rule simulate:
     output:
-        chunk_pattern() + "/{start}-{stop}.npy",
+        str(cell_folder("{cell}") / "{start}-{stop}.npy"),
     log:
         out("logs/simulation/{cell}.{start}-{stop}.log"),
     group:

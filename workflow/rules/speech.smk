@@ -1,4 +1,4 @@
-"""Tables over all recordings, and the paper's five figures."""
+# Tables over all recordings, and the paper's five figures.
 
 # Figure 1 overlays the fits of AAA; Figures 2 to 5 show each vowel with both fits.
 PAPER_FIGURES = [

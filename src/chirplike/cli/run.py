@@ -14,13 +14,16 @@ import yaml
 from chirplike import bundle
 from chirplike.cli.main import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.errors import InputError
-from chirplike.files import write_text
+from chirplike.files import remove_partial_files, write_text
 from chirplike.pipeline.config import load_config, parse_yaml
 from chirplike.pipeline.failures import failure_summary
 from chirplike.pipeline.recordings import list_recordings
 from chirplike.threads import available_cpus
 
 _TARGETS = ("all", "speech", "simulation")
+_OUTPUT_FOLDERS = ("fits", "tables", "figures", "recordings", "work")
+# With more recordings than this, Snakemake's account of every job would bury its progress.
+_MOST_LISTED = 100
 
 
 def run_workflow(options: argparse.Namespace, others: list[str], files: list[str]) -> int:
@@ -34,8 +37,11 @@ def run_workflow(options: argparse.Namespace, others: list[str], files: list[str
     if parsed.directory or parsed.snakefile:
         raise InputError("run chooses --directory and --snakefile itself. Use --out instead.")
 
-    config = load_config(options.configfile, _overrides(options, named + files))
-    list_recordings(config)  # names a mistake before anything is written
+    shipped, local = bundle.ROOT / "config.yaml", Path("config.yaml")
+    if not options.configfile and local.exists() and not local.samefile(shipped):
+        print("chirplike: to use ./config.yaml, add --configfile config.yaml.", file=sys.stderr)
+    config = load_config([shipped, *options.configfile], _overrides(options, named + files))
+    recordings = list_recordings(config)  # names a mistake before anything is written
     out = Path(options.out or config["results"]).expanduser().absolute()
     # A plain subfolder shares its records with plain `snakemake` run here. For any other,
     # Snakemake works inside it, so that its name needs no quoting.
@@ -45,11 +51,15 @@ def run_workflow(options: argparse.Namespace, others: list[str], files: list[str
 
     (out / "work").mkdir(parents=True, exist_ok=True)
     with _exclusive(out / "work/lock") as locked:
+        if locked and not parsed.dryrun:
+            remove_partial_files(out / folder for folder in _OUTPUT_FOLDERS)
         settings = out / "work/config.yaml"
         write_text(settings, yaml.safe_dump(config, sort_keys=False))
         arguments = ["--snakefile", str(bundle.ROOT / "Snakefile"), "--directory", str(directory)]
-        arguments += ["--configfile", str(settings), "--rerun-incomplete", "--keep-going"]
-        arguments += ["--nolock"] * locked
+        arguments += ["--configfile", str(settings), "--rerun-incomplete"]
+        if len(recordings) > _MOST_LISTED and parsed.quiet is None:
+            arguments += ["--quiet", "rules"]
+        arguments += ["--nolock"] * locked + ["--keep-going"]
         if not (parsed.cores or parsed.jobs or parsed.profile):
             arguments += ["--cores", str(available_cpus())]
         # Snakemake keeps a cache in the home folder unless told otherwise.

@@ -12,7 +12,7 @@ from chirplike.present.summary import order_text
 from chirplike.result import Fit
 
 _RANGE_DB = 90
-# A component that crosses the band more often than this would only paint the plane over.
+# A weak component that crosses the band more often than this is not drawn.
 _MAX_CROSSINGS = 6
 
 
@@ -67,9 +67,9 @@ def draw_spectrum(axes: Axes, fit: Fit, top: float) -> None:
     frequencies, decibels = _spectrum(fit, fit.samples - fit.samples.mean())
     axes.plot(frequencies, decibels, color=GREY, linewidth=0.8, label="spectrum of the data")
     colour = MODEL_STYLE[fit.model]["color"]
-    if fit._components:
-        tracks = _tracks(fit)
-        levels = _decibels(np.array([row["amplitude"] for row in fit._components]))
+    amplitudes, tracks = _drawable(fit)
+    if amplitudes.size:
+        levels = _decibels(amplitudes)
         low, high = tracks.min(axis=1), tracks.max(axis=1)
         axes.hlines(levels, low, high, color=colour, linewidth=1)
         axes.plot(
@@ -91,24 +91,29 @@ def draw_time_frequency(axes: Axes, fit: Fit, top: float) -> None:
     shades = {"vmin": image.max() - 60, "vmax": image.max() + 50, "cmap": "Greys"}
     axes.imshow(image, origin="lower", aspect="auto", extent=extent, **shades)
 
-    strongest = max((row["amplitude"] for row in fit._components), default=0) or 1
-    left_out = 0
-    for row, track in zip(fit._components, _tracks(fit), strict=True):
-        if 2 * abs(row["beta"]) * fit.n / np.pi > _MAX_CROSSINGS:
-            left_out += 1
-            continue
-        thickness = 0.4 + 1.8 * np.sqrt(row["amplitude"] / strongest)
+    amplitudes, tracks = _drawable(fit)
+    left_out = fit.p + fit.q - len(tracks)
+    for amplitude, track in zip(amplitudes, tracks, strict=True):
+        thickness = 0.4 + 1.8 * np.sqrt(amplitude / (amplitudes.max() or 1))
         axes.plot(times, track, color=MODEL_STYLE[fit.model]["color"], linewidth=thickness)
     axes.set_ylim(0, top)
-    note = f"{counted(left_out, 'fast aliased sweep')} not drawn" if left_out else ""
+    note = f"{counted(left_out, 'weak aliased sweep')} not drawn" if left_out else ""
     tidy(axes, label, _frequency_label(fit), note)
 
 
 def highest_frequency(fits: Sequence[Fit]) -> float:
     """An axis limit that shows every component."""
     nyquist = (fits[0].sample_rate or 1) / 2
-    highest = max(_tracks(fit).max(initial=0) for fit in fits)
+    highest = max(_drawable(fit)[1].max(initial=0) for fit in fits)
     return min(nyquist, max(1.2 * highest, 20 * nyquist / fits[0].n)) if highest else nyquist
+
+
+def _drawable(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+    """Amplitudes and tracks, without those that would only paint the panel over."""
+    amplitudes, beta = fit._pairs("amplitude", "beta").T
+    crossings = 2 * np.minimum(np.abs(beta), np.pi - beta) * fit.n / np.pi
+    drawn = (crossings <= _MAX_CROSSINGS) | (amplitudes >= 0.3 * amplitudes.max(initial=0))
+    return amplitudes[drawn], _tracks(fit)[drawn]
 
 
 def _tracks(fit: Fit) -> np.ndarray:

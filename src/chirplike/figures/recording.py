@@ -25,7 +25,7 @@ def waveform_figure(name: str, fit: Fit, envelope: np.ndarray) -> Figure:
     step, unit = 1.0, "samples"
     if rate := fit.source["file_rate"]:
         step, unit = (1000 / rate, "ms") if total < 10 * rate else (1 / rate, "s")
-    figure = style.new_figure(2.3)
+    figure = style.new_figure(2.7)
     axes = figure.subplots()
     times = np.linspace(0, total * step, len(envelope))
     axes.fill_between(times, *envelope.T, color="#777777", linewidth=0.8, label="whole file")

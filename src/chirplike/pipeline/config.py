@@ -30,9 +30,9 @@ _TYPE_NAMES = {
 
 
 def load_config(files: Iterable[StrPath], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """The shipped config.yaml, then each file, then the overrides. Lists replace; keys merge."""
-    merged: dict[str, Any] = {}
-    for path in map(Path, [bundle.ROOT / "config.yaml", *files]):
+    """Each file in turn, then the overrides. Lists replace; keys merge."""
+    merged: dict[str, Any] = {"recordings": []}
+    for path in map(Path, files):
         layer = _checked(parse_yaml(decode_text(path), str(path)) or {}, str(path))
         merged = _merged(merged, _anchored(layer, path.parent))
     merged = _merged(merged, _anchored(_checked(overrides, "the command line"), Path.cwd()))

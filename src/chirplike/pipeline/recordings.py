@@ -23,7 +23,7 @@ _COLUMN_ALIASES = {"file": "path", "filename": "path", "recording": "name", "sam
 
 def list_recordings(config: dict[str, Any]) -> dict[str, Entry]:
     """Each recording's name, path and reading options, by the folder that holds its results."""
-    entries = [match for entry in config.get("recordings", []) for match in _expanded(entry)]
+    entries = [match for entry in config["recordings"] for match in _expanded(entry)]
     if config["sample_sheet"]:
         if all(_is_bundled(entry["path"]) for entry in entries):
             entries = []
@@ -49,7 +49,7 @@ def reproduces_paper(config: dict[str, Any], recordings: dict[str, Entry]) -> bo
     """`reproduce: auto` holds when the config lists a recording under one of the paper's names."""
     if config["reproduce"] != "auto":
         return config["reproduce"]
-    listed = {entry["path"] for entry in config.get("recordings", [])}
+    listed = {entry["path"] for entry in config["recordings"]}
     return not recordings or any(
         recordings[name]["path"] in listed for name in bundle.PAPER_RECORDINGS if name in recordings
     )
@@ -67,7 +67,7 @@ def fingerprint(path: str) -> str:
 
 
 def _is_bundled(path: str) -> bool:
-    return Path(path).parent.resolve() == (bundle.ROOT / "data/vowels").resolve()
+    return any(Path(path).match(f"data/vowels/{name}.txt") for name in bundle.PAPER_RECORDINGS)
 
 
 def _expanded(entry: Entry) -> list[Entry]:

@@ -54,9 +54,7 @@ def simulation_claims(rows: list[Row], checks: list[Row], white_noises: list[str
     ]
 
 
-def speech_claims(
-    orders: list[Row], tests: list[Row], timings: dict[tuple[str, str], Row]
-) -> list[Claim]:
+def speech_claims(orders: list[Row], tests: list[Row], timings: dict[str, Row]) -> list[Claim]:
     """From the sequential fits of the recordings that bear the paper's names."""
     statements = [
         ("Both models fit the vowels well.", "table-1"),
@@ -152,10 +150,10 @@ def _stationarity(tests: list[Row]) -> tuple[str, bool | None]:
     return figure, rejections("adf") == count if count else None
 
 
-def _cost(orders: list[Row], timings: dict[tuple[str, str], Row]) -> tuple[str, bool]:
+def _cost(orders: list[Row], timings: dict[str, Row]) -> tuple[str, bool]:
     def ratio(measure: str) -> float:
         chirp, chirp_like = (
-            sum(timings[row["recording"], model][measure] for row in orders)
+            sum(timings[row["recording"]][model][measure] for row in orders)
             for model in ("chirp", "chirp-like")
         )
         return chirp / max(chirp_like, 1e-6)

@@ -46,7 +46,7 @@ class Entry:
 class Reproduction:
     rows: list[Row]
     checks: list[Row]
-    timings: dict[tuple[str, str], Row]  # by recording and model
+    timings: dict[str, Row]  # by recording, then by model
     simulation_figures: list[Path]  # variance, MSE, coverage
     paper_figures: list[Path]
 
@@ -93,7 +93,10 @@ def _paper(entries: list[Entry], reproduction: Reproduction, study: Row) -> Row:
         },
         "tables": _comparisons(reproduction.checks),
         "joint_coverage": [row["coverage"] for row in joint],
-        "joint_efficiency": [row["mse"] / row["cramer_rao"] for row in joint],
+        "joint_efficiency": {
+            noise: [row["mse"] / row["cramer_rao"] for row in own]
+            for (noise,), own in grouped(joint, "noise").items()
+        },
     }
 
 

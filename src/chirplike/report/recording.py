@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
+from chirplike.fitting import AT_LIMIT
 from chirplike.infer.residual_tests import LEVEL, TITLES, p_value_text
 from chirplike.present.summary import component_cells, criterion_name, order_text, window_text
 from chirplike.report.html import AUDIBLE_RATES, audio_uri, render
@@ -46,6 +47,11 @@ def preferred_model(outcome: dict[str, Any]) -> tuple[str, float]:
 
 def preference_text(outcome: dict[str, Any]) -> str:
     criterion, (model, margin) = criterion_name(outcome["criterion"]), preferred_model(outcome)
+    if any(warning.startswith(AT_LIMIT) for warning in outcome["warnings"]):
+        return (
+            f"{criterion} prefers the {model} model, by {margin:,.0f}, but an order is at its "
+            "limit, so this is weak evidence."
+        )
     if margin < _CLEAR_DIFFERENCE:
         return f"{criterion} hardly separates the models: the {model} model leads by {margin:.1f}."
     return f"{criterion} prefers the {model} model, by {margin:,.0f} (10 or more is strong)."

@@ -1,0 +1,51 @@
+# Each target sets up the environment that it needs. Only Python 3.11 or later is assumed.
+PYTHON ?= python3
+# Passed to `chirplike run`, as in: make reproduce ARGS="--cores 1 speech"
+ARGS ?=
+
+BIN := .venv/bin
+BENCH := .venv-bench/bin
+PIP := -m pip install --quiet --disable-pip-version-check
+
+.PHONY: reproduce install test test-slow test-slurm lint bench
+
+reproduce: .venv/installed
+	$(BIN)/python -m chirplike run $(ARGS)
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+test-slow: .venv/installed-dev
+	$(BIN)/python -m pytest -m slow
+
+test-slurm: .venv/installed-dev
+	$(BIN)/python -m pytest -m slurm
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+bench: .venv/installed .venv-bench/installed
+	$(BENCH)/python -m benchmarks.ratios
+	$(BIN)/python -m benchmarks.jobs
+
+.venv/installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python $(PIP) -r envs/requirements.txt -e .
+	touch $@
+
+.venv/installed-dev: .venv/installed envs/requirements-dev.txt
+	$(BIN)/python $(PIP) -r envs/requirements-dev.txt
+	touch $@
+
+.venv-bench/installed: envs/requirements-bench.txt
+	test -x $(BENCH)/pip || $(PYTHON) -m venv .venv-bench
+	$(BENCH)/python $(PIP) -r envs/requirements-bench.txt
+	$(BENCH)/python $(PIP) --no-deps -e .
+	touch $@
