@@ -23,9 +23,14 @@ class Plan:
     lattice: Lattice
     directions: np.ndarray  # (d, 2): one lattice step in each free direction
     retained: float  # least share of the top peak's power seen at its nearest lattice point
-    fraction: float  # the scan keeps points with at least this share of the highest |S|
+    overlap: float  # the highest |g| away from the resonances
+    fraction: float  # a first scan keeps points with at least this share of the highest |S|
     resonant_keys: np.ndarray
     resonant_columns: TrialColumns
+
+    def level_to_beat(self, gain: np.ndarray) -> np.ndarray:
+        """The least |S| at the lattice point nearest to a component that gains more."""
+        return np.sqrt(self.retained * (1 - self.overlap) * self.lattice.n / 2 * gain)
 
 
 @lru_cache(maxsize=4)
@@ -39,8 +44,10 @@ def plan_for(kind: Kind, n: int, all_rates: bool) -> Plan:
     keys = _near_resonances(kind, lattice, all_rates)
     columns = TrialColumns.at(lattice.rates(keys), n)
     resonant = np.abs(columns.gram) > overlap * n
-    fraction = math.sqrt(retained * (1 - overlap))
-    return Plan(lattice, directions, retained, fraction, keys[resonant], columns.take(resonant))
+    # The highest point's own overlap can cost it gain. The divisor makes a second scan rare.
+    fraction = math.sqrt(retained * (1 - overlap) / (1 + 1 / math.sqrt(n)))
+    keys, columns = keys[resonant], columns.take(resonant)
+    return Plan(lattice, directions, retained, overlap, fraction, keys, columns)
 
 
 def _lattice(kind: Kind, n: int, all_rates: bool) -> Lattice:

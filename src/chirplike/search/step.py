@@ -15,6 +15,8 @@ _MAX_PEAKS = 2000
 # One scan serves a batch of signals only if it leaves about this many points or fewer.
 _SHARED_POINTS = 2000
 
+Candidates = tuple[np.ndarray, np.ndarray]  # sorted keys (C,), and each signal's gains (B, C)
+
 
 def best_component(signals: np.ndarray, kind: Kind, all_rates: bool = True) -> Estimate:
     """The global least-squares fit of one component to each row of `signals` (B, n)."""
@@ -49,32 +51,47 @@ def _starts(signals: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     if not signals.any():
         return np.arange(len(signals)), np.full(len(signals), plan.lattice.size // 3)
     if len(signals) == 1:
-        keys, magnitudes = scan(plan.lattice, signals[0], plan.fraction)
-        return _contenders(signals, keys[_is_peak(keys, magnitudes, plan.lattice.width)], plan)
+        return _contenders(*_own_scan(signals, plan), plan)
     shared = _shared_scan(signals, plan)
     if shared is not None:
-        return _contenders(signals, shared, plan)
+        return _contenders(*shared, plan)
     groups = _two_groups(signals)
     found = [_starts(signals[group], plan) for group in groups]
     owners = [group[rows] for group, (rows, _) in zip(groups, found, strict=True)]
     return np.concatenate(owners), np.concatenate([keys for _, keys in found])
 
 
-def _shared_scan(signals: np.ndarray, plan: Plan) -> np.ndarray | None:
-    """Every key that a scan of any one signal would keep, from a scan of their mean.
+def _own_scan(signal: np.ndarray, plan: Plan) -> Candidates:
+    """Every point where one signal, (1, n), could have its best component."""
+    keys, magnitudes = scan(plan.lattice, signal[0], plan.fraction)
+    keys, gains = _with_gains(signal, keys, plan)
+    needed = float(plan.level_to_beat(gains.max()) / magnitudes.max())
+    if needed < plan.fraction:
+        return _with_gains(signal, scan(plan.lattice, signal[0], needed)[0], plan)
+    return keys, gains
+
+
+def _shared_scan(signals: np.ndarray, plan: Plan) -> Candidates | None:
+    """The same for all signals, from a scan of their mean.
 
     This rests on |S(y) − S(mean)| ≤ ‖y − mean‖₁. None if the signals differ too much to gain.
     """
     mean = signals.mean(axis=0)
-    margin = (1 + plan.fraction) * np.abs(signals - mean).sum(axis=1).max()
+    distance = np.abs(signals - mean).sum(axis=1).max()
+    margin = (1 + plan.fraction) * distance
     # Away from peaks, |S|² is about exponential with mean ‖y‖².
     sparse_above = math.sqrt(mean @ mean * math.log(max(3, plan.lattice.size / _SHARED_POINTS)))
     if plan.fraction * np.abs(mean).sum() - margin <= sparse_above:
         return None
-    if plan.fraction * scan(plan.lattice, mean)[1].max() - margin <= sparse_above:
+    floor = plan.fraction * scan(plan.lattice, mean)[1].max() - margin
+    if floor <= sparse_above:
         return None
     keys, _ = scan(plan.lattice, mean, plan.fraction, margin)
-    return keys if len(keys) < MAX_POINTS // 2 else None
+    if len(keys) >= MAX_POINTS // 2:
+        return None
+    keys, gains = _with_gains(signals, keys, plan)
+    complete = plan.level_to_beat(gains.max(axis=1)).min() >= floor + distance
+    return (keys, gains) if complete else None
 
 
 def _two_groups(signals: np.ndarray) -> list[np.ndarray]:
@@ -87,8 +104,8 @@ def _two_groups(signals: np.ndarray) -> list[np.ndarray]:
     return [np.flatnonzero(near), np.flatnonzero(~near)]
 
 
-def _contenders(signals: np.ndarray, keys: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
-    """Rank the keys and the resonances by their exact gain, and keep the peaks near the top."""
+def _with_gains(signals: np.ndarray, keys: np.ndarray, plan: Plan) -> Candidates:
+    """The keys and the resonances, with their exact gains."""
     lattice, single = plan.lattice, signals.astype(np.float32)
     parts = [plan.resonant_columns.gains(single)]
     rows = max(1, VALUES_AT_ONCE // lattice.n)
@@ -96,21 +113,24 @@ def _contenders(signals: np.ndarray, keys: np.ndarray, plan: Plan) -> tuple[np.n
         rates = lattice.rates(keys[start : start + rows])
         parts.append(TrialColumns.at(rates, lattice.n).gains(single))
     keys, first = np.unique(np.concatenate([plan.resonant_keys, keys]), return_index=True)
-    gains = np.hstack(parts)[:, first]
+    return keys, np.hstack(parts)[:, first]
 
+
+def _contenders(keys: np.ndarray, gains: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    """For each signal, the peaks of the gain that are near its top."""
     owners, columns = np.nonzero(gains >= plan.retained * gains.max(axis=1, keepdims=True))
     keys, gains = keys[columns], gains[owners, columns]
-    apart = keys.max() + 2 * lattice.width + 2
-    peaks = np.flatnonzero(_is_peak(owners * apart + keys, gains, lattice.width))
+    peaks = np.flatnonzero(_is_peak(owners * (keys.max() + 2) + keys, gains))
     peaks = peaks[np.lexsort((-gains[peaks], owners[peaks]))]
     place = np.arange(len(peaks)) - np.searchsorted(owners[peaks], owners[peaks])
     peaks = peaks[place < _MAX_PEAKS]
     return owners[peaks], keys[peaks]
 
 
-def _is_peak(keys: np.ndarray, heights: np.ndarray, width: int) -> np.ndarray:
-    """Whether each of the sorted keys has no higher neighbour among them."""
-    offsets = [-1, 1] if width == 1 else [j + k * width for j in (-1, 0, 1) for k in (-1, 0, 1)]
-    neighbours = keys[:, None] + offsets
-    places = np.searchsorted(keys, neighbours).clip(max=len(keys) - 1)
-    return ~((keys[places] == neighbours) & (heights[places] > heights[:, None])).any(axis=1)
+def _is_peak(keys: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """Whether each of the sorted keys has no higher neighbour among them.
+
+    For chirps this gives a peak at each β, because a ridge can have two summits close together.
+    """
+    rise = np.diff(heights) * (np.diff(keys) == 1)
+    return np.append(rise <= 0, True) & np.insert(rise >= 0, 0, True)
