@@ -15,11 +15,12 @@ def main(job: Snakemake) -> None:
     path = Path(options.pop("path"))
     del options["fingerprint"]
     with isolated(job, job.output):
-        recording = read(path, auto_window=True, **options)
         try:
+            recording = read(path, auto_window=True, **options)
             checked_samples(recording.samples)
         except InputError as error:
-            raise InputError(f"{path.name}: {error}") from None
+            # Without its folder: the report gets passed on, and folders can be private.
+            raise InputError(f"{path.name}: {str(error).removeprefix(f'{path}: ')}") from None
         choice = {key: options.get(key) for key in ("channel", "column", "variable")}
         with path.open("rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()

@@ -43,6 +43,8 @@ def run_workflow(options: argparse.Namespace, others: list[str], files: list[str
     config = load_config([shipped, *options.configfile], _overrides(options, named + files))
     recordings = list_recordings(config)  # names a mistake before anything is written
     out = Path(options.out or config["results"]).expanduser().absolute()
+    if parsed.dryrun and "{" in str(out):
+        raise InputError(f"{out}: Snakemake's dry run fails on braces here. Choose another --out.")
     # A plain subfolder shares its records with plain `snakemake` run here. For any other,
     # Snakemake works inside it, so that its name needs no quoting.
     shared = out.parent == Path.cwd() and re.fullmatch(r"\w[\w-]*", out.name, re.ASCII)

@@ -1,5 +1,6 @@
 """LaTeX tables that need no packages, and compile alone or through \\input."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -18,8 +19,16 @@ _OPENING = r"""\expandafter\ifx\csname @nodocument\endcsname\relax
 _SYMBOLS = {
     **{symbol: f"\\{symbol}" for symbol in "&%$#_"},
     **{symbol: rf"\texttt{{\char{ord(symbol)}}}" for symbol in '\\~^"`<>|{}'},
-    **{symbol: f"{{{symbol}}}" for symbol in "[]*-'"},  # inert after \\, and no ligatures
-    **{"–": "--", "≤": r"$\le$", "≥": r"$\ge$", "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}"},
+    **{symbol: f"{{{symbol}}}" for symbol in "[]*"},  # inert after \\
+    **{
+        "–": "--",
+        "−": "$-$",
+        "≤": r"$\le$",
+        "≥": r"$\ge$",
+        "ß": r"\ss{}",
+        "ø": r"\o{}",
+        "Ø": r"\O{}",
+    },
     **{"æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "ł": r"\l{}", "Ł": r"\L{}"},
 }
 _ACCENTS = dict(
@@ -35,6 +44,8 @@ def escape(text: str) -> str:
     """Any text as LaTeX that prints it. What pdfLaTeX has no glyph for shows as its code point."""
     pieces: list[str] = []
     for character in unicodedata.normalize("NFD", text):
+        if character in "-'" and pieces[-1:] == [character]:
+            pieces.append("{}")  # no ligature
         if character in _ACCENTS and pieces and pieces[-1].isalpha():
             pieces[-1] = f"\\{_ACCENTS[character]}{{{pieces[-1]}}}"
         elif character in _SYMBOLS or " " <= character <= "~":
@@ -42,6 +53,14 @@ def escape(text: str) -> str:
         else:
             pieces.append(f"{{[}}U+{ord(character):04X}{{]}}")
     return "".join(pieces)
+
+
+def wrapped(name: str) -> str:
+    """A name as a cell. A long one is broken over lines, so that the table fits the page."""
+    if len(name) <= 12:
+        return escape(name)
+    parts = map(escape, re.findall(r"[^\W_]{1,6}|.", unicodedata.normalize("NFC", name), re.DOTALL))
+    return r"\parbox[t]{2.6cm}{\raggedright " + r"\allowbreak{}".join(parts) + r"\strut}"
 
 
 def number(value: float, style: str = ".2e") -> str:

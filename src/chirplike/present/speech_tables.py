@@ -59,7 +59,8 @@ def order_cells(row: Row) -> list[list[str]]:
         quality = ["–"] * 3
         if fit in FITS:
             explained = percent(row[f"{fit}_explained_variance"])
-            quality = [f"{row[f'{fit}_sse']:#.3g}", explained, f"{row[f'{fit}_bic']:.1f}"]
+            bic = f"{row[f'{fit}_bic']:.1f}".replace("-", "−")
+            quality = [f"{row[f'{fit}_sse']:#.3g}", explained, bic]
         cells.append([title, str(row[f"{fit}_p"]), q, str(row[f"{fit}_parameters"]), *quality])
     return cells
 
@@ -69,18 +70,20 @@ def orders_latex(rows: list[Row]) -> str:
     for row in rows:
         cells = order_cells(row) or [["failed", *[""] * 6]]
         for index, line in enumerate(cells):
-            name = [row["recording"], str(row.get("n", ""))] if index == 0 else ["", ""]
-            body.append([latex.escape(cell) for cell in (*name, *line)])
+            name = ["", ""] if index else [latex.wrapped(row["recording"]), str(row.get("n", ""))]
+            body.append([*name, *map(latex.escape, line)])
         body.append([])
     header = ["Recording", "$n$", "Fit", "$p$", "$q$", "Parameters", "SSE", "Explained", "BIC"]
     caption = _caption("Components fitted to each recording; sequential unless marked joint.", rows)
-    return latex.document([latex.table(caption, "p{3.5cm}rlrrrrrr", [header], body[:-1])])
+    return latex.document([latex.table(caption, "lrlrrrrrr", [header], body[:-1])])
 
 
 def tests_latex(rows: list[Row]) -> str:
     body = [
         [
-            *(latex.escape(row[name]) for name in ("recording", "model", "method")),
+            latex.wrapped(row["recording"]),
+            row["model"],
+            row["method"],
             latex.escape(TITLES[row["test"]]),
             latex.number(row["statistic"], ".2f"),
             latex.escape(p_value_text(row["test"], row["p_value"])),
@@ -90,7 +93,7 @@ def tests_latex(rows: list[Row]) -> str:
     ]
     header = ["Recording", "Model", "Method", "Test", "Statistic", "$p$-value", "At 5\\%"]
     caption = _caption("Tests of the residuals.", rows)
-    return latex.document([latex.table(caption, "p{2cm}lllrll", [header], body)])
+    return latex.document([latex.table(caption, "llllrll", [header], body)])
 
 
 def _caption(text: str, rows: list[Row]) -> str:

@@ -1,0 +1,57 @@
+"""The shipped profile on real Slurm."""
+
+import os
+import subprocess
+
+import pytest
+from cluster import private_cluster, wait_for
+from runs import CHIRPLIKE, numbers_in, rows_of, run, write_signal
+
+pytestmark = pytest.mark.slurm
+
+ON_SLURM = ["--profile", "slurm", "--cores", "2", "--default-resources", "slurm_partition=test"]
+# This cluster has no accounting, and nobody else to disturb with frequent questions.
+ON_SLURM += ["--slurm-no-account", "--slurm-status-command", "squeue"]
+ON_SLURM += ["--slurm-init-seconds-before-status-checks", "3", "--latency-wait", "5"]
+
+
+@pytest.fixture
+def cluster():
+    with private_cluster() as cluster:
+        cluster.environment["HOME"] = f"{os.devnull}/home"
+        yield cluster
+
+
+def test_forty_recordings_and_a_study_take_few_jobs_and_match_a_local_run(cluster, tmp_path):
+    for seed in range(40):
+        write_signal(tmp_path / f"in/vowel {seed}.txt", seed)
+    (tmp_path / "in/bad.txt").write_text("no numbers here")
+    study = "simulation={replicates: 200, sizes: [100], chunk_size: %d}"
+    command = [*CHIRPLIKE, "run", "in/*.txt", "--config", "reproduce=true"]
+
+    done = run([*command, study % 100, *ON_SLURM], tmp_path, status=2, env=cluster.environment)
+    assert "1 recording failed" in done.stderr and (tmp_path / "results/report.html").exists()
+    states = [state for state, *_ in cluster.jobs().values()]
+    assert 2 <= len(states) <= 15 and set(states) == {"COMPLETED"}
+    assert sum(not row["error"] for row in rows_of(tmp_path / "results/tables/orders.csv")) == 40
+
+    run([*command, study % 200, "--cores", "2", "--out", "local"], tmp_path, status=2)
+    assert numbers_in(tmp_path / "results") == numbers_in(tmp_path / "local")
+
+
+def test_a_cancelled_job_is_retried_with_more_resources(cluster, tmp_path):
+    write_signal(tmp_path / "a.txt")
+    command = [*CHIRPLIKE, "run", "a.txt", "--out", "my results", *ON_SLURM]
+    with subprocess.Popen(command, cwd=tmp_path, env=cluster.environment) as process:
+        try:
+            window = tmp_path / "my results/work/recordings/a/window.json"
+            wait_for(window.exists, cluster)
+            (first,) = cluster.jobs("RUNNING")
+            cluster.ask("scancel", str(first))
+            assert process.wait(600) == 0
+        finally:
+            process.kill()
+    (_, cancelled), (_, retried) = sorted(cluster.jobs().items())
+    assert (cancelled[0], retried[0]) == ("CANCELLED", "COMPLETED")
+    assert int(retried[2].rstrip("M")) > int(cancelled[2].rstrip("M"))
+    assert (tmp_path / "my results/report.html").exists()
