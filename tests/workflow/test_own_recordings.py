@@ -11,7 +11,7 @@ import chirplike
 from chirplike.report.page import Entry, report_page
 
 TAG = "<img src=x onerror=alert(1)>"
-ODD = "=é 'a\" {b}.v2 $(c) &_%\\d"
+ODD = "=é 'a\" {b}.v2 $(c) &_%🦇\\d"
 FILES = [f"{TAG}.txt", f"{ODD}.txt", "-a.txt", "more/-a.txt", "bad.wav"]
 OUT = "my résults.1"
 COMMAND = [*CHIRPLIKE, "run", "--out", OUT]

@@ -13,25 +13,32 @@ from chirplike.pipeline.chunks import chunk_files
 from chirplike.pipeline.config import load_config
 from chirplike.pipeline.digest import code_digest
 from chirplike.pipeline.failures import failure_summary
+from chirplike.pipeline.handover import hand_over, handed_over
 from chirplike.pipeline.recordings import fingerprint, list_recordings, reproduces_paper
 from chirplike.simulation.study import labelled_cells
 
 # Planning makes millions of lasting objects, which the collector would visit again and again.
 gc.set_threshold(100_000)
 
-try:
+
+def checked_settings():
     # Not the configfile directive: YAML's own typing would misread values such as 0100 and 1e3.
     files = [Path(workflow.basedir) / "config.yaml", *workflow.config_settings.configfiles]
-    config = load_config(files, workflow.config_settings.config)
-    RECORDINGS = list_recordings(config)
-except InputError as error:
-    print(f"chirplike: {error}", file=sys.stderr, flush=True)
-    # Snakemake would wrap any exception, SystemExit too, in a traceback.
-    os._exit(2)
+    try:
+        settings = load_config(files, workflow.config_settings.config)
+        recordings = list_recordings(settings)
+    except InputError as error:
+        print(f"chirplike: {error}", file=sys.stderr, flush=True)
+        # Snakemake would wrap any exception, SystemExit too, in a traceback.
+        os._exit(2)
+    settings["reproduce"] = reproduces_paper(settings, recordings)
+    # Each script gets a copy of the config, and none needs what can be a very long list.
+    del settings["recordings"]
+    return settings, recordings
 
-REPRODUCE = reproduces_paper(config, RECORDINGS)
-# Each script gets a copy of the config, and none needs what can be a very long list.
-del config["recordings"]
+
+config, RECORDINGS = (workflow.remote_exec and handed_over()) or checked_settings()
+REPRODUCE = config["reproduce"]
 NAMES = {folder: entry["name"] for folder, entry in RECORDINGS.items()}
 MODELS = ["chirp-like", "chirp"]
 STUDY = {key: value for key, value in config["simulation"].items() if key != "chunk_size"}
@@ -44,6 +51,10 @@ wildcard_constraints:
     cell="[0-9a-f]+",
     start=r"\d+",
     stop=r"\d+",
+
+
+onstart:
+    hand_over(out("work/handover.json"), config, RECORDINGS)
 
 
 onsuccess:
@@ -61,7 +72,8 @@ def each_model(pattern):
 
 
 def each_recording(pattern):
-    return [str(pattern).replace("{recording}", folder) for folder in RECORDINGS]
+    """A function, so that only a job that needs the list pays for it."""
+    return lambda _: [str(pattern).replace("{recording}", folder) for folder in RECORDINGS]
 
 
 def recording_source(wildcards):
@@ -81,7 +93,7 @@ def window_length(folder):
 
 
 def reading_mb(wildcards):
-    return 400 + min(30 * cost.file_mb(RECORDINGS[wildcards.recording]["path"]), 3000)
+    return cost.BASE_MB + min(30 * cost.file_mb(RECORDINGS[wildcards.recording]["path"]), 3000)
 
 
 def reading_minutes(wildcards):
@@ -117,7 +129,12 @@ def chunks_of(cell):
 
 
 def chunk_mb(wildcards):
-    return 500 + 0.01 * CELLS[wildcards.cell].n + 1e-3 * (int(wildcards.stop) - int(wildcards.start))
+    return (
+        cost.BASE_MB
+        + 100
+        + 0.01 * CELLS[wildcards.cell].n
+        + 1e-3 * (int(wildcards.stop) - int(wildcards.start))
+    )
 
 
 def chunk_minutes(wildcards):

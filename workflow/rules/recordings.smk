@@ -30,9 +30,9 @@ rule select_order:
         timing=out("work/recordings/{recording}/timing.json"),
     log:
         out("logs/{recording}/select_order.log"),
+    priority: 1  # the longest jobs, so they start first
     group:
         "recordings"
-    priority: 1  # the longest jobs, so they start first
     conda:
         ENVIRONMENT
     threads: search_threads

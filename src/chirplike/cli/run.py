@@ -9,12 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from chirplike import bundle
 from chirplike.cli.main import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.errors import InputError
-from chirplike.files import remove_partial_files, write_text
+from chirplike.files import remove_partial_files, write_json
 from chirplike.pipeline.config import load_config, parse_yaml
 from chirplike.pipeline.failures import failure_summary
 from chirplike.pipeline.recordings import list_recordings
@@ -55,8 +53,8 @@ def run_workflow(options: argparse.Namespace, others: list[str], files: list[str
     with _exclusive(out / "work/lock") as locked:
         if locked and not parsed.dryrun:
             remove_partial_files(out / folder for folder in _OUTPUT_FOLDERS)
-        settings = out / "work/config.yaml"
-        write_text(settings, yaml.safe_dump(config, sort_keys=False))
+        settings = out / "work/config.json"  # Snakemake reads it in every job, and YAML is slow
+        write_json(settings, config)
         arguments = ["--snakefile", str(bundle.ROOT / "Snakefile"), "--directory", str(directory)]
         arguments += ["--configfile", str(settings), "--rerun-incomplete"]
         if len(recordings) > _MOST_LISTED and parsed.quiet is None:

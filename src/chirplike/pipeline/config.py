@@ -2,9 +2,11 @@
 
 import copy
 import difflib
+import json
 import math
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +58,10 @@ class _TextLoader(yaml.BaseLoader):
 
 
 def parse_yaml(text: str, source: str) -> Any:
+    # JSON is nearly YAML, but YAML's parser is slow and splits its escaped emoji in two.
+    with suppress(ValueError):
+        if text.startswith("{"):
+            return json.loads(text, object_pairs_hook=_without_repeats)
     try:
         return yaml.load(text, _TextLoader)
     except yaml.YAMLError as error:
@@ -66,6 +72,12 @@ def parse_yaml(text: str, source: str) -> Any:
             f"{source}{place}: {problem}. Correct that line: indent with spaces, give each key "
             "once, and quote text that holds : # { or *."
         ) from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(dict(pairs)) < len(pairs):
+        raise ValueError("the YAML parser will name the key")
+    return dict(pairs)
 
 
 def _checked(layer: Any, source: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from chirplike.errors import InputError
 from chirplike.files import read_json, write_json
+from chirplike.pipeline.usage import usage_line
 
 # The object that Snakemake gives a script. Its inputs, outputs and params are named at run time.
 Snakemake = Any
@@ -16,13 +17,14 @@ Snakemake = Any
 
 @contextmanager
 def logged(job: Snakemake) -> Iterator[None]:
-    """Send warnings and any traceback to the rule's log."""
+    """Send warnings, any traceback and the resources used to the rule's log."""
     with Path(job.log[0]).open("w", encoding="utf-8") as log, redirect_stderr(log):
         try:
             yield
         except Exception:
             traceback.print_exc()
             raise
+        print(usage_line(), file=log)
 
 
 @contextmanager

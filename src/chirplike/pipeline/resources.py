@@ -12,6 +12,9 @@ from chirplike import limits
 
 Resource = Callable[..., int]
 
+# A script with its libraries, and the two Snakemake processes above it in a Slurm job.
+BASE_MB = 700
+
 
 def growing(amount: Callable[[Any], float]) -> Resource:
     """A Snakemake resource from a function of a job's wildcards."""
@@ -51,7 +54,7 @@ def search_minutes(n: int, components: int, rates: str) -> float:
 
 def arrays_mb(n: int, components: int) -> float:
     """Jacobians and their spectra take about 400 bytes per sample and component."""
-    return 400 + 4e-4 * n * components + 4e-3 * n
+    return BASE_MB + 4e-4 * n * components + 4e-3 * n
 
 
 def simulation_minutes(n: int, components: int, chirps: bool, replicates: int) -> float:

@@ -85,7 +85,7 @@ def table(
         line
         for index, page in enumerate(pages or [[]])
         for line in [
-            r"\begin{center}\begin{minipage}{\linewidth}\centering\small",
+            r"\begin{center}\begin{minipage}{\linewidth}\centering\footnotesize",
             (caption if index == 0 else "(continued)") + r"\par\medskip",
             f"\\begin{{tabular}}{{{alignment}}}",
             *lines([[], *header, [], *page, []]),

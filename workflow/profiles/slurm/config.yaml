@@ -7,7 +7,7 @@ executor: slurm
 #   slurm_partition: short
 
 jobs: 50 # Slurm jobs queued or running at once
-cores: 4 # the most CPUs that one Slurm job asks for
+cores: 1 # per Slurm job: the plugin runs a job's recordings or chunks one after another
 local-cores: 1 # tables and the report are made where you start the run
 
 # Each step takes seconds, so one Slurm job carries many.

@@ -1,0 +1,149 @@
+"""Each piece of work, done our way and a baseline's way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from benchmarks import baselines
+from chirplike import bundle
+from chirplike.components import Kind
+from chirplike.estimate.sequential import SequentialFits
+from chirplike.fitting import fit_recording
+from chirplike.recording import Recording
+from chirplike.search.plan import plan_for
+from chirplike.search.quadratics import QuadraticLattice
+from chirplike.search.scan import scan
+from chirplike.settings import Settings
+from chirplike.simulation.study import Cell
+from chirplike.threads import using_threads
+
+Work = Callable[[], Any]
+PAPER_SIGNAL = ((10, 10, 1.5, 0), (10, 10, 0, 0.1), (8, 8, 2.5, 0), (8, 8, 0, 0.2))
+
+
+@dataclass(frozen=True)
+class Contest:
+    """`ours` and `baseline` prepare, untimed, and return the work to time."""
+
+    title: str
+    target: float
+    ours: Callable[[], Work]
+    baseline: Callable[[], Work]
+    # Raises unless the two answers agree, and says how well they do.
+    compare: Callable[[Any, Any], str]
+    units: tuple[int, int] = (1, 1)  # steps or replicates in one call of each
+
+
+def vowel(name: str) -> np.ndarray:
+    return np.loadtxt(bundle.ROOT / f"data/vowels/{name}.txt")
+
+
+def noise(n: int) -> np.ndarray:
+    """The hardest case for pruning, since no peak stands out."""
+    return np.random.default_rng(0).standard_normal(n)
+
+
+def fit_once(y: np.ndarray, p: int, q: int) -> float:
+    return fit_recording(Recording(y, None), Settings(p=p, q=q), threads=1).sse
+
+
+def contests() -> list[Contest]:
+    return [
+        *(_best_rate(n, finufft) for n in (512, 5120) for finufft in (True, False)),
+        _chirp_step("AAA"),
+        *(_sinusoids(name, refit) for name in ("AAA", "EEE") for refit in (True, False)),
+        _replicate(),
+        _two_cores(Kind.QUADRATIC, 5120),
+        _two_cores(Kind.CHIRP, 512),
+    ]
+
+
+def _require(agree: bool, finding: str) -> str:
+    if not agree:
+        raise SystemExit(f"The answers differ: {finding}")
+    return finding
+
+
+def _identical(ours: Any, theirs: Any) -> str:
+    return _require(np.array_equal(ours, theirs), "identical")
+
+
+def _best_rate(n: int, finufft: bool) -> Contest:
+    y = noise(n)
+
+    def ours() -> Work:
+        lattice = QuadraticLattice(n, 2 * n * n)
+        return lambda: scan(lattice, y)[0][0]
+
+    def baseline() -> Work:
+        return partial(baselines.finufft_rate(n) if finufft else baselines.long_fft_rate, y)
+
+    title = f"Best rate, n = {n:,}, against {'FINUFFT' if finufft else 'one long FFT'}"
+    return Contest(title, 6 if finufft else 4, ours, baseline, _identical)
+
+
+def _chirp_step(name: str) -> Contest:
+    y = vowel(name) - vowel(name).mean()
+    order = 18  # BIC's choice
+
+    def compare(ours: list[float], rates: tuple[float, float]) -> str:
+        ratio = ours[0] / np.sum(baselines.residual_at(y, *rates) ** 2)
+        return _require(ratio <= 1, f"SSE {ratio:.2f} of the grid's")
+
+    def ours() -> list[float]:
+        steps = SequentialFits(y[None], "chirp")
+        return [steps.at(p).sse[0] for p in range(1, order + 1)]
+
+    # The baseline's cost does not depend on the data, so one step stands for all.
+    baseline = partial(baselines.dechirp_and_fft, y)
+    title = f"Chirp step, mean over {name}'s fit, against dechirp and FFT"
+    return Contest(title, 100, lambda: ours, lambda: baseline, compare, (order, 1))
+
+
+def _sinusoids(name: str, refit: bool) -> Contest:
+    y = vowel(name)
+    return Contest(
+        f"15 sinusoids, {name}, against star-shine, {'joint' if refit else 'its default'}",
+        5,
+        lambda: partial(fit_once, y, 15, 0),
+        lambda: partial(baselines.star_shine_sse, y, 15, refit),
+        lambda ours, peer: _require(ours <= 1.03 * peer, f"SSE {ours / peer:.3f} of the peer's"),
+    )
+
+
+def _replicate() -> Contest:
+    cell, batch, plain = Cell(PAPER_SIGNAL, 500, (), (), 1.0), 100, 20
+
+    def ours() -> np.ndarray:
+        data = cell.draw(1, range(batch))
+        return SequentialFits(data, "chirp-like").at(2, 2).rates.sum(axis=2)
+
+    def baseline() -> list[list[float]]:
+        return [baselines.plain_sequential(y, 2, 2) for y in cell.draw(1, range(plain))]
+
+    def compare(ours: np.ndarray, theirs: list[list[float]]) -> str:
+        cells = np.pi / cell.n ** np.array([1, 1, 2, 2])
+        gap = np.abs((ours[:plain] - theirs) / cells).max()
+        return _require(gap < 1e-4, f"within {gap:.0e} of a grid cell")
+
+    title = "One replicate, n = 500, against FFT and Brent"
+    return Contest(title, 40, lambda: ours, lambda: baseline, compare, (batch, plain))
+
+
+def _two_cores(kind: Kind, n: int) -> Contest:
+    y = noise(n)
+
+    def on(threads: int) -> Work:
+        plan = plan_for(kind, n, True)
+
+        def work() -> np.ndarray:
+            with using_threads(threads):
+                return scan(plan.lattice, y, plan.fraction)[0]
+
+        return work
+
+    title = f"{kind.label.capitalize()} scan, n = {n:,}, two cores against one"
+    return Contest(title, 1.7, partial(on, 2), partial(on, 1), _identical)
