@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -33,6 +34,9 @@ class Kind(IntEnum):
     def parameters(self) -> int:
         return 2 + len(self.free)
 
+
+# For this many, tables cost more than they save.
+_FEW_PHASES = 600
 
 RATE_NAMES = ("alpha", "beta")
 # The order p counts a model's first kind, and q its second.
@@ -80,11 +84,9 @@ def phasors(rates: np.ndarray, n: int) -> np.ndarray:
     With t = m·u + v, the cross term 2muv equals m((u + v)² − u² − v²), so exp(iφ) is a product
     of three short tables, indexed by u, v and u + v.
     """
-    m = math.isqrt(n - 1) + 1
-    rows = -(-n // m)
-    u, v, w = np.arange(rows), np.arange(1, m + 1), np.arange(1, rows + m)
-    linear = np.concatenate([m * u, v, 0 * w])
-    square = np.concatenate([(m * m - m) * u * u, (1 - m) * v * v, m * w * w])
+    if rates.size * n <= 2 * _FEW_PHASES:
+        return np.exp(1j * (rates @ time_powers(n)))
+    m, rows, linear, square = _table_layout(n)
     phase = rates[..., :1] * linear + rates[..., 1:] * square
     table = np.empty(phase.shape, complex)
     np.cos(phase, out=table.real)
@@ -94,6 +96,16 @@ def phasors(rates: np.ndarray, n: int) -> np.ndarray:
     product = table[..., :rows, None] * by_sum
     product *= table[..., None, rows : rows + m]
     return product.reshape(*lead, rows * m)[..., :n]
+
+
+@lru_cache(maxsize=8)
+def _table_layout(n: int) -> tuple[int, int, np.ndarray, np.ndarray]:
+    m = math.isqrt(n - 1) + 1
+    rows = -(-n // m)
+    u, v, w = np.arange(0.0, rows), np.arange(1.0, m + 1), np.arange(1.0, rows + m)
+    linear = np.concatenate([m * u, v, 0 * w])
+    square = np.concatenate([(m * m - m) * u * u, (1 - m) * v * v, m * w * w])
+    return m, rows, linear, square
 
 
 def design_matrix(rates: np.ndarray, n: int, constant: bool) -> np.ndarray:
@@ -115,8 +127,9 @@ def rate_jacobian(design: np.ndarray, amplitudes: np.ndarray, weights: np.ndarra
     return (weights * quadrature).reshape(count, k * d, n)
 
 
+@lru_cache(maxsize=8)
 def time_powers(n: int) -> np.ndarray:
-    """Rows t and t², so that φ = rates @ time_powers(n)."""
+    """Rows t and t², so that φ = rates @ time_powers(n). Shared: do not write to it."""
     t = np.arange(1.0, n + 1)
     return np.stack([t, t * t])
 

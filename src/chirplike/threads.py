@@ -1,6 +1,7 @@
 """How many threads a computation may use."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -48,9 +49,29 @@ def using_threads(count: int | None = None) -> Iterator[None]:
 
 
 def threaded_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """Apply `function` to each item on the threads granted, keeping the order."""
-    workers = min(_threads.get(), len(items))
-    if workers <= 1:
-        return [function(item) for item in items]
-    with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(function, items))
+    """Apply `function` to each item on the threads granted, this one included, keeping the order."""
+    waiting = deque(enumerate(items))
+    results: dict[int, Result] = {}
+
+    def work() -> None:
+        while True:
+            try:
+                index, item = waiting.popleft()
+            except IndexError:
+                return
+            results[index] = function(item)
+
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(min(_threads.get(), len(items)) - 1)]
+    try:
+        work()
+    finally:
+        waiting.clear()  # after an interrupt, the helpers stop too
+    for helper in helpers:
+        helper.result()
+    return [results[index] for index in range(len(items))]
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """Kept, because a new thread takes a while to reach a core of its own. A fork needs its own."""
+    return ThreadPoolExecutor(thread_name_prefix=f"chirplike-{process}")

@@ -6,12 +6,12 @@ Centring time shrinks the range of t² fourfold, and with it the number of rates
 import numpy as np
 
 from chirplike.search.scan import (
-    BLOCK_SIZE,
     Block,
     Lattice,
     Mixer,
     fft_in_place,
     rotation,
+    rows_per_block,
     single_block,
 )
 
@@ -28,7 +28,7 @@ class _ChirpLattice(Lattice):
         self.basis = np.array(
             [[2 * np.pi / width, 0.0], [-2 * (self.middle + 1) * rate_step, rate_step]]
         )
-        self.block_rows = min(rows, max(4, BLOCK_SIZE // width))
+        self.block_rows = rows_per_block(rows, width)
         self.blocks = -(-rows // self.block_rows)
         self.squares = (np.arange(n, dtype=np.int64) - self.middle) ** 2
         self.row_rotation = rotation(np.arange(self.block_rows)[:, None] * self.squares, length)

@@ -9,6 +9,7 @@ import numpy as np
 from chirplike.components import Kind, time_powers
 from chirplike.search.chirps import PHASES, AllChirpLattice, UnaliasedChirpLattice
 from chirplike.search.gain import TrialColumns
+from chirplike.search.polish import newton_weights
 from chirplike.search.quadratics import QuadraticLattice
 from chirplike.search.scan import Lattice
 from chirplike.search.sinusoids import SinusoidLattice
@@ -22,6 +23,7 @@ _OVERLAP = 0.25
 class Plan:
     lattice: Lattice
     directions: np.ndarray  # (d, 2): one lattice step in each free direction
+    weights: np.ndarray  # for `polish`
     retained: float  # least share of the top peak's power seen at its nearest lattice point
     overlap: float  # the highest |g| away from the resonances
     fraction: float  # a first scan keeps points with at least this share of the highest |S|
@@ -47,7 +49,8 @@ def plan_for(kind: Kind, n: int, all_rates: bool) -> Plan:
     # The highest point's own overlap can cost it gain. The divisor makes a second scan rare.
     fraction = math.sqrt(retained * (1 - overlap) / (1 + 1 / math.sqrt(n)))
     keys, columns = keys[resonant], columns.take(resonant)
-    return Plan(lattice, directions, retained, overlap, fraction, keys, columns)
+    weights = newton_weights(directions, n)
+    return Plan(lattice, directions, weights, retained, overlap, fraction, keys, columns)
 
 
 def _lattice(kind: Kind, n: int, all_rates: bool) -> Lattice:

@@ -11,10 +11,9 @@ _LAST_STEP = 1e-5
 
 
 def polish(
-    signals: np.ndarray, rates: np.ndarray, directions: np.ndarray
+    signals: np.ndarray, rates: np.ndarray, directions: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The rates (C, 2) and gains (C,) reached from each start, each on its row of `signals`."""
-    weights = _weights(directions, signals.shape[1])
     rates = rates.copy()
     gains, steps = _newton(signals, rates, weights, len(directions))
     radius = np.ones(len(rates))
@@ -39,7 +38,7 @@ def polish(
     return rates, gains
 
 
-def _weights(directions: np.ndarray, n: int) -> np.ndarray:
+def newton_weights(directions: np.ndarray, n: int) -> np.ndarray:
     """Columns 1, wᵢ and wᵢwⱼ, where wᵢ is the change of phase per step in direction i."""
     first = directions @ time_powers(n)
     first -= first.mean(axis=1, keepdims=True)  # a and b absorb a constant phase
@@ -63,6 +62,8 @@ def _newton(
     response = solve_amplitude(coupling, gram, n)
     hessian = 2 * (on_grams - on_sums)[:, 1 + d :].real.reshape(-1, d, d)
     hessian += (coupling.conj()[:, :, None] * response[:, None, :]).real
+    if d == 1:
+        return on_sums[:, 0].real, gradient / np.maximum(np.abs(hessian[:, 0]), 1e-200)
     curvatures, axes = np.linalg.eigh(hessian)
     along = (gradient[:, None, :] @ axes)[:, 0] / np.maximum(np.abs(curvatures), 1e-200)
     return on_sums[:, 0].real, (axes @ along[:, :, None])[:, :, 0]

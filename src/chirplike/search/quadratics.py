@@ -7,7 +7,7 @@ gives that class's sum for every k₂, up to a known phase for each j.
 
 import numpy as np
 
-from chirplike.search.scan import BLOCK_SIZE, Block, Lattice, Mixer, fft_in_place, rotation
+from chirplike.search.scan import Block, Lattice, Mixer, fft_in_place, rotation, rows_per_block
 
 # Moduli with few squares, the most profitable first.
 _MODULI = (48, 80, 32, 24, 16, 8, 4, 2, 1)
@@ -34,8 +34,8 @@ class QuadraticLattice(Lattice):
 
         # y is real, so k₁ beyond K/2 only mirrors what has been seen.
         self.rows = self.stride // 2 + 1
-        self.blocks = -(-self.rows // max(2, BLOCK_SIZE // (self.classes * self.fft_length)))
-        self.block_rows = -(-self.rows // self.blocks)
+        self.block_rows = rows_per_block(self.rows, self.classes * self.fft_length)
+        self.blocks = -(-self.rows // self.block_rows)
         self.row_rotation = rotation(
             np.arange(self.block_rows)[:, None] * self.squares, length, dtype
         )

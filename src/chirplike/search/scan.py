@@ -13,14 +13,16 @@ import numpy as np
 
 from chirplike.threads import threaded_map
 
-# Complex values in a block: large enough to hide Python's overhead, small enough for the cache.
-BLOCK_SIZE = 2**16
 # Only a flat spectrum, such as a lone click's, has this many points near its maximum.
 MAX_POINTS = 20_000
 _MAX_LANES = 16
-_BLOCKS_PER_LANE = 6
-_EXPANDED_AT_ONCE = 4096
+_BLOCKS_PER_LANE = 8
+_EXPANDED_AT_ONCE = 16_384
 _SEEDS = 32
+
+# Once it has freed a large buffer, glibc keeps smaller ones instead of faulting in new pages for
+# every block. That saves a sixth of a scan's time.
+np.empty(30_000_000, np.uint8)
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,13 @@ class Lattice(ABC):
         return np.stack([keys % self.width, keys // self.width], axis=-1) @ self.basis
 
 
+def rows_per_block(rows: int, row_length: int) -> int:
+    """Small blocks fit the cache. Large ones spare threads from queueing for Python's lock."""
+    values = rows * row_length
+    blocks = -(-values // 2**16) if values < 2**20 else 16 * -(-values // 2**23)
+    return -(-rows // blocks)
+
+
 def single_block(magnitudes: np.ndarray, first_key: int) -> Block:
     """A block whose magnitudes are all known, at consecutive keys."""
     return Block(
@@ -119,6 +128,8 @@ class _HighPoints:
         self.highest = float(mixer.magnitudes(block.sums(cells)).max())
 
     def visit(self, block: Block, mixer: Mixer) -> None:
+        if not self.highest:
+            self.seed(block, mixer)
         open_cells = np.flatnonzero(block.bound >= self.floor)
         for start in range(0, open_cells.size, _EXPANDED_AT_ONCE):
             cells = open_cells[start : start + _EXPANDED_AT_ONCE]
@@ -146,26 +157,31 @@ def scan(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sorted keys, and |S|, of the points where |S| ≥ fraction·max|S| − margin."""
     y = y.astype(np.float32)
-    found = _HighPoints(fraction, margin)
-    pilot = lattice.block(y, 0)
-    found.seed(pilot, lattice.mixer)
-    found.visit(pilot, lattice.mixer)
+
+    if lattice.blocks == 1 and lattice.mixer is Lattice.mixer:
+        return _without_pruning(lattice.block(y, 0), fraction, margin)
 
     # Lanes depend on the lattice alone, so that the result does not depend on the threads.
-    lane_count = min(_MAX_LANES, 2 ** (lattice.blocks // _BLOCKS_PER_LANE // 2).bit_length())
+    # Each prunes by its own highest point, so fewer lanes prune better.
+    lane_count = min(_MAX_LANES, 2 ** ((lattice.blocks + 2) // _BLOCKS_PER_LANE // 2).bit_length())
 
     def run(lane: int) -> _HighPoints:
-        points = _HighPoints(fraction, margin, found.highest)
-        for index in range(1 + lane, lattice.blocks, lane_count):
+        points = _HighPoints(fraction, margin)
+        for index in range(lane, lattice.blocks, lane_count):
             points.visit(lattice.block(y, index), lattice.mixer)
         return points
 
     lanes = threaded_map(run, range(lane_count))
-    found.highest = max(lane.highest for lane in lanes)
-    found.crowded_at = 0.0
+    found = _HighPoints(fraction, margin, max(lane.highest for lane in lanes))
     found.add(
         np.concatenate([lane.keys for lane in lanes]),
         np.concatenate([lane.magnitudes for lane in lanes]),
     )
     keys, first = np.unique(found.keys, return_index=True)
     return keys, found.magnitudes[first]
+
+
+def _without_pruning(block: Block, fraction: float, margin: float) -> tuple[np.ndarray, np.ndarray]:
+    """For a single FFT, such as the sinusoids', the bookkeeping would cost more than the scan."""
+    cells = np.flatnonzero(block.bound >= fraction * block.bound.max() - margin)
+    return block.keys(cells, cells), block.bound[cells]

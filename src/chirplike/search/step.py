@@ -30,7 +30,8 @@ def best_component(signals: np.ndarray, kind: Kind, all_rates: bool = True) -> E
     rows = max(1, VALUES_AT_ONCE // n)
     for start in range(0, len(keys), rows):
         part = slice(start, start + rows)
-        rates[part], gains[part] = polish(scaled[owners[part]], rates[part], plan.directions)
+        own = scaled[owners[part]]
+        rates[part], gains[part] = polish(own, rates[part], plan.directions, plan.weights)
     ranked = np.lexsort((-gains, owners))
     rates = rates[ranked[np.searchsorted(owners[ranked], np.arange(count))]]
 
@@ -132,5 +133,6 @@ def _is_peak(keys: np.ndarray, heights: np.ndarray) -> np.ndarray:
 
     For chirps this gives a peak at each β, because a ridge can have two summits close together.
     """
-    rise = np.diff(heights) * (np.diff(keys) == 1)
-    return np.append(rise <= 0, True) & np.insert(rise >= 0, 0, True)
+    rise = np.zeros(len(keys) + 1)
+    rise[1:-1] = (heights[1:] - heights[:-1]) * (keys[1:] == keys[:-1] + 1)
+    return (rise[:-1] >= 0) & (rise[1:] <= 0)
