@@ -58,6 +58,7 @@ def contests() -> list[Contest]:
         _replicate(),
         _two_cores(Kind.QUADRATIC, 5120),
         _two_cores(Kind.CHIRP, 512),
+        _two_cores(Kind.CHIRP, 1024),
     ]
 
 

@@ -49,7 +49,7 @@ def using_threads(count: int | None = None) -> Iterator[None]:
 
 
 def threaded_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """Apply `function` to each item on the threads granted, this one included, keeping the order."""
+    """Apply `function` to each item on the threads granted, this one included, in order."""
     waiting = deque(enumerate(items))
     results: dict[int, Result] = {}
 
