@@ -92,7 +92,7 @@ def test_sample_sheets_in_any_dialect_agree(tmp_path, text, encoding):
 
 
 def test_a_sheet_may_give_one_file_several_windows(tmp_path):
-    entries = from_sheet(tmp_path, "path,start\na.wav,0\na.wav,1s\n")
+    entries = from_sheet(tmp_path, "path,start,Note: speaker\na.wav,0,f\na.wav,1s,f\n")
     assert [Path(entry["path"]).name for entry in entries] == ["a.wav"] * 2
     assert len({entry["name"] for entry in entries}) == 2
 

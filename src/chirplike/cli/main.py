@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -20,6 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = lambda message, *_, **__: f"chirplike: warning: {message}\n"
     parser, fit_parser, run_parser = _parsers()
     # After "--" come files only, even those that begin with a dash.
     split = arguments.index("--") if "--" in arguments else len(arguments)

@@ -58,6 +58,7 @@ def draw_residual_spectra(axes: Axes, fits: Sequence[Fit]) -> None:
     for fit in fits:
         axes.plot(*_spectrum(fit, fit.residuals), linewidth=0.7, **MODEL_STYLE[fit.model])
     axes.margins(x=0)
+    axes.locator_params("x", nbins=4)
     axes.set_ylim(bottom=max(axes.get_ylim()[0], axes.get_ylim()[1] - _RANGE_DB))
     tidy(axes, _frequency_label(fits[0]), "Amplitude (dB)")
 
@@ -77,6 +78,7 @@ def draw_spectrum(axes: Axes, fit: Fit, top: float) -> None:
         )
     lowest = max(np.percentile(decibels[frequencies <= top], 1) - 5, decibels.max() - _RANGE_DB)
     axes.set(xlim=(0, top), ylim=(lowest, None))
+    axes.locator_params("x", nbins=4)
     tidy(axes, _frequency_label(fit), "Amplitude (dB)")
 
 

@@ -100,11 +100,14 @@ def _sheet_entries(sheet: Path) -> Iterator[Entry]:
     (header_line, header), *rows = table
     columns = ["_".join(cell.lower().split()) for cell in header]
     columns = [_COLUMN_ALIASES.get(column, column) for column in columns]
-    for column in filter(None, columns):
+    # Any other column is refused, not skipped: "duration" might be meant as the length.
+    notes = {column for column in columns if column.startswith("note")}
+    for column in (column for column in columns if column and column not in notes):
         if column not in schema["properties"] or columns.count(column) > 1:
             raise InputError(
                 f"{sheet}, line {header_line}: the column {column!r} is unknown or repeated. "
-                f"Use each of these at most once: {', '.join(schema['properties'])}."
+                f"Use each of these at most once: {', '.join(schema['properties'])}. "
+                "To have a column ignored, begin its name with note."
             )
     for line, cells in rows:
         named = dict(zip(columns, cells, strict=False))
@@ -113,7 +116,9 @@ def _sheet_entries(sheet: Path) -> Iterator[Entry]:
                 f"{sheet}, line {line}: a cell has no column. Name it in the header, or quote the "
                 "cell that holds the separator."
             )
-        entry = typed({column: cell for column, cell in named.items() if cell}, schema)
+        entry = typed(
+            {column: cell for column, cell in named.items() if cell and column not in notes}, schema
+        )
         if error := next(validator.iter_errors(entry), None):
             raise InputError(f"{sheet}, line {line}: {explain(error)}")
         yield entry | {"path": str(sheet.parent / Path(entry["path"]).expanduser())}

@@ -17,8 +17,9 @@ def with_error(value: float, error: float) -> str:
 
 def percent(share: float) -> str:
     """With enough digits that an imperfect fit does not read as 100%."""
-    unexplained = max(1 - share, 1e-7)
-    digits = max(1, -math.floor(math.log10(unexplained)) - 1)
+    if 1 - share < 1e-7:
+        return "> 99.99999%"
+    digits = max(1, -math.floor(math.log10(1 - share)) - 1)
     return f"{share:z.{digits}%}"
 
 
