@@ -15,10 +15,10 @@ from chirplike.fitting import fit_recording
 from chirplike.recording import Recording
 from chirplike.search.plan import plan_for
 from chirplike.search.quadratics import QuadraticLattice
-from chirplike.search.scan import scan
+from chirplike.search.scan import fft_in_place, scan
 from chirplike.settings import Settings
 from chirplike.simulation.study import Cell
-from chirplike.threads import using_threads
+from chirplike.threads import threaded_map, using_threads
 
 Work = Callable[[], Any]
 PAPER_SIGNAL = ((10, 10, 1.5, 0), (10, 10, 0, 0.1), (8, 8, 2.5, 0), (8, 8, 0, 0.2))
@@ -57,8 +57,10 @@ def contests() -> list[Contest]:
         *(_sinusoids(name, refit) for name in ("AAA", "EEE") for refit in (True, False)),
         _replicate(),
         _two_cores(Kind.QUADRATIC, 5120),
+        _two_cores(Kind.QUADRATIC, 20_000),
         _two_cores(Kind.CHIRP, 512),
         _two_cores(Kind.CHIRP, 1024),
+        _bare_ffts(),
     ]
 
 
@@ -148,3 +150,15 @@ def _two_cores(kind: Kind, n: int) -> Contest:
 
     title = f"{kind.label.capitalize()} scan, n = {n:,}, two cores against one"
     return Contest(title, 1.7, partial(on, 2), partial(on, 1), _identical)
+
+
+def _bare_ffts() -> Contest:
+    """What two threads can gain on this machine in a job as short as a scan."""
+    blocks = [noise(2**19).astype(np.complex64).reshape(-1, 2048)] * 32
+
+    def work(threads: int) -> list[complex]:
+        with using_threads(threads):
+            return threaded_map(lambda block: fft_in_place(block.copy())[0, 0], blocks)
+
+    title = "For comparison: bare FFTs, two cores against one"
+    return Contest(title, 1.7, lambda: partial(work, 2), lambda: partial(work, 1), _identical)

@@ -89,7 +89,7 @@ def workflows() -> dict[str, Use]:
             name = bundle.PAPER_RECORDINGS[index % 4]
             shutil.copy(bundle.ROOT / f"data/vowels/{name}.txt", f"in{count}/{index}.txt")
         show(f"`run` on {count} vowels", measure("run", f"in{count}/*", "--out", f"out{count}"))
-    for name, options in (("wav", []), ("long", ["--length", "8000"])):
+    for name, options in (("wav", []), ("long", ["--length", "4000"])):
         runs[name] = measure("run", "voice.wav", "--out", name, "--cores", "1", *options)
         show(" ".join(["`run` on the 3 s WAV, one core", *options]), runs[name])
     for count in (500, 5000):

@@ -45,7 +45,9 @@ def residual_tests(residuals: np.ndarray) -> list[ResidualTest]:
         # KPSS warns at the ends of its table; P_VALUE_RANGES records that instead.
         warnings.simplefilter("ignore")
         plain = adfuller(x, maxlag=0, regression="n", autolag=None, result_object=True)
-        selected = adfuller(x, regression="c", autolag="AIC", result_object=True)
+        # Choosing among the default number of lags takes 400 MB for the longest windows.
+        most = None if len(x) <= 5000 else 20
+        selected = adfuller(x, maxlag=most, regression="c", autolag="AIC", result_object=True)
         level = kpss(x, regression="c", nlags="auto", result_object=True)
         box = acorr_ljungbox(x, lags=[lags]).iloc[0]
     return [

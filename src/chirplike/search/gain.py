@@ -24,6 +24,26 @@ def solve_amplitude(right_side: np.ndarray, gram: np.ndarray, n: int) -> np.ndar
 
 
 @dataclass(frozen=True)
+class GainForm:
+    """The gain as a quadratic form in Σ y·cos φ and Σ y·sin φ, at C points."""
+
+    cos_cos: np.ndarray
+    sin_sin: np.ndarray
+    cos_sin: np.ndarray
+
+    @classmethod
+    def of(cls, gram: np.ndarray, n: int) -> "GainForm":
+        """Zero where the two columns cannot be told apart."""
+        usable = np.abs(gram) < _DISTINCT_IN_SINGLE_PRECISION * n
+        weight = 2 * usable / np.where(usable, n * n - np.abs(gram) ** 2, 1.0)
+        return cls(weight * (n - gram.real), weight * (n + gram.real), 2 * weight * gram.imag)
+
+    def gains(self, on_cos: np.ndarray, on_sin: np.ndarray) -> np.ndarray:
+        mixed = on_cos * self.cos_cos + on_sin * self.cos_sin
+        return on_cos * mixed + on_sin * (on_sin * self.sin_sin)
+
+
+@dataclass(frozen=True)
 class TrialColumns:
     """Single-precision cos and sin columns, (C, n), to rank C lattice points by their gain."""
 
@@ -48,13 +68,6 @@ class TrialColumns:
         return TrialColumns(self.cos[chosen], self.sin[chosen], self.gram[chosen])
 
     def gains(self, signals: np.ndarray) -> np.ndarray:
-        """Shape (B, C); zero where the two columns cannot be told apart."""
-        n = signals.shape[1]
-        usable = np.abs(self.gram) < _DISTINCT_IN_SINGLE_PRECISION * n
-        weight = 2 * usable / np.where(usable, n * n - np.abs(self.gram) ** 2, 1.0)
-        on_cos, on_sin = signals @ self.cos.T, signals @ self.sin.T
-        return (
-            on_cos * (on_cos * (weight * (n - self.gram.real)))
-            + on_sin * (on_sin * (weight * (n + self.gram.real)))
-            + on_cos * (on_sin * (2 * weight * self.gram.imag))
-        )
+        """Shape (B, C)."""
+        form = GainForm.of(self.gram, signals.shape[1])
+        return form.gains(signals @ self.cos.T, signals @ self.sin.T)

@@ -158,9 +158,6 @@ def scan(
     """Sorted keys, and |S|, of the points where |S| ≥ fraction·max|S| − margin."""
     y = y.astype(np.float32)
 
-    if lattice.blocks == 1 and lattice.mixer is Lattice.mixer:
-        return _without_pruning(lattice.block(y, 0), fraction, margin)
-
     # Lanes depend on the lattice alone, so that the result does not depend on the threads.
     # Each prunes by its own highest point, so fewer lanes prune better.
     lane_count = min(_MAX_LANES, 2 ** ((lattice.blocks + 2) // _BLOCKS_PER_LANE // 2).bit_length())
@@ -179,9 +176,3 @@ def scan(
     )
     keys, first = np.unique(found.keys, return_index=True)
     return keys, found.magnitudes[first]
-
-
-def _without_pruning(block: Block, fraction: float, margin: float) -> tuple[np.ndarray, np.ndarray]:
-    """For a single FFT, such as the sinusoids', the bookkeeping would cost more than the scan."""
-    cells = np.flatnonzero(block.bound >= fraction * block.bound.max() - margin)
-    return block.keys(cells, cells), block.bound[cells]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from chirplike.search.gain import GainForm
 from chirplike.search.scan import Block, Lattice, single_block
 
 
@@ -13,6 +14,13 @@ class SinusoidLattice(Lattice):
         self.basis = np.array([[2 * np.pi / length, 0.0], [0.0, 0.0]])
         self.width = self.size = length // 2 + 1
         self.blocks = 1
+        self.keys = np.arange(self.size)
+        self.form = GainForm.of(np.fft.fft(np.ones(n), length)[2 * self.keys % length], n)
 
     def block(self, y: np.ndarray, index: int) -> Block:
         return single_block(np.abs(np.fft.rfft(y.astype(float), self.length)), 0)
+
+    def gains(self, signals: np.ndarray) -> np.ndarray:
+        """The exact gain at every point, (B, size). For one signal, pruning would cost more."""
+        sums = np.fft.rfft(signals, self.length)
+        return self.form.gains(sums.real, -sums.imag)

@@ -9,6 +9,7 @@ from chirplike.search.gain import VALUES_AT_ONCE, TrialColumns, solve_amplitude
 from chirplike.search.plan import Plan, plan_for
 from chirplike.search.polish import polish
 from chirplike.search.scan import MAX_POINTS, scan
+from chirplike.search.sinusoids import SinusoidLattice
 
 # Only a flat spectrum has more peaks that could win, and there all are about equally good.
 _MAX_PEAKS = 2000
@@ -64,6 +65,8 @@ def _starts(signals: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
 
 def _own_scan(signal: np.ndarray, plan: Plan) -> Candidates:
     """Every point where one signal, (1, n), could have its best component."""
+    if isinstance(plan.lattice, SinusoidLattice):
+        return plan.lattice.keys, plan.lattice.gains(signal)
     keys, magnitudes = scan(plan.lattice, signal[0], plan.fraction)
     keys, gains = _with_gains(signal, keys, plan)
     needed = float(plan.level_to_beat(gains.max()) / magnitudes.max())
