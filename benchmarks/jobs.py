@@ -116,6 +116,9 @@ def print_rules(runs: dict[str, Use]) -> None:
             rules[rule].append(
                 (float(cpu), 60 * int(asked["runtime"]), float(mb), int(asked["mem_mb"]))
             )
+        if chunks := rules.get("simulate"):
+            total = sum(job[0] for job in chunks)
+            print(f"| {name} | all {len(chunks)} chunks | {total:.0f} | | | |")
         for rule, jobs in rules.items():
             print(f"| {name} | {rule} |", " | ".join(f"{x:g}" for x in np.max(jobs, axis=0)), "|")
 

@@ -97,7 +97,7 @@ def reading_mb(wildcards):
 
 
 def reading_minutes(wildcards):
-    return 2 + cost.file_mb(RECORDINGS[wildcards.recording]["path"]) / 50
+    return 0.9 + cost.file_mb(RECORDINGS[wildcards.recording]["path"]) / 50
 
 
 def arrays_mb(wildcards):
@@ -105,7 +105,7 @@ def arrays_mb(wildcards):
 
 
 def arrays_minutes(wildcards):
-    return 2 + window_length(wildcards.recording) / 10_000
+    return 0.7 + window_length(wildcards.recording) / 10_000
 
 
 def search_threads(wildcards):

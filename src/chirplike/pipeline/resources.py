@@ -46,10 +46,11 @@ def expected_samples(entry: dict[str, Any]) -> int:
 
 
 def search_minutes(n: int, components: int, rates: str) -> float:
-    """A scan costs about n², or n³ for chirps at all rates."""
+    """A scan costs about n², or n³ for chirps at all rates. The (p, q) table may need many."""
     cubic = n if rates == "all" else min(n, limits.AUTO_ALL_RATES) * (rates == "auto")
-    step_seconds = 0.1 + (n / 3_000) ** 2 + (min(cubic, limits.MAX_SAMPLES_ALL_RATES) / 800) ** 3
-    return 2 + 3 * components * step_seconds / 60
+    chirp_step = 0.05 + (n / 12_000) ** 2 + (min(cubic, limits.MAX_SAMPLES_ALL_RATES) / 1_800) ** 3
+    table = components**2 / 2 * (n / 15_000) ** 2
+    return 1 + 3 * (2 * components * chirp_step + table) / 60
 
 
 def arrays_mb(n: int, components: int) -> float:
@@ -60,4 +61,4 @@ def arrays_mb(n: int, components: int) -> float:
 def simulation_minutes(n: int, components: int, chirps: bool, replicates: int) -> float:
     """Allows for noise so strong that each replicate needs scans of its own."""
     scan_seconds = 0.15 * (n / 500) ** 3 if chirps and n <= 1024 else 0.002 + (n / 8_000) ** 2
-    return 2 + 3 * max(replicates, 100) * components * scan_seconds / 60
+    return 1 + 3 * max(replicates, 100) * components * scan_seconds / 60
