@@ -138,5 +138,5 @@ def chunk_mb(wildcards):
 
 
 def chunk_minutes(wildcards):
-    cell, count = CELLS[wildcards.cell], int(wildcards.stop) - int(wildcards.start)
-    return cost.simulation_minutes(cell.n, len(cell.components), cell.model == "chirp", count)
+    count = int(wildcards.stop) - int(wildcards.start)
+    return cost.simulation_minutes(CELLS[wildcards.cell], count)

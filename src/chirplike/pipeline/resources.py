@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from chirplike import limits
+from chirplike.simulation.study import Cell
 
 Resource = Callable[..., int]
 
@@ -58,7 +59,11 @@ def arrays_mb(n: int, components: int) -> float:
     return BASE_MB + 4e-4 * n * components + 4e-3 * n
 
 
-def simulation_minutes(n: int, components: int, chirps: bool, replicates: int) -> float:
-    """Allows for noise so strong that each replicate needs scans of its own."""
-    scan_seconds = 0.15 * (n / 500) ** 3 if chirps and n <= 1024 else 0.002 + (n / 8_000) ** 2
-    return 1 + 3 * max(replicates, 100) * components * scan_seconds / 60
+def simulation_minutes(cell: Cell, replicates: int) -> float:
+    """In weak noise replicates share their scans; in strong noise each needs its own."""
+    n, all_chirps = cell.n, cell.model == "chirp" and cell.n <= limits.AUTO_ALL_RATES
+    seconds = 0.002 + (0.1 * (n / 500) ** 3 if all_chirps else (n / 8_000) ** 2)
+    noise = math.sqrt(cell.sigma2) * math.hypot(*cell.impulse_response)
+    if min(math.hypot(a, b) for a, b, *_ in cell.components) > 10 * noise:
+        seconds /= 10
+    return 1 + 3 * max(replicates, 100) * len(cell.components) * seconds / 60

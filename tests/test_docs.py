@@ -1,0 +1,65 @@
+"""The docs' examples run, their links lead somewhere, and the reference is complete."""
+
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+from runs import CHIRPLIKE, run
+from signals import ROOT, noise, wave
+
+from chirplike import bundle
+from chirplike.infer.table import columns
+from chirplike.simulation import statistics, verification
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# Blocks marked sh or python are run. Those marked console install things or need a cluster.
+BLOCK = re.compile(r"```(sh|python|yaml|csv)(?: title=(\S+))?\n(.*?)```", re.DOTALL)
+
+
+def write_examples(folder):
+    n = 3 * 44_100
+    voice = wave([(0.3, 0, 0.03, 0), (0.1, 0.1, 0.06, 0)], n)
+    channels = [voice + 0.01 * noise(seed, n) for seed in (0, 1)]
+    soundfile.write(folder / "vowel.wav", np.column_stack(channels), 44_100)
+    shutil.copy(folder / "vowel.wav", folder / "other.wav")
+    left, right = (wave([(1, 1, 1, beta)], 600) + 0.1 * noise(0, 600) for beta in (0, -5e-4))
+    table = np.column_stack([np.arange(600) / 1000, left, right])
+    np.savetxt(folder / "table.csv", table, delimiter=",", header="time,left,right", comments="")
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
+)
+def test_examples_run(page, tmp_path):
+    write_examples(tmp_path)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    for language, title, text in BLOCK.findall(page.read_text()):
+        if title:
+            (tmp_path / title).write_text(text)
+        else:
+            program = {"sh": ["sh", "-e"], "python": [sys.executable]}[language]
+            run([*program, "-c", text], tmp_path, env=environment)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        assert (page.parent / link).exists(), link
+
+
+def test_the_reference_names_every_option_key_and_column(tmp_path):
+    def keys(schema):
+        for key, rules in schema.get("items", schema).get("properties", {}).items():
+            yield from (key, *keys(rules))
+
+    usage = "".join(run([*CHIRPLIKE, name, "--help"], tmp_path).stdout for name in ("fit", "run"))
+    names = {*re.findall(r"--[a-z-]{3,}", usage), *keys(bundle.schema())}
+    names |= {*statistics.COLUMNS, *verification.COLUMNS}
+    names |= {name for name in columns(physical=True) if not name.endswith("_se")}
+    words = set(re.findall(r"[\w-]+", (ROOT / "docs/reference.md").read_text()))
+    assert names - words == set()
