@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import sys
 from pathlib import Path
 
@@ -26,14 +25,19 @@ def write_examples(folder):
     voice = wave([(0.3, 0, 0.03, 0), (0.1, 0.1, 0.06, 0)], n)
     channels = [voice + 0.01 * noise(seed, n) for seed in (0, 1)]
     soundfile.write(folder / "vowel.wav", np.column_stack(channels), 44_100)
-    shutil.copy(folder / "vowel.wav", folder / "other.wav")
     left, right = (wave([(1, 1, 1, beta)], 600) + 0.1 * noise(0, 600) for beta in (0, -5e-4))
     table = np.column_stack([np.arange(600) / 1000, left, right])
     np.savetxt(folder / "table.csv", table, delimiter=",", header="time,left,right", comments="")
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
+    "page",
+    [
+        # The README's runs the whole workflow on a 44.1 kHz recording.
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name == "README.md"))
+        for page in PAGES
+        if BLOCK.search(page.read_text())
+    ],
 )
 def test_examples_run(page, tmp_path):
     write_examples(tmp_path)

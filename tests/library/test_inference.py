@@ -17,7 +17,9 @@ from chirplike.simulation.study import Cell
     "cell",
     [
         Cell(tuple(ONE_COMPONENT), 500, (0.8,), (), 1.0),
-        Cell(((3, 3, 0.3, 0), (3, -3, 0, 0.002)), 500, (0.8,), (), 1.0),
+        pytest.param(
+            Cell(((3, 3, 0.3, 0), (3, -3, 0, 0.002)), 500, (0.8,), (), 1.0), marks=pytest.mark.slow
+        ),
         Cell(((3, 2, 2.0, -0.004),), 100, (), (), 1.0),
         pytest.param(
             Cell(((3, 2, 2.0, -0.002), (2, 2, 0.5, 0.3)), 200, (), (0.5,), 0.5),

@@ -42,8 +42,11 @@ def share_of_right_orders(phi, criterion, trials):
     return np.mean([(fit.p, fit.q) == (3, 0) for fit in fits])
 
 
-@pytest.mark.parametrize("trials", [20, pytest.param(200, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("phi", [0, 0.5, 0.8, 0.9])
+@pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
+@pytest.mark.parametrize(
+    ("phi", "trials"),
+    [(0.8, 20), *(pytest.param(phi, 200, marks=pytest.mark.slow) for phi in (0, 0.5, 0.8, 0.9))],
+)
 def test_ar_bic_finds_the_order_in_coloured_noise(phi, trials):
     assert share_of_right_orders(phi, "ar-bic", trials) >= 0.95
 

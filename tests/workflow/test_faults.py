@@ -60,6 +60,7 @@ def test_a_killed_run_on_two_cores_resumes_to_the_same_bytes(undisturbed, tmp_pa
     assert len(before.items() - chunk_times(tmp_path).items()) <= 2
 
 
+@pytest.mark.slow
 def test_a_run_that_cannot_write_resumes_to_the_same_bytes(undisturbed, tmp_path):
     def fail_large_writes():
         resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
