@@ -73,6 +73,7 @@ def test_one_bad_file_does_not_stop_the_rest(tmp_path):
         (["fit", "a.txt", "--start", "9s"], "a.txt"),
         (["fit", "a.txt", "--out", "a.txt"], "a.txt"),
         (["run", "missing.wav"], "no such recording"),
+        (["run", "a.txt", "--bogus"], "--bogus is not an option"),
         (["run", "--config", "seed=1"], "unknown key 'seed'"),
     ],
 )
@@ -81,6 +82,12 @@ def test_bad_input_ends_with_one_message_and_status_2(tmp_path, arguments, messa
     done = run([*CHIRPLIKE, *arguments], tmp_path, status=2)
     assert message in done.stderr and done.stderr.count("\n") == 1 and not done.stdout
     assert [path.name for path in tmp_path.iterdir()] == ["a.txt"]
+
+
+def test_a_name_that_is_not_text_still_gets_its_figure(tmp_path):
+    path = write_signal(tmp_path / os.fsdecode(b"caf\xe9.txt"))
+    run([*FIT, path, "--json", "--out", "out"], tmp_path)
+    assert len(list(tmp_path.glob("out/caf-*/chirp-like.png"))) == 1
 
 
 def test_progress_shows_on_a_terminal(tmp_path):

@@ -17,13 +17,17 @@ def folder_name(name: str) -> str:
     return f"{plain}-{hashlib.sha256(name.encode('utf-8', 'backslashreplace')).hexdigest()[:8]}"
 
 
+def printable(name: str) -> str:
+    """A file's name can hold control characters, or bytes that are not text at all."""
+    return "".join(character if character.isprintable() else "?" for character in name)
+
+
 def unused_name(path: Path, taken: set[str]) -> str:
     """The file's stem, told apart from earlier ones by its folder, which `taken` then records.
 
     Case is ignored, as some file systems do. Earlier names never change when a file is added.
     """
-    stem = "".join(c if c.isprintable() else "?" for c in path.stem)
-    parent = "".join(c if c.isprintable() else "?" for c in path.absolute().parent.name)
+    stem, parent = printable(path.stem), printable(path.absolute().parent.name)
     name, number = stem, 0
     while name.casefold() in taken:
         number += 1

@@ -9,7 +9,7 @@ from runs import CHIRPLIKE, numbers_in, rows_of, run, write_signal
 
 pytestmark = pytest.mark.slurm
 
-ON_SLURM = ["--profile", "slurm", "--default-resources", "slurm_partition=test"]
+ON_SLURM = ["--profile=slurm", "--default-resources", "slurm_partition=test"]
 # This cluster has no accounting, and nobody else to disturb with frequent questions.
 ON_SLURM += ["--slurm-no-account", "--slurm-status-command", "squeue"]
 ON_SLURM += ["--slurm-init-seconds-before-status-checks", "3", "--latency-wait", "5"]

@@ -28,10 +28,18 @@ def run_workflow(options: argparse.Namespace, others: list[str], files: list[str
     from snakemake import cli
 
     # Only Snakemake's parser knows which words are the values of its own options.
-    parsed = cli.get_argument_parser().parse_args(others)
-    named = [word for word in parsed.targets if word not in _TARGETS]
+    parsed, unknown = cli.get_argument_parser().parse_known_args(others)
+    if strange := [word for word in unknown if word.startswith("-")]:
+        raise InputError(
+            f"{strange[0]} is not an option of run or of Snakemake. See chirplike run --help; "
+            "if it is a file, put -- before it."
+        )
+    targets = [*parsed.targets, *unknown]  # files that follow an option are left over too
+    named = [word for word in targets if word not in _TARGETS]
     others = [word for word in others if not any(word is name for name in named)]
-    others = [str(_profile(word)) if word in (parsed.profile or ()) else word for word in others]
+    for name in parsed.profile or ():
+        full = {name: _profile(name), f"--profile={name}": f"--profile={_profile(name)}"}
+        others = [full.get(word, word) for word in others]
     if parsed.directory or parsed.snakefile:
         raise InputError("run chooses --directory and --snakefile itself. Use --out instead.")
 
@@ -70,7 +78,7 @@ def run_workflow(options: argparse.Namespace, others: list[str], files: list[str
         except SystemExit as stop:
             if stop.code:
                 return 1
-    return 0 if parsed.dryrun else _closing_word(out, parsed.targets)
+    return 0 if parsed.dryrun else _closing_word(out, targets)
 
 
 def _closing_word(out: Path, targets: list[str]) -> int:
@@ -99,10 +107,10 @@ def _overrides(options: argparse.Namespace, files: list[str]) -> dict[str, Any]:
     return overrides
 
 
-def _profile(name: str) -> Path | str:
+def _profile(name: str) -> str:
     """The shipped profile of that name, unless the user has a folder so called."""
     shipped = bundle.ROOT / "workflow/profiles" / name
-    return shipped if shipped.is_dir() and not Path(name).exists() else name
+    return str(shipped) if shipped.is_dir() and not Path(name).exists() else name
 
 
 @contextmanager

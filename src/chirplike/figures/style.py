@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from chirplike import bundle
 from chirplike.files import whole_file
+from chirplike.naming import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Line styles differ as well.
 BLUE, VERMILION, GREEN, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#999999"
@@ -45,7 +46,7 @@ def legend_below(figure: Figure, columns: int = 3) -> None:
 def set_title(figure: Figure, name: str, subject: str, notes: Iterable[str] = ()) -> None:
     if bundle.is_stand_in(list(notes)):
         name += " (stand-in for the paper's unpublished recording)"
-    title = textwrap.fill(f"{name}: {subject}" if name else subject.capitalize(), 80)
+    title = textwrap.fill(f"{printable(name)}: {subject}" if name else subject.capitalize(), 80)
     figure.suptitle(title, fontsize=11, parse_math=False)
 
 
