@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from chirplike.bundle import PAPER_RECORDINGS
+from chirplike.components import MODEL_KINDS
 from chirplike.errors import InputError
 from chirplike.pipeline import resources as cost
 from chirplike.pipeline.chunks import chunk_files
@@ -40,7 +41,7 @@ def checked_settings():
 config, RECORDINGS = (workflow.remote_exec and handed_over()) or checked_settings()
 REPRODUCE = config["reproduce"]
 NAMES = {folder: entry["name"] for folder, entry in RECORDINGS.items()}
-MODELS = ["chirp-like", "chirp"]
+MODELS = list(MODEL_KINDS)  # in the order in which the scripts write their fits
 STUDY = {key: value for key, value in config["simulation"].items() if key != "chunk_size"}
 CELLS = {cell.key: cell for _, cell in labelled_cells(STUDY)}
 ENVIRONMENT = str(Path(workflow.basedir) / "envs/environment.yaml")
