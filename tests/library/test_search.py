@@ -126,6 +126,7 @@ def test_rate_periodogram_matches_its_definition(n):
 
 
 @pytest.mark.parametrize("n", [1, 16, 17, 477])
-def test_phasors_match_the_exponential(n):
-    rates = np.random.default_rng(n).uniform(-3, 3, (5, 2))
+@pytest.mark.parametrize("count", [5, 700])  # few are computed directly, many from tables
+def test_phasors_match_the_exponential(n, count):
+    rates = np.random.default_rng(n).uniform(-3, 3, (count, 2))
     assert phasors(rates, n) == pytest.approx(np.exp(1j * phases(rates, n)), abs=1e-8)
