@@ -114,5 +114,6 @@ def test_a_mistake_in_a_sheet_is_named(tmp_path, text, message):
 
 def test_resources_follow_the_window_and_grow_on_a_retry():
     short, long = (expected_samples({"options": {"length": x}}) for x in (512, "400ms"))
+    assert expected_samples({"options": {"length": "0.4 seconds"}}) == long == 19_200
     assert search_minutes(long, 60, "auto") > 5 * search_minutes(short, 60, "auto")
     assert [growing(lambda _: 100)(None, attempt) for attempt in (1, 2, 3)] == [100, 200, 400]

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from chirplike import limits
+from chirplike.errors import InputError
+from chirplike.reading.quantities import parse_span
 from chirplike.simulation.study import Cell
 
 Resource = Callable[..., int]
@@ -32,18 +34,18 @@ def file_mb(path: str) -> float:
 def expected_samples(entry: dict[str, Any]) -> int:
     """An upper estimate of the window's length, without opening the file."""
     options = entry["options"]
-    length = str(options.get("length", "50ms")).replace(",", ".").replace(" ", "").lower()
-    rate = options.get("resample") or options.get("sample_rate") or 48_000
     try:
-        if length.isdigit():
-            samples = int(length) * (max(1, rate / 8_000) if "resample" in options else 1)
-        else:
-            samples = float(length.rstrip("ms")) * rate / (1000 if length.endswith("ms") else 1)
-        if "length" not in options:
-            samples = max(samples, 2_048)
-        return round(min(max(samples, limits.MIN_SAMPLES), limits.MAX_SAMPLES))
-    except ValueError:
-        return limits.MAX_SAMPLES
+        span = parse_span("length", options.get("length"))
+    except InputError:
+        return limits.MAX_SAMPLES  # ingest will name the mistake
+    rate = options.get("resample") or options.get("sample_rate") or 48_000
+    if span is None:
+        samples = max(0.05 * rate, 2_048)
+    elif span.in_seconds or "resample" not in options:
+        samples = span.samples(rate)
+    else:
+        samples = span.amount * max(1, rate / 8_000)
+    return round(min(max(samples, limits.MIN_SAMPLES), limits.MAX_SAMPLES))
 
 
 def search_minutes(n: int, components: int, rates: str) -> float:
