@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import subprocess
+import sys
 import termios
 
 import numpy as np
@@ -65,6 +66,33 @@ def test_one_bad_file_does_not_stop_the_rest(tmp_path):
     assert len(saved) == 2 and saved == {fit["sse"] for fit in json.loads(done.stdout)}
 
 
+FAULTY_READER = """
+import os, sys
+from chirplike.cli import fit, main
+
+def read(path, real=fit.read, **options):
+    return {fault} if path.name == "bad.txt" else real(path, **options)
+
+fit.read, fit.available_cpus = read, lambda: 2
+if __name__ == "__main__":
+    sys.exit(main.main())
+"""
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [("1 / 0", "unexpected ZeroDivisionError"), ("os.kill(os.getpid(), 9)", "died")],
+)
+def test_an_unforeseen_fault_costs_only_its_file(tmp_path, fault, message):
+    # Not "-c": a worker that is spawned, not forked, must be able to import the fault too.
+    (tmp_path / "faulty.py").write_text(FAULTY_READER.format(fault=fault))
+    files = [write_signal(tmp_path / f"{name}.txt").name for name in ("a", "bad", "b", "c")]
+    done = run([sys.executable, "faulty.py", "fit", "--json", *files], tmp_path, status=2)
+    assert done.stderr.startswith("chirplike: bad.txt") and done.stderr.count("\n") == 1
+    assert message in done.stderr
+    assert [fit["source"]["name"] for fit in json.loads(done.stdout)] == ["a.txt", "b.txt", "c.txt"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -88,6 +116,13 @@ def test_a_name_that_is_not_text_still_gets_its_figure(tmp_path):
     path = write_signal(tmp_path / os.fsdecode(b"caf\xe9.txt"))
     run([*FIT, path, "--json", "--out", "out"], tmp_path)
     assert len(list(tmp_path.glob("out/caf-*/chirp-like.png"))) == 1
+
+
+def test_a_name_that_is_not_text_leaves_no_traceback_in_a_run(tmp_path):
+    path = write_signal(tmp_path / os.fsdecode(b"caf\xe9.txt"))
+    done = run([*CHIRPLIKE, "run", path, "--until", "ingest"], tmp_path)
+    assert "Traceback" not in done.stderr
+    assert len(list(tmp_path.glob("results/work/recordings/caf-*/window.json"))) == 1
 
 
 def test_progress_shows_on_a_terminal(tmp_path):

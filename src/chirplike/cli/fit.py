@@ -4,9 +4,11 @@ import argparse
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, wait
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -75,13 +77,30 @@ def _outcomes(
         return
     pool = ProcessPoolExecutor(workers)
     try:
-        futures = [pool.submit(task, *pair) for pair in zip(paths, folders, strict=True)]
+        futures = []
+        with suppress(BrokenExecutor):
+            for path, folder in zip(paths, folders, strict=True):
+                futures.append(pool.submit(task, path, folder))
         # statsmodels takes longer to import than most fits take to run, so do both at once.
         if with_tests and not wait(futures, timeout=0.1).done:
             import_module("statsmodels.tsa.stattools")
-        yield from (future.result() for future in futures)
+        for path, folder, future in zip_longest(paths, folders, futures):
+            # A worker's death breaks the whole pool, and does not say whose file caused it.
+            broken = future is None or isinstance(future.exception(), BrokenExecutor)
+            yield _alone(task, path, folder) if broken else future.result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _alone(task: Callable[..., Outcome], path: Path, folder: Path | None) -> Outcome:
+    with ProcessPoolExecutor(1) as pool:
+        try:
+            return pool.submit(task, path, folder).result()
+        except BrokenExecutor:
+            return (
+                f"{path}: the process working on it died. Choose a shorter window if memory is "
+                "short; otherwise save the file again in another format."
+            )
 
 
 def _progress_bar(total: int) -> Any:
@@ -110,6 +129,8 @@ def _fit_file(
         return f"{path}: {error}. Check the output folder and its free space."
     except MemoryError:
         return f"{path}: out of memory. Choose a shorter window or fewer components."
+    except Exception as error:
+        return f"{path}: unexpected {error!r}. Please report this, with the file if you can."
 
 
 def _write_outputs(fit: Fit, folder: Path) -> None:

@@ -13,6 +13,7 @@ from chirplike import bundle
 from chirplike.cli.main import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.errors import InputError
 from chirplike.files import remove_partial_files, write_json
+from chirplike.naming import printable
 from chirplike.pipeline.config import load_config, parse_yaml
 from chirplike.pipeline.failures import failure_summary
 from chirplike.pipeline.recordings import list_recordings
@@ -73,6 +74,7 @@ def run_workflow(options: argparse.Namespace, others: list[str], files: list[str
         # Snakemake keeps a cache in the home folder unless told otherwise.
         os.environ.setdefault("XDG_CACHE_HOME", str(directory / ".snakemake/cache"))
         os.environ["CHIRPLIKE_REPORTS_FAILURES"] = "1"
+        sys.argv = list(map(printable, sys.argv))  # Snakemake's log of it must be UTF-8
         try:
             cli.main([*arguments, *others])
         except SystemExit as stop:
