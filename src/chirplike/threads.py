@@ -48,26 +48,35 @@ def using_threads(count: int | None = None) -> Iterator[None]:
         _threads.reset(token)
 
 
-def threaded_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """Apply `function` to each item on the threads granted, this one included, in order."""
-    waiting = deque(enumerate(items))
+def threaded_map(
+    function: Callable[[Item], Result], items: Sequence[Item], lanes: int | None = None
+) -> list[Result]:
+    """Apply `function` to each item on the threads granted, this one included, in order.
+
+    With `lanes`, item i + lanes starts only after item i has ended, on whichever thread is free.
+    """
+    lanes = min(lanes or len(items), len(items))
+    ready = deque(range(lanes))
     results: dict[int, Result] = {}
+    stopped = False
 
     def work() -> None:
-        while True:
+        while not stopped:
             try:
-                index, item = waiting.popleft()
+                index = ready.popleft()
             except IndexError:
                 return
-            results[index] = function(item)
+            results[index] = function(items[index])
+            if index + lanes < len(items):
+                ready.append(index + lanes)
 
-    helpers = [_pool(os.getpid()).submit(work) for _ in range(min(_threads.get(), len(items)) - 1)]
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(min(_threads.get(), lanes) - 1)]
     try:
         work()
+        for helper in helpers:
+            helper.result()
     finally:
-        waiting.clear()  # after an interrupt, the helpers stop too
-    for helper in helpers:
-        helper.result()
+        stopped = True  # after an interrupt, the helpers stop too
     return [results[index] for index in range(len(items))]
 
 

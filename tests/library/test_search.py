@@ -107,7 +107,7 @@ def test_a_shared_scan_gives_each_signal_the_answer_of_its_own(kind, strength):
     assert best_component(signals, kind).residuals == pytest.approx(alone, abs=1e-6)
 
 
-@pytest.mark.parametrize(("kind", "n"), [(Kind.QUADRATIC, 1500), (Kind.CHIRP, 400)])
+@pytest.mark.parametrize(("kind", "n"), [(Kind.QUADRATIC, 5120), (Kind.CHIRP, 400)])
 def test_threads_change_no_bit(kind, n):
     results = []
     for threads in (1, 2, 5):

@@ -22,23 +22,20 @@ class QuadraticLattice(Lattice):
         self.width, self.size = 1, length // 2 + 1
 
         self.modulus = next(modulus for modulus in _MODULI if length % modulus == 0)
-        squares = np.arange(1, n + 1, dtype=np.int64) ** 2
-        residues, classes = np.unique(squares % self.modulus, return_inverse=True)
+        self.squares = np.arange(1, n + 1, dtype=np.int64) ** 2
+        residues, classes = np.unique(self.squares % self.modulus, return_inverse=True)
         self.classes = len(residues)
         self.fft_length = _divisor_near(length // self.modulus, 6 * n / self.classes)
         self.stride = length // (self.modulus * self.fft_length)
-
-        bins = classes * self.fft_length + squares // self.modulus % self.fft_length
-        self.order, self.layers = _layers(bins)
-        self.bins, self.squares = bins[self.order[: self.layers[0]]], squares[self.order]
 
         # y is real, so k₁ beyond K/2 only mirrors what has been seen.
         self.rows = self.stride // 2 + 1
         self.block_rows = rows_per_block(self.rows, self.classes * self.fft_length)
         self.blocks = -(-self.rows // self.block_rows)
-        self.row_rotation = rotation(
-            np.arange(self.block_rows)[:, None] * self.squares, length, dtype
-        )
+        row = np.arange(self.block_rows)[:, None]
+        self.row_rotation = rotation(row * self.squares, length, dtype)
+        bins = self.squares // self.modulus % self.fft_length
+        self.places = (row * self.classes + classes) * self.fft_length + bins
         self.twiddle = rotation(
             residues[:, None] * np.arange(self.fft_length), self.modulus * self.fft_length, dtype
         )
@@ -49,15 +46,10 @@ class QuadraticLattice(Lattice):
         """Each class's sum for one block: shape (k₁, class, k₂)."""
         first = index * self.block_rows
         rows = min(self.block_rows, self.rows - first)
-        start = y[self.order] * rotation(first * self.squares, self.length, self.dtype)
-        rotated = self.row_rotation[:rows] * start
-        offset = self.layers[0]
-        for size in self.layers[1:]:
-            rotated[:, :size] += rotated[:, offset : offset + size]
-            offset += size
-        folded: np.ndarray = np.zeros((rows, self.classes * self.fft_length), self.dtype)
-        for row, values in zip(folded, rotated, strict=True):
-            row[self.bins] = values[: self.layers[0]]
+        start = y * rotation(first * self.squares, self.length, self.dtype)
+        folded: np.ndarray = np.zeros(rows * self.classes * self.fft_length, self.dtype)
+        # Flat, because only then is add.at fast.
+        np.add.at(folded, self.places[:rows].ravel(), (self.row_rotation[:rows] * start).ravel())
         return fft_in_place(folded.reshape(rows, self.classes, self.fft_length))
 
     def block(self, y: np.ndarray, index: int) -> Block:
@@ -80,16 +72,3 @@ def _divisor_near(number: int, target: float) -> int:
     sizes = np.arange(1, int(8 * target) + 2)
     divisors = sizes[number % sizes == 0]
     return int(divisors[np.argmin(np.abs(np.log(divisors / target)))])
-
-
-def _layers(bins: np.ndarray) -> tuple[np.ndarray, list[int]]:
-    """Order samples so that those sharing a bin add up slice by slice, and give the slices' sizes.
-
-    Layer i holds each bin's i-th sample, fullest bins first, so it lines up with the first layer.
-    """
-    by_bin = np.argsort(bins, kind="stable")
-    _, starts, counts = np.unique(bins[by_bin], return_index=True, return_counts=True)
-    fullest = np.argsort(-counts, kind="stable")
-    sizes = [int(np.count_nonzero(counts > depth)) for depth in range(counts.max())]
-    layers = [by_bin[starts[fullest[:size]] + depth] for depth, size in enumerate(sizes)]
-    return np.concatenate(layers), sizes

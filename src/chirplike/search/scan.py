@@ -122,9 +122,11 @@ class _HighPoints:
         return max((1 - 1e-5) * self.fraction * self.highest - self.margin, self.crowded_at)
 
     def seed(self, block: Block, mixer: Mixer) -> None:
-        """Raise the floor with the most promising cells, before many are expanded."""
+        """Raise the floor with the best cell of each stretch, before many are expanded."""
         count = min(_SEEDS, block.bound.size)
-        cells = np.argpartition(block.bound, -count)[-count:]
+        length = block.bound.size // count
+        stretches = block.bound[: count * length].reshape(count, length)
+        cells = stretches.argmax(axis=1) + length * np.arange(count)
         self.highest = float(mixer.magnitudes(block.sums(cells)).max())
 
     def visit(self, block: Block, mixer: Mixer) -> None:
@@ -161,14 +163,12 @@ def scan(
     # Lanes depend on the lattice alone, so that the result does not depend on the threads.
     # Each prunes by its own highest point, so fewer lanes prune better.
     lane_count = min(_MAX_LANES, 2 ** ((lattice.blocks + 2) // _BLOCKS_PER_LANE // 2).bit_length())
+    lanes = [_HighPoints(fraction, margin) for _ in range(lane_count)]
 
-    def run(lane: int) -> _HighPoints:
-        points = _HighPoints(fraction, margin)
-        for index in range(lane, lattice.blocks, lane_count):
-            points.visit(lattice.block(y, index), lattice.mixer)
-        return points
+    def visit(index: int) -> None:
+        lanes[index % lane_count].visit(lattice.block(y, index), lattice.mixer)
 
-    lanes = threaded_map(run, range(lane_count))
+    threaded_map(visit, range(lattice.blocks), lane_count)
     found = _HighPoints(fraction, margin, max(lane.highest for lane in lanes))
     found.add(
         np.concatenate([lane.keys for lane in lanes]),
