@@ -11,7 +11,6 @@ from enum import IntEnum
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 
 class Kind(IntEnum):
@@ -91,8 +90,9 @@ def phasors(rates: np.ndarray, n: int) -> np.ndarray:
     table = np.empty(phase.shape, complex)
     np.cos(phase, out=table.real)
     np.sin(phase, out=table.imag)
-    lead = rates.shape[:-1]
-    by_sum = as_strided(table[..., rows + m :], (*lead, rows, m), (*table.strides, table.itemsize))
+    lead, size = rates.shape[:-1], table.itemsize
+    # A sliding window over the third table. NumPy's helpers for one cost as much as the rest.
+    by_sum = np.ndarray((*lead, rows, m), complex, table, (rows + m) * size, (*table.strides, size))
     product = table[..., :rows, None] * by_sum
     product *= table[..., None, rows : rows + m]
     return product.reshape(*lead, rows * m)[..., :n]
