@@ -29,6 +29,9 @@ class Recording:
         Plain facts about how the file was read.
     warnings : tuple of str
         What needs a second look, such as clipping.
+    time_unit : str or None
+        For a slow series, the unit in which to speak of it, such as "day" (see `units`).
+        None for sound and whatever else is measured in seconds. Rates stay in Hz.
     """
 
     samples: np.ndarray
@@ -41,3 +44,4 @@ class Recording:
     automatic: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    time_unit: str | None = None

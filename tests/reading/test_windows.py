@@ -9,7 +9,7 @@ from scipy.io import savemat
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.limits import MAX_SAMPLES
 from chirplike.reading import envelope, read
-from chirplike.reading.steady import steadiest_start
+from chirplike.reading.window.steady import steadiest_start
 
 
 @pytest.fixture(scope="module")

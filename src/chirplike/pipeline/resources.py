@@ -10,7 +10,7 @@ from typing import Any
 
 from chirplike import limits
 from chirplike.errors import InputError
-from chirplike.reading.quantities import parse_span
+from chirplike.reading.common.quantities import parse_span
 from chirplike.simulation.study import Cell
 
 Resource = Callable[..., int]

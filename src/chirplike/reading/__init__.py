@@ -1,11 +1,13 @@
 """Read recordings and tables as people save them.
 
-Each format's module turns a file into a `Source`. `reader` cuts the window out of it.
+`registry` finds a file's format, whose module turns it into a `Source`. `reader` cuts a window
+out of that, and `stream` serves all of it.
 Format libraries are imported where they are used, so that a job pays only for its own.
 """
 
-from chirplike.reading.decoding import decode_text
+from chirplike.reading.common.decoding import decode_text
 from chirplike.reading.reader import envelope, read
-from chirplike.reading.text_table import read_table
+from chirplike.reading.stream import Stream, open_stream, peek
+from chirplike.reading.tables.records import read_table
 
-__all__ = ["decode_text", "envelope", "read", "read_table"]
+__all__ = ["Stream", "decode_text", "envelope", "open_stream", "peek", "read", "read_table"]

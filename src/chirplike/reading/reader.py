@@ -1,20 +1,19 @@
 """Read one window of a recording, or the outline of all of it."""
 
 import warnings
-from dataclasses import replace
+from contextlib import ExitStack
 from functools import partial
 
 import numpy as np
 
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading.files import PathLike, opening
-from chirplike.reading.formats import open_source
-from chirplike.reading.quality import clipping_warnings, mixed, mono_blocks
-from chirplike.reading.quantities import count_option, parse_span, rate_option
-from chirplike.reading.resampling import resampled, resampling_ratio
-from chirplike.reading.source import Remarks, Selection, Source
-from chirplike.reading.time_axis import rates_differ
-from chirplike.reading.window import Window, choose_window
+from chirplike.reading.common.faults import PathLike, opening
+from chirplike.reading.common.quantities import count_option, parse_span, rate_option
+from chirplike.reading.common.source import Remarks, Source
+from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mixed
+from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
+from chirplike.reading.stream import open_source
+from chirplike.reading.window.choice import Window, choose_window
 from chirplike.recording import Recording
 
 
@@ -63,26 +62,25 @@ def read(
     """
     remarks = Remarks()
     # Overflow in absurd values shows as a gap or an uneven step, which has its own message.
-    with opening(path) as file, np.errstate(all="ignore"):
+    with opening(path) as file, np.errstate(all="ignore"), ExitStack() as cleanup:
         spans = parse_span("start", start), parse_span("length", length)
-        given_rate = rate_option("the sample rate", sample_rate)
         target_rate = rate_option("resample", resample)
-        source = open_source(file, _selection(channel, column, variable), remarks)
-        source = _with_rate(source, given_rate, remarks)
+        source = open_source(file, remarks, channel, column, variable, sample_rate)
+        cleanup.callback(source.close)
         ratio = resampling_ratio(source.rate, target_rate)
         window = choose_window(source, *spans, ratio, auto_window)
         _note_window(window, source, remarks)
 
         stop = window.start + window.length
-        samples = _load(source, window.start, stop)
+        samples = load_mono(source, window.start, stop)
         _refuse_silence(samples, window, source)
         remarks.warnings += clipping_warnings(source, window.start, stop)
         rate = source.rate
         if rate and ratio != 1:
-            load = partial(_load, source)
+            load = partial(load_mono, source)
             samples = resampled(load, window.start, window.length, source.count(), ratio)
             rate = rate * ratio.numerator / ratio.denominator
-            remarks.notes.append(f"resampled from {source.rate:.10g} Hz to {rate:.10g} Hz")
+            remarks.notes.append(resampling_note(source.rate, ratio))
 
     for message in remarks.warnings:
         warnings.warn(message, ChirplikeWarning, stacklevel=2)
@@ -97,6 +95,7 @@ def read(
         automatic=window.automatic,
         notes=tuple(remarks.notes),
         warnings=tuple(remarks.warnings),
+        time_unit=source.time_unit,
     )
 
 
@@ -112,9 +111,10 @@ def envelope(
 
     Gaps are passed over; a stretch with nothing else is NaN.
     """
-    with opening(path) as file, np.errstate(all="ignore"):
+    with opening(path) as file, np.errstate(all="ignore"), ExitStack() as cleanup:
         count_option("points", points)
-        source = open_source(file, _selection(channel, column, variable), Remarks())
+        source = open_source(file, Remarks(), channel, column, variable)
+        cleanup.callback(source.close)
         total = source.count()
         points = min(points, total)
         edges = np.array([total * point // points for point in range(points)])
@@ -133,25 +133,6 @@ def envelope(
     return outline
 
 
-def _selection(channel: object, column: object, variable: object) -> Selection:
-    return Selection(
-        channel=count_option("channel", channel),
-        column=column.strip() if isinstance(column, str) else count_option("column", column),
-        variable=None if variable is None else str(variable),
-    )
-
-
-def _with_rate(source: Source, given: float | None, remarks: Remarks) -> Source:
-    if given is None:
-        return source
-    if source.rate and rates_differ(given, source.rate):
-        remarks.warnings.append(
-            f"the file's own sample rate is {source.rate:.10g} Hz, but {given:.10g} Hz was set "
-            "and is used, which scales every frequency; to convert the rate, set resample instead"
-        )
-    return replace(source, rate=given)
-
-
 def _note_window(window: Window, source: Source, remarks: Remarks) -> None:
     place = window.describe(source.rate)
     if window.automatic:
@@ -160,15 +141,6 @@ def _note_window(window: Window, source: Source, remarks: Remarks) -> None:
         )
     elif window.length < source.count():
         remarks.notes.append(f"used {place}")
-
-
-def _load(source: Source, start: int, stop: int) -> np.ndarray:
-    samples = np.empty(stop - start)
-    filled = 0
-    for block in mono_blocks(source, start, stop):
-        samples[filled : filled + len(block)] = block
-        filled += len(block)
-    return samples
 
 
 def _refuse_silence(samples: np.ndarray, window: Window, source: Source) -> None:

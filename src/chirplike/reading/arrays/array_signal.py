@@ -1,0 +1,57 @@
+"""From a stored array to a signal."""
+
+import math
+
+import numpy as np
+
+from chirplike.errors import InputError
+from chirplike.reading.columns.choice import Column, choose_signal
+from chirplike.reading.common.limits import MAX_ARRAY_VALUES, MAX_COLUMNS, SHRINK_REMEDY
+from chirplike.reading.common.source import Remarks, Selection
+
+
+def sample_place(index: int) -> str:
+    return f"sample {index:,} (counting from 0)"
+
+
+def check_shape(shape: tuple[int, ...]) -> None:
+    if math.prod(shape) > MAX_ARRAY_VALUES:
+        raise InputError(
+            f"the array has {math.prod(shape):,} values, and the limit is {MAX_ARRAY_VALUES:,}. "
+            + SHRINK_REMEDY
+        )
+
+
+def array_signal(
+    array: np.ndarray, selection: Selection, remarks: Remarks
+) -> tuple[np.ndarray, float | None]:
+    """The chosen signal of a vector, matrix or record array, and the rate of any time column."""
+    check_shape(array.shape)
+    if not array.size:
+        raise InputError("the array is empty. Save the signal again.")
+    array = np.atleast_1d(array.squeeze())
+    fields = array.dtype.names
+    if array.ndim > 2 or (fields and array.ndim > 1):
+        raise InputError(f"the array has shape {array.shape}. Save a vector or a matrix.")
+
+    if fields:
+        series = [(name, array[name]) for name in fields]
+    else:
+        # Time runs along the longer side.
+        matrix = np.atleast_2d(array.T if array.shape[0] >= array.shape[-1] else array)
+        if len(matrix) > MAX_COLUMNS:
+            raise InputError(
+                f"the array is over the limit of {MAX_COLUMNS:,} columns. {SHRINK_REMEDY}"
+            )
+        series = [("", values) for values in matrix]
+    if any(values.dtype.kind == "c" for _, values in series):
+        raise InputError("the values are complex. Save the real part alone.")
+    columns = [
+        Column(number, name, values)
+        for number, (name, values) in enumerate(series, 1)
+        if values.dtype.kind in "iuf" and values.ndim == 1
+    ]
+    if not columns:
+        raise InputError(f"the array holds {array.dtype}, not numbers. Save it as floats.")
+    signal, rate = choose_signal(columns, selection, sample_place, remarks)
+    return signal.values, rate

@@ -1,0 +1,154 @@
+"""Stream audio files through libsndfile."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chirplike.errors import InputError
+from chirplike.reading.audio.cursor import AUDIO_REMEDY, Cursor, Decoding
+from chirplike.reading.audio.wav_header import RepairedFile, SizeRepair, find_size_repair
+from chirplike.reading.common.faults import listing, parsing
+from chirplike.reading.common.source import BLOCK_FRAMES, Format, Header, Remarks, Selection, Source
+
+_MARKS = (
+    *(b"RIFF", b"RIFX", b"RF64", b"riff.", b"fLaC", b"OggS", b"FORM\0", b"NIST_1A"),
+    *(b".snd", b"caff\0", b"ID3\2", b"ID3\3", b"ID3\4", b"\xff\xfb", b"\xff\xf3"),
+)
+_SUFFIXES = (
+    *(".wav", ".w64", ".rf64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff"),
+    *(".aifc", ".sph", ".nist", ".au", ".caf", ".voc", ".m4a", ".aac", ".wma"),
+)
+_UNKNOWN_LENGTH = 1 << 62
+_MOST_VALUES_IN_BLOCK = 16 * BLOCK_FRAMES
+_FULL_SCALE = {"PCM_S8": 127 / 128, "PCM_U8": 127 / 128, "ULAW": 0.98, "ALAW": 0.984}
+_USUAL_FULL_SCALE = 32767 / 32768
+# How libsndfile's log reports an AIFF, AU, CAF or W64 header that disagrees with the file.
+_SIZE_COMPLAINT = re.compile(r"(SSND|Data Size|data|riff) *: \d+ \(should be|not equal to frame")
+
+
+def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
+    selection.refuse_variable()
+    if selection.column is not None:
+        raise InputError("audio has channels, not columns. Leave column unset, and set channel.")
+    repair = find_size_repair(file)
+    with _decoder(file, repair) as sound:
+        declared, rate, channels = sound.frames, float(sound.samplerate), sound.channels
+        full_scale = _FULL_SCALE.get(sound.subtype, _USUAL_FULL_SCALE)
+        # A seek in Ogg Vorbis can land on the wrong sample, and an MP3's length is a claim.
+        random_access = (
+            sound.can_seek() and sound.format not in ("OGG", "MP3") and declared < _UNKNOWN_LENGTH
+        )
+        remarks.warnings += _header_warnings(file, sound, repair)
+    kept = _kept_channels(selection.channel, channels, remarks)
+
+    def decode() -> Decoding:
+        with _decoder(file, repair) as sound:
+            yield from _decode(sound, declared)
+
+    cursor = Cursor(decode)
+
+    def seek_and_decode(start: int, stop: int) -> Iterator[np.ndarray]:
+        with _decoder(file, repair) as sound:
+            position = sound.seek(start) if start else 0
+            for block in _decode(sound, stop - position):
+                position += len(block)
+                yield block
+        if position < stop:
+            raise InputError(f"the audio breaks off at sample {position:,}. {AUDIO_REMEDY}")
+
+    def blocks(start: int, stop: int) -> Iterator[np.ndarray]:
+        for block in (seek_and_decode if random_access else cursor.blocks)(start, stop):
+            yield block[:, kept]
+
+    @cache
+    def count() -> int:
+        if random_access:
+            return int(declared)
+        frames = cursor.count()
+        if frames < 0.99 * declared and declared < _UNKNOWN_LENGTH:
+            remarks.warnings.append(_count_warning(declared, frames))
+        return frames
+
+    return Source(blocks, count, rate, len(range(channels)[kept]), full_scale, close=cursor.close)
+
+
+def _peek(file: Path) -> Header | None:
+    with _decoder(file, find_size_repair(file)) as sound:
+        return Header(sound.samplerate, sound.frames) if sound.frames < _UNKNOWN_LENGTH else None
+
+
+@contextmanager
+def _decoder(file: Path, repair: SizeRepair | None) -> Iterator[Any]:
+    import soundfile
+
+    class ForwardReader(soundfile.SoundFile):
+        """soundfile seeks after each read of a seekable file, which upsets lossy decoders."""
+
+        def seekable(self) -> bool:
+            return False
+
+        def can_seek(self) -> bool:
+            return bool(super().seekable())
+
+    with RepairedFile(file, repair) as stream, parsing("audio", AUDIO_REMEDY):
+        # Without this, soundfile takes any name that ends in ".raw" for headerless audio.
+        stream.name = ""
+        with ForwardReader(stream, "r") as sound:
+            yield sound
+
+
+def _decode(sound: Any, frames: int) -> Iterator[np.ndarray]:
+    """Up to `frames` frames from the current position."""
+    block_frames = min(BLOCK_FRAMES, _MOST_VALUES_IN_BLOCK // sound.channels)
+    while frames > 0:
+        block = sound.read(min(frames, block_frames), dtype="float64", always_2d=True)
+        if not len(block):
+            return
+        frames -= len(block)
+        yield block
+
+
+def _kept_channels(channel: int | None, channels: int, remarks: Remarks) -> slice:
+    if channel is None:
+        if channels > 1:
+            remarks.notes.append(f"averaged {channels} channels")
+        return slice(None)
+    if channel > channels:
+        raise InputError(
+            f"there is no channel {channel}. "
+            f"Set channel to one of: {listing(range(1, channels + 1))}."
+        )
+    if channels > 1:
+        remarks.notes.append(f"used channel {channel} of {channels}")
+    return slice(channel - 1, channel)
+
+
+def _header_warnings(file: Path, sound: Any, repair: SizeRepair | None) -> list[str]:
+    if repair:
+        return [
+            f"the header gives {repair.declared:,} bytes of samples but the file holds "
+            f"{repair.actual:,}; used the {sound.frames:,} samples that are there"
+        ]
+    if sound.format == "NIST":
+        with file.open("rb") as stream:
+            stated = re.search(rb"sample_count -i (\d+)", stream.read(1024))
+        if stated and int(stated[1]) != sound.frames:
+            return [_count_warning(int(stated[1]), sound.frames)]
+    if _SIZE_COMPLAINT.search(sound.extra_info):
+        return [
+            "the size in the header is wrong, so the file may be cut short; "
+            f"used the {sound.frames:,} samples that are there"
+        ]
+    return []
+
+
+def _count_warning(declared: int, frames: int) -> str:
+    return f"the header gives {declared:,} samples but the file holds {frames:,}; used those"
+
+
+FORMAT = Format(lambda head, _: head.startswith(_MARKS), open_audio, _SUFFIXES, _peek)

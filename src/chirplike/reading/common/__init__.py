@@ -1,0 +1,1 @@
+"""What every format shares: the `Source` it becomes, limits, units, decoding and error wording."""

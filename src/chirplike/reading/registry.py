@@ -1,0 +1,28 @@
+"""The formats, in the order in which they are tried. A new format is one file and one line here."""
+
+from pathlib import Path
+
+from chirplike.errors import InputError
+from chirplike.reading.arrays import matlab, npy
+from chirplike.reading.audio import sndfile
+from chirplike.reading.common.source import HEAD_BYTES, Format
+from chirplike.reading.tables import text_file, workbook
+
+FORMATS = (
+    sndfile.FORMAT,
+    npy.FORMAT,
+    matlab.HDF5_FORMAT,
+    matlab.FORMAT,
+    workbook.FORMAT,
+)
+
+
+def format_of(file: Path) -> Format:
+    """By content first, since names are often wrong; then by name; else free-form text."""
+    with file.open("rb") as stream:
+        head = stream.read(HEAD_BYTES)
+    if not head:
+        raise InputError("the file is empty. Save or copy it again.")
+    suffix = file.suffix.lower()
+    by_name = next((form for form in FORMATS if suffix in form.suffixes), text_file.FORMAT)
+    return next((form for form in FORMATS if form.recognises(head, suffix)), by_name)

@@ -1,0 +1,155 @@
+"""Whole recordings, a stretch at a time."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.reading.columns.time_axis import rates_differ
+from chirplike.reading.common.faults import PathLike, opening
+from chirplike.reading.common.quantities import count_option, rate_option
+from chirplike.reading.common.source import Header, Remarks, Selection, Source
+from chirplike.reading.registry import format_of
+from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mono_blocks
+from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """An open recording. Positions count samples at `sample_rate`, after any resampling."""
+
+    path: PathLike
+    source: Source
+    ratio: Fraction
+    remarks: Remarks
+
+    @property
+    def name(self) -> str:
+        return Path(self.path).name
+
+    @property
+    def file_rate(self) -> float | None:
+        return self.source.rate
+
+    @property
+    def sample_rate(self) -> float | None:
+        return self.file_rate and self.file_rate * self.ratio.numerator / self.ratio.denominator
+
+    @property
+    def file_samples(self) -> int:
+        with opening(self.path):
+            return self.source.count()
+
+    @property
+    def count(self) -> int:
+        return int(self.file_samples * self.ratio)
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.source.time_unit
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self.remarks.notes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self.remarks.warnings)
+
+    def samples(self, start: int, stop: int) -> np.ndarray:
+        """Mono float64 samples from `start` up to `stop`, or up to the end of the file.
+
+        Compressed audio is decoded once if the ranges move forward, even when they overlap.
+        """
+        start, stop = max(start, 0), min(stop, self.count)
+        if start >= stop:
+            return np.empty(0)
+        # Whether channels cancel is judged on the whole, by `check`: a pause may well do so.
+        load = partial(load_mono, self.source, may_cancel=True)
+        with opening(self.path), np.errstate(all="ignore"):
+            if self.ratio == 1:
+                return load(start, stop)
+            # Input and output samples coincide once in every `down` and `up`.
+            up, down = self.ratio.numerator, self.ratio.denominator
+            first = start // up * down
+            last = min(-(-stop * down // up), self.source.count())
+            output = resampled(load, first, last - first, self.source.count(), self.ratio)
+        return output[start % up :][: stop - start]
+
+    def check(self) -> None:
+        """Pass over the whole file: refuse gaps and channels that cancel, and warn of clipping."""
+        with opening(self.path), np.errstate(all="ignore"):
+            for _ in mono_blocks(self.source, 0, self.source.count()):
+                pass
+            found = clipping_warnings(self.source, 0, self.source.count())
+        self.remarks.warnings += found
+        for message in found:
+            warnings.warn(message, ChirplikeWarning, stacklevel=2)
+
+
+@contextmanager
+def open_stream(
+    path: PathLike,
+    *,
+    channel: int | str | None = None,
+    column: int | str | None = None,
+    variable: str | None = None,
+    sample_rate: float | str | None = None,
+    resample: float | str | None = None,
+) -> Iterator[Stream]:
+    """Open a file with the options of `read`. Audio of any length takes constant memory."""
+    remarks = Remarks()
+    with opening(path) as file, np.errstate(all="ignore"):
+        target_rate = rate_option("resample", resample)
+        source = open_source(file, remarks, channel, column, variable, sample_rate)
+        stream = Stream(path, source, resampling_ratio(source.rate, target_rate), remarks)
+        source.count()  # counting may find that the header is wrong
+    if stream.ratio != 1:
+        remarks.notes.append(resampling_note(source.rate, stream.ratio))
+    for message in remarks.warnings:
+        warnings.warn(message, ChirplikeWarning, stacklevel=3)
+    try:
+        yield stream
+    finally:
+        source.close()
+
+
+def peek(path: PathLike) -> Header | None:
+    """An audio file's rate and length by its header; None for any other or a faulty file."""
+    try:
+        with opening(path) as file:
+            return format_of(file).peek(file)
+    except InputError:
+        return None
+
+
+def open_source(
+    file: Path,
+    remarks: Remarks,
+    channel: object,
+    column: object,
+    variable: object,
+    sample_rate: object = None,
+) -> Source:
+    """The signal that the user's options name, at the rate that they set."""
+    given = rate_option("the sample rate", sample_rate)
+    selection = Selection(
+        channel=count_option("channel", channel),
+        column=column.strip() if isinstance(column, str) else count_option("column", column),
+        variable=None if variable is None else str(variable),
+    )
+    source = format_of(file).open(file, selection, remarks)
+    if given is None:
+        return source
+    if source.rate and rates_differ(given, source.rate):
+        remarks.warnings.append(
+            f"the file's own sample rate is {source.rate:.10g} Hz, but {given:.10g} Hz was set "
+            "and is used, which scales every frequency; to convert the rate, set resample instead"
+        )
+    return replace(source, rate=given)

@@ -1,0 +1,1 @@
+"""Free-form text and workbooks, whose layout has to be guessed. This is the last resort."""

@@ -1,0 +1,95 @@
+"""Split lines of text into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from chirplike.errors import InputError
+from chirplike.reading.common.faults import check_cells
+from chirplike.reading.common.limits import MAX_CELLS
+
+Line = tuple[int, str]  # line number and text
+Row = tuple[int, list[str]]  # line number and trimmed cells
+
+SPACES = " "
+DELIMITERS = ("\t", ";", "|", ",")  # the comma last, since it is also a decimal mark
+
+# "#N/A" and "#DIV/0!" are a spreadsheet's missing values: dropping them would hide a gap.
+SPREADSHEET_ERROR = r"#(?:N/A|NV\b|N/D|[A-ZÀ-Ü¡][A-ZÀ-Ü/0]+[!?]|#{2,}(?=[,;\t]))"
+HASH_COMMENT = re.compile(rf"\s*(?!{SPREADSHEET_ERROR})#")
+
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+# No-break and thin spaces group digits, so they do not separate cells.
+_SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
+_INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\u2060")
+
+
+def numbered_lines(text: str) -> tuple[list[Line], str | None]:
+    """The lines, and the separator that a first line such as Excel's "sep=;" declares."""
+    check_cells(text.count("\n"))
+    if not text.isascii():
+        text = text.translate(_INVISIBLE)
+    lines = list(enumerate(_CODE_FENCE.sub("", text).split("\n"), 1))
+    if declaration := _DECLARATION.fullmatch(lines[0][1]):
+        return lines[1:], declaration[1]
+    return lines, None
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    if separator != SPACES:
+        check_cells(line.count(separator))
+        if '"' not in line:
+            return [cell.strip() for cell in line.split(separator)]
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            cells = line.split(separator)
+        return [cell.strip() for cell in cells]
+    cells = line.split(maxsplit=MAX_CELLS)
+    check_cells(len(cells))
+    if '"' in line or not line.isascii():
+        return [(inside or bare).strip() for inside, bare in _SPACED_CELL.findall(line.strip())]
+    return cells
+
+
+def split_lines(lines: list[Line], separator: str) -> list[Row]:
+    """One row a line."""
+    # Counting first is much quicker than finding out while the rows are being stored.
+    if separator == SPACES:
+        check_cells(sum(len(line.split(maxsplit=MAX_CELLS)) for _, line in lines))
+    else:
+        check_cells(sum(line.count(separator) + 1 for _, line in lines))
+    return [(number, split_line(line, separator)) for number, line in lines]
+
+
+def split_records(lines: list[Line], separator: str) -> list[Row]:
+    """Rows whose quoted cells may span lines, without comments and empty rows."""
+    check_cells(sum(line.count(separator) + 1 for _, line in lines))
+    remaining = iter(lines)
+    ran_out = False
+
+    def record(first: str) -> Iterator[str]:
+        nonlocal ran_out
+        yield first + "\n"
+        for _, continuation in remaining:
+            yield continuation + "\n"
+        ran_out = True
+
+    rows = []
+    for number, line in remaining:
+        if HASH_COMMENT.match(line):
+            continue
+        try:
+            cells = next(csv.reader(record(line), delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            ran_out = True
+        if ran_out:
+            raise InputError(
+                f"line {number} has a quote that is not closed, or a cell far too long. "
+                "Correct the line."
+            )
+        cells = [cell.strip() for cell in cells]
+        if any(cells):
+            rows.append((number, cells))
+    return rows

@@ -1,0 +1,70 @@
+"""Signals saved as text."""
+
+import re
+from pathlib import Path
+
+from chirplike.errors import InputError
+from chirplike.reading.common.decoding import decode_file
+from chirplike.reading.common.source import Format, Remarks, Selection, Source
+from chirplike.reading.tables.comments import COMMENT, Comments
+from chirplike.reading.tables.printouts import plain_lines
+from chirplike.reading.tables.separators import detect_separator
+from chirplike.reading.tables.splitting import SPACES, Line, numbered_lines, split_line, split_lines
+from chirplike.reading.tables.table_signal import grid_source
+
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
+_HEADER_LINES = 50
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|%|//)\s.*")
+
+
+def open_text(file: Path, selection: Selection, remarks: Remarks) -> Source:
+    selection.refuse_variable()
+    text, guess = decode_file(file)
+    if guess:
+        # Digits are the same in every code page, so only names can be affected.
+        remarks.notes.append(guess)
+    lines, declared = numbered_lines(text)
+    del text
+    lines, comments = _set_comments_aside(lines)
+    if lines:
+        lines = plain_lines(lines)
+    if not lines:
+        raise InputError("there are no numbers in the file. Export the signal again.")
+    separator = declared or detect_separator(lines, comments.decimal)
+    if separator == SPACES:
+        _quote_aligned_names(lines)
+    # A lone "" is how pandas and R write a missing value, so that row stays, as a gap.
+    rows = [row for row in split_lines(lines, separator) if any(row[1]) or len(row[1]) == 1]
+    del lines
+    return grid_source(rows, comments, separator, selection, remarks)
+
+
+def _quote_aligned_names(lines: list[Line]) -> None:
+    """Keep names such as "Left channel" whole, where wider gaps set them apart."""
+    width = len(split_line(lines[-1][1], SPACES))
+    for index, (number, line) in enumerate(lines[:_HEADER_LINES]):
+        names = _WIDE_GAP.split(line.strip(), maxsplit=width)
+        if (
+            len(names) == width > 1
+            and '"' not in line
+            and not re.search(r"(^|\s)[-+.]?\d", names[0])
+        ):
+            lines[index] = (number, " ".join(f'"{name}"' for name in names))
+
+
+def _set_comments_aside(lines: list[Line]) -> tuple[list[Line], Comments]:
+    content, comments = [], Comments()
+    for entry in lines:
+        number, line = entry
+        if COMMENT.match(line):
+            comments.add(number, line)
+        elif line.startswith('"#') and COMMENT.match(line[1:]):
+            comments.add(number, line.rstrip(",;\t ").strip('"'))
+        elif "#" in line or "%" in line or "//" in line:
+            content.append((number, _TRAILING_COMMENT.sub("", line)))
+        elif line.strip():
+            content.append(entry)
+    return content, comments
+
+
+FORMAT = Format(lambda head, _: True, open_text)

@@ -1,0 +1,109 @@
+"""Decide which samples of a file to use."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from chirplike.errors import InputError
+from chirplike.limits import MAX_SAMPLES, MIN_SAMPLES
+from chirplike.reading.common.limits import MAX_LOADED_SAMPLES, MAX_SCANNED_SAMPLES
+from chirplike.reading.common.quantities import Span
+from chirplike.reading.common.source import Source
+from chirplike.reading.samples.mixing import mono_blocks
+from chirplike.reading.window.steady import steadiest_start
+
+DEFAULT_SECONDS = 0.05
+SHORTEST_DEFAULT = 512
+DEFAULT_WITHOUT_RATE = 1024
+ALWAYS_WHOLE = 2048
+
+
+@dataclass(frozen=True)
+class Window:
+    start: int
+    length: int
+    automatic: bool = False
+
+    def describe(self, rate: float | None) -> str:
+        place = f"{self.length:,} samples from sample {self.start:,}"
+        if rate is None:
+            return place
+        return f"{place} ({1000 * self.length / rate:.6g} ms from {self.start / rate:.7g} s)"
+
+
+def choose_window(
+    source: Source, start: Span | None, length: Span | None, ratio: Fraction, for_fit: bool
+) -> Window:
+    """The window at the file's rate; `ratio` is the resampling that will follow.
+
+    `for_fit` fills in what is not given with a stretch that suits a fit, not with all the file.
+    """
+    first = start.samples(source.rate) if start else 0
+    size = length.samples(source.rate) if length else None
+    if size is not None:
+        _check_size(size, ratio, for_fit)  # before counting, which may decode the whole file
+    total = source.count()
+    if total == 0:
+        raise InputError("the file holds no samples. Record or export it again.")
+    extent = f"{total:,} samples" + (f" ({total / source.rate:.6g} s)" if source.rate else "")
+    if first >= total:
+        raise InputError(
+            f"start is sample {first:,}, but the file has only {extent}. Set an earlier start."
+        )
+
+    if size is None:
+        size = total - first
+        if for_fit and (start or not _is_short(total, source.rate, ratio)):
+            size = min(size, _default_length(source.rate, ratio))
+        if for_fit and size == total < MIN_SAMPLES and ratio <= 1:
+            raise InputError(
+                f"the file is too short: it has {total} samples, and a fit needs at least "
+                f"{MIN_SAMPLES}. Use a longer recording."
+            )
+        _check_size(size, ratio, for_fit)
+    if first + size > total:
+        raise InputError(
+            f"the window ends at sample {first + size:,}, but the file has only {extent}. "
+            "Set a shorter length or an earlier start."
+        )
+    if start or not for_fit or size == total:
+        return Window(first, size)
+
+    if total > MAX_SCANNED_SAMPLES:
+        raise InputError(
+            f"the file has {extent}, and the search for a window is limited to "
+            f"{MAX_SCANNED_SAMPLES:,}. Set start."
+        )
+    best = steadiest_start(mono_blocks(source, 0, total), size)
+    return Window(min(best, total - size), size, automatic=True)
+
+
+def _default_length(rate: float | None, ratio: Fraction) -> int:
+    usual = round(min(DEFAULT_SECONDS * rate, 2.0**62)) if rate else DEFAULT_WITHOUT_RATE
+    return min(max(usual, math.ceil(SHORTEST_DEFAULT / ratio)), math.floor(MAX_SAMPLES / ratio))
+
+
+def _is_short(total: int, rate: float | None, ratio: Fraction) -> bool:
+    is_short = total * ratio <= ALWAYS_WHOLE or total <= 2 * _default_length(rate, ratio)
+    return is_short and total * ratio <= MAX_SAMPLES
+
+
+def _check_size(size: int, ratio: Fraction, for_fit: bool) -> None:
+    output = int(size * ratio)
+    has = f"the window has {output:,} samples" + ("" if ratio == 1 else " after resampling")
+    if for_fit and output > MAX_SAMPLES:
+        raise InputError(
+            f"{has}, and the limit for a fit is {MAX_SAMPLES:,}. "
+            "Set a shorter length, or resample to a lower rate."
+        )
+    fewest = MIN_SAMPLES if for_fit else 1
+    if output < fewest:
+        raise InputError(
+            f"{has}, which is too short: at least {fewest} are needed. Set a longer length or "
+            "an earlier start; a length in seconds needs its unit, as in 2s."
+        )
+    if max(size, output) > MAX_LOADED_SAMPLES:
+        raise InputError(
+            f"{max(size, output):,} samples are over the limit of {MAX_LOADED_SAMPLES:,} that "
+            "are read at once. Set start and length to a shorter window."
+        )
