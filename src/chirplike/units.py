@@ -18,3 +18,16 @@ def duration(seconds: float, unit: str) -> str:
     """Such as "12.42 hours" or "1 year"."""
     amount = f"{seconds / SECONDS_PER[unit]:.6g}"
     return f"{amount} {unit}{'' if amount == '1' else 's'}"
+
+
+def unit_for_step(seconds: float) -> str | None:
+    """The unit that suits a series with this step; None if that is seconds."""
+    shortest_steps = {"year": 28 * _DAY, "day": _DAY / 2, "hour": 600.0, "minute": 60.0}
+    return next((unit for unit, step in shortest_steps.items() if seconds >= 0.999 * step), None)
+
+
+def step_phrase(seconds: float) -> str:
+    """Such as "a step of 30 minutes"."""
+    fitting = [unit for unit, size in SECONDS_PER.items() if seconds >= 0.999 * size]
+    whole = [unit for unit in fitting[1:] if round(seconds / SECONDS_PER[unit], 6).is_integer()]
+    return f"a step of {duration(seconds, (whole or fitting or ['second'])[-1])}"

@@ -66,6 +66,9 @@ def save_hdf5(path, variables):
             elif isinstance(value, str):
                 group[name] = np.array([ord(letter) for letter in value], "u2")
                 group[name].attrs["MATLAB_class"] = np.bytes_("char")
+            elif np.asarray(value).dtype == bool:
+                group[name] = np.atleast_2d(value).T.astype("u1")
+                group[name].attrs["MATLAB_class"] = np.bytes_("logical")
             else:
                 group[name] = np.atleast_2d(value).T
 
@@ -91,6 +94,7 @@ def mat(request, tmp_path):
     [
         {"y": X, "Fs": 250, "who": "Ann"},
         {"x": X, "t": T},
+        {"y": X, "fs": 250, "keep": X > 0, "s": {"bad": X < 0}},
         {"data": np.c_[T, X]},
         {"trial": {"inner": {"y": X}, "sample_rate": 250.0}, "fs": 1},
     ],
@@ -109,6 +113,26 @@ def test_choosing_a_variable(mat):
             read(path, variable=variable)
     with pytest.raises(InputError, match="complex"):
         read(path, variable="z")
+
+
+def test_bytes_are_a_signal_and_a_mask_is_one_when_asked_for(mat):
+    path = mat(bits=(X > 0).astype("u1"), keep=X < 0)
+    np.testing.assert_array_equal(read(path).samples, X > 0)
+    np.testing.assert_array_equal(read(path, variable="keep").samples, X < 0)
+
+
+@pytest.mark.parametrize("mode", ["r", "r+"])
+def test_mat_that_is_open_in_h5py(tmp_path, mode):
+    save_hdf5(tmp_path / "a.mat", {"y": X})
+    with h5py.File(tmp_path / "a.mat", mode):
+        np.testing.assert_array_equal(read(tmp_path / "a.mat").samples, X)
+
+
+def test_numpy_dates(save):
+    days = np.datetime64("2020-02-01") + np.arange(40)
+    for times in (days, days - days[0]):
+        recording = read(save(npy(np.rec.fromarrays([times, X], names="when,y")), "a.npy"))
+        assert (recording.sample_rate, recording.time_unit) == (1 / 86400, "day")
 
 
 def test_mat_cut_short(mat, save):

@@ -207,7 +207,7 @@ def test_doubtful_name_gets_a_warning(save):
 
 def test_numbered_pandas_header_is_not_a_sample(save):
     text = pd.DataFrame(np.c_[X, X, X]).to_csv(index=False)
-    np.testing.assert_array_equal(read(save(text), column=2).samples, X)
+    np.testing.assert_array_equal(read(save(text), column="name:2").samples, X)
 
 
 def test_notes_are_kept_verbatim(save):

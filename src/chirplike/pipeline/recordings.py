@@ -13,23 +13,27 @@ from chirplike import bundle
 from chirplike.errors import InputError
 from chirplike.naming import folder_name, unused_name
 from chirplike.pipeline.config import explain, typed
+from chirplike.pipeline.sheet_columns import option_columns
 from chirplike.reading import read_table
 
 Entry = dict[str, Any]
 
 _HASHED_BYTES = 100_000
-_COLUMN_ALIASES = {"file": "path", "filename": "path", "recording": "name", "sample": "name"}
+_NOT_OPTIONS = ("name", "path", "extra")
 
 
 def list_recordings(config: dict[str, Any]) -> dict[str, Entry]:
-    """Each recording's name, path and reading options, by the folder that holds its results."""
+    """Each recording's name, path and reading options, by the folder that holds its results.
+
+    The entries of a sheet with columns of its own also have `extra`: those cells by heading.
+    """
     entries = [match for entry in config["recordings"] for match in _expanded(entry)]
     if config["sample_sheet"]:
         if all(_is_bundled(entry["path"]) for entry in entries):
             entries = []
-        entries += _sheet_entries(Path(config["sample_sheet"]))
+        entries += _sheet_entries(Path(config["sample_sheet"]), config.get("sample_sheet_encoding"))
     # A file that two globs both match is one recording.
-    entries = list({repr(sorted(entry.items())): entry for entry in entries}.values())
+    entries = list({repr(sorted((e | {"extra": 0}).items())): e for e in entries}.values())
 
     taken: set[str] = set()
     for name in (entry["name"] for entry in entries if "name" in entry):
@@ -39,9 +43,11 @@ def list_recordings(config: dict[str, Any]) -> dict[str, Entry]:
     recordings = {}
     for entry in entries:
         name = entry.get("name") or unused_name(Path(entry["path"]), taken)
-        given = config["read"] | {k: v for k, v in entry.items() if k not in ("name", "path")}
+        given = config["read"] | {k: v for k, v in entry.items() if k not in _NOT_OPTIONS}
         options = {key: value for key, value in sorted(given.items()) if value is not None}
         recordings[folder_name(name)] = {"name": name, "path": entry["path"], "options": options}
+        if "extra" in entry:
+            recordings[folder_name(name)]["extra"] = entry["extra"]
     return recordings
 
 
@@ -88,37 +94,31 @@ def _expanded(entry: Entry) -> list[Entry]:
     return [entry | {"path": str(file)} for file in files]
 
 
-def _sheet_entries(sheet: Path) -> Iterator[Entry]:
+def _sheet_entries(sheet: Path, encoding: str | None) -> Iterator[Entry]:
     """A file that is missing or bad fails later, alone; a mistake in the sheet stops the run."""
     schema = bundle.schema()["properties"]["recordings"]["items"]
     validator = Draft202012Validator(schema)
-    table = read_table(sheet)
+    table = read_table(sheet, encoding)
     if len(table) < 2:
         raise InputError(
             f"{sheet} lists no recordings. Add a header with path, and a row for each."
         )
     (header_line, header), *rows = table
-    columns = ["_".join(cell.lower().split()) for cell in header]
-    columns = [_COLUMN_ALIASES.get(column, column) for column in columns]
-    # Any other column is refused, not skipped: "duration" might be meant as the length.
-    notes = {column for column in columns if column.startswith("note")}
-    for column in (column for column in columns if column and column not in notes):
-        if column not in schema["properties"] or columns.count(column) > 1:
-            raise InputError(
-                f"{sheet}, line {header_line}: the column {column!r} is unknown or repeated. "
-                f"Use each of these at most once: {', '.join(schema['properties'])}. "
-                "To have a column ignored, begin its name with note."
-            )
+    keys = option_columns(header, schema["properties"], f"{sheet}, line {header_line}")
     for line, cells in rows:
-        named = dict(zip(columns, cells, strict=False))
-        if any(cell and (i >= len(columns) or not columns[i]) for i, cell in enumerate(cells)):
-            raise InputError(
-                f"{sheet}, line {line}: a cell has no column. Name it in the header, or quote the "
-                "cell that holds the separator."
-            )
-        entry = typed(
-            {column: cell for column, cell in named.items() if cell and column not in notes}, schema
-        )
+        options, extra = {}, dict[str, str]()
+        for heading, key, cell in zip(header, keys, cells, strict=True):
+            if cell and not heading:
+                raise InputError(
+                    f"{sheet}, line {line}: a cell has no column. Name it in the header, or quote "
+                    "the cell that holds the separator."
+                )
+            if key is None:  # notes may share a heading
+                extra[heading] = "; ".join(filter(None, (extra.get(heading), cell)))
+            elif cell:
+                options[key] = cell
+        entry = typed(options, schema)
         if error := next(validator.iter_errors(entry), None):
             raise InputError(f"{sheet}, line {line}: {explain(error)}")
+        entry |= {"extra": extra} if extra else {}
         yield entry | {"path": str(sheet.parent / Path(entry["path"]).expanduser())}

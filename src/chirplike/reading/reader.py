@@ -15,6 +15,7 @@ from chirplike.reading.samples.resampling import resampled, resampling_note, res
 from chirplike.reading.stream import open_source
 from chirplike.reading.window.choice import Window, choose_window
 from chirplike.recording import Recording
+from chirplike.units import duration
 
 
 def read(
@@ -29,7 +30,7 @@ def read(
     resample: float | str | None = None,
     auto_window: bool = False,
 ) -> Recording:
-    """Read a signal from an audio, text, .npy, .mat or .xlsx file.
+    """Read a signal from audio, text, an instrument's export, .npy, .mat or .xlsx.
 
     Parameters
     ----------
@@ -40,11 +41,12 @@ def read(
     channel : int, optional
         The audio channel, from 1. By default the channels are averaged.
     column : int or str, optional
-        The column's number, from 1, or its name.
+        The column's number, from 1, or its name. "name:2" is the column headed 2.
     variable : str, optional
-        The .mat variable ("trial.signal" for a field of a struct), or the .xlsx sheet.
+        The .mat variable ("trial.signal" for a field of a struct), the .xlsx sheet, or the
+        number of a LabVIEW segment.
     sample_rate : float, optional
-        The file's rate in Hz. It replaces the file's own rate, with a warning.
+        The file's rate in Hz, or one such as "12/year". It replaces the file's own, with a warning.
     resample : float, optional
         The rate in Hz to resample the window to.
     auto_window : bool
@@ -80,7 +82,7 @@ def read(
             load = partial(load_mono, source)
             samples = resampled(load, window.start, window.length, source.count(), ratio)
             rate = rate * ratio.numerator / ratio.denominator
-            remarks.notes.append(resampling_note(source.rate, ratio))
+            remarks.notes.append(resampling_note(source.rate, ratio, source.time_unit))
 
     for message in remarks.warnings:
         warnings.warn(message, ChirplikeWarning, stacklevel=2)
@@ -133,8 +135,17 @@ def envelope(
     return outline
 
 
+def _place(window: Window, source: Source) -> str:
+    if not (source.rate and source.time_unit):
+        return window.describe(source.rate)
+    length, start = (
+        duration(n / source.rate, source.time_unit) for n in (window.length, window.start)
+    )
+    return f"{window.describe(None)} ({length} from {start})"
+
+
 def _note_window(window: Window, source: Source, remarks: Remarks) -> None:
-    place = window.describe(source.rate)
+    place = _place(window, source)
     if window.automatic:
         remarks.notes.append(
             f"picked {place} as the loudest steady stretch; set start and length to choose another"
@@ -152,6 +163,6 @@ def _refuse_silence(samples: np.ndarray, window: Window, source: Source) -> None
             "Check the recording, or choose another channel or column."
         )
     raise InputError(
-        f"the window of {window.describe(source.rate)} is silent: every sample is "
+        f"the window of {_place(window, source)} is silent: every sample is "
         f"{samples[0]:g}. Set another start."
     )

@@ -4,16 +4,24 @@ from pathlib import Path
 
 from chirplike.errors import InputError
 from chirplike.reading.arrays import matlab, npy
-from chirplike.reading.audio import sndfile
+from chirplike.reading.audio import ffmpeg, sndfile
 from chirplike.reading.common.source import HEAD_BYTES, Format
+from chirplike.reading.described import audacity, labview, matlab_display, praat, r_printout, rigol
 from chirplike.reading.tables import text_file, workbook
 
 FORMATS = (
     sndfile.FORMAT,
+    ffmpeg.FORMAT,
     npy.FORMAT,
     matlab.HDF5_FORMAT,
     matlab.FORMAT,
     workbook.FORMAT,
+    praat.FORMAT,
+    audacity.FORMAT,
+    labview.FORMAT,
+    rigol.FORMAT,
+    r_printout.FORMAT,
+    matlab_display.FORMAT,
 )
 
 

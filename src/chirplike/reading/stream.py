@@ -18,6 +18,7 @@ from chirplike.reading.common.source import Header, Remarks, Selection, Source
 from chirplike.reading.registry import format_of
 from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mono_blocks
 from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
+from chirplike.units import unit_for_step
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +112,7 @@ def open_stream(
         stream = Stream(path, source, resampling_ratio(source.rate, target_rate), remarks)
         source.count()  # counting may find that the header is wrong
     if stream.ratio != 1:
-        remarks.notes.append(resampling_note(source.rate, stream.ratio))
+        remarks.notes.append(resampling_note(source.rate, stream.ratio, source.time_unit))
     for message in remarks.warnings:
         warnings.warn(message, ChirplikeWarning, stacklevel=3)
     try:
@@ -147,9 +148,11 @@ def open_source(
     source = format_of(file).open(file, selection, remarks)
     if given is None:
         return source
-    if source.rate and rates_differ(given, source.rate):
+    if source.rate and not rates_differ(given, source.rate):
+        return replace(source, rate=given)
+    if source.rate:
         remarks.warnings.append(
             f"the file's own sample rate is {source.rate:.10g} Hz, but {given:.10g} Hz was set "
             "and is used, which scales every frequency; to convert the rate, set resample instead"
         )
-    return replace(source, rate=given)
+    return replace(source, rate=given, time_unit=unit_for_step(1 / given))

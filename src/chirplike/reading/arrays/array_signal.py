@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.reading.columns.choice import Column, choose_signal
+from chirplike.reading.columns.choice import choose_signal
+from chirplike.reading.columns.column import Column
+from chirplike.reading.columns.time_axis import Timing
+from chirplike.reading.common.faults import parsing, sample_place
 from chirplike.reading.common.limits import MAX_ARRAY_VALUES, MAX_COLUMNS, SHRINK_REMEDY
 from chirplike.reading.common.source import Remarks, Selection
-
-
-def sample_place(index: int) -> str:
-    return f"sample {index:,} (counting from 0)"
 
 
 def check_shape(shape: tuple[int, ...]) -> None:
@@ -24,7 +23,7 @@ def check_shape(shape: tuple[int, ...]) -> None:
 
 def array_signal(
     array: np.ndarray, selection: Selection, remarks: Remarks
-) -> tuple[np.ndarray, float | None]:
+) -> tuple[np.ndarray, Timing]:
     """The chosen signal of a vector, matrix or record array, and the rate of any time column."""
     check_shape(array.shape)
     if not array.size:
@@ -47,11 +46,20 @@ def array_signal(
     if any(values.dtype.kind == "c" for _, values in series):
         raise InputError("the values are complex. Save the real part alone.")
     columns = [
-        Column(number, name, values)
+        _column(number, name, values)
         for number, (name, values) in enumerate(series, 1)
-        if values.dtype.kind in "iuf" and values.ndim == 1
+        if values.dtype.kind in "iufmM" and values.ndim == 1
     ]
     if not columns:
         raise InputError(f"the array holds {array.dtype}, not numbers. Save it as floats.")
-    signal, rate = choose_signal(columns, selection, sample_place, remarks)
-    return signal.values, rate
+    signal, timing = choose_signal(columns, selection, sample_place, remarks)
+    return signal.values, timing
+
+
+def _column(number: int, name: str, values: np.ndarray) -> Column:
+    if values.dtype.kind == "M":
+        return Column(number, name, np.empty(0), values.astype(str).tolist(), is_text=True)
+    if values.dtype.kind == "m":
+        with parsing("durations", "Save them in seconds."):
+            return Column(number, name, values / np.timedelta64(1, "s"), is_clock=True)
+    return Column(number, name, values)

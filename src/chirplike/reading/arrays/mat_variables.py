@@ -16,13 +16,14 @@ from chirplike.reading.arrays.mat_structure import check_structure
 from chirplike.reading.common.faults import parsing
 
 _REMEDY = "Save it again from MATLAB or Octave with 'save -v7'."
-_NOT_SIGNALS = ("char", "logical", "cell", "string", "function_handle")
+_NOT_SIGNALS = ("char", "cell", "string", "function_handle")
 
 
 @dataclass(frozen=True)
 class Variable:
     size: int
     load: Callable[[], np.ndarray]
+    is_mask: bool = False
 
 
 @contextmanager
@@ -31,29 +32,45 @@ def numeric_variables(file: Path, hdf5: bool) -> Iterator[dict[str, Variable]]:
         if hdf5:
             import h5py
 
-            with h5py.File(file, "r", locking=False) as store:
+            # By name, HDF5 refuses a file that this process has open with other settings.
+            with file.open("rb") as stream, h5py.File(stream, "r") as store:
                 yield _hdf5_variables(store)
         else:
             yield _classic_variables(file)
 
 
 def _classic_variables(file: Path) -> dict[str, Variable]:
+    check_structure(file)
+    arrays = _classic_arrays(file)
+    # SciPy tells a logical from bytes only in a mode that drops imaginary parts, so ask again.
+    doubtful = {
+        name.partition(".")[0]
+        for name, value in arrays.items()
+        if value.dtype == np.uint8 and value.size > 1 and value.max() <= 1
+    }
+    typed = _classic_arrays(file, mat_dtype=True, variable_names=list(doubtful)) if doubtful else {}
+    return {
+        name: Variable(value.size, partial(np.asarray, value), typed.get(name, value).dtype == bool)
+        for name, value in arrays.items()
+    }
+
+
+def _classic_arrays(file: Path, **options: Any) -> dict[str, np.ndarray]:
     from scipy.io import loadmat
 
-    check_structure(file)
     with file.open("rb") as stream, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about objects and duplicates, which are not read
-        content = loadmat(stream)
-    variables = {}
+        content = loadmat(stream, **options)
+    arrays = {}
     pending = [(name, value) for name, value in content.items() if not name.startswith("__")]
     for name, value in pending:
         if type(value) is not np.ndarray:
             continue
         if value.dtype.names and value.size == 1:
             pending += [(f"{name}.{key}", value[key].item()) for key in value.dtype.names]
-        elif value.dtype.kind in "iufc":
-            variables[name] = Variable(value.size, partial(np.asarray, value))
-    return variables
+        elif value.dtype.kind in "biufc":
+            arrays[name] = value
+    return arrays
 
 
 def _hdf5_variables(store: Any) -> dict[str, Variable]:
@@ -73,8 +90,8 @@ def _hdf5_variables(store: Any) -> dict[str, Variable]:
         if kind in _NOT_SIGNALS or encoded or "MATLAB_sparse" in item.parent.attrs:
             return
         if item.dtype.kind in "iufc" or item.dtype.names == ("real", "imag"):
-            size = math.prod(item.shape)
-            variables[path.replace("/", ".")] = Variable(size, partial(_load_dataset, item))
+            size, load = math.prod(item.shape), partial(_load_dataset, item)
+            variables[path.replace("/", ".")] = Variable(size, load, kind == "logical")
 
     store.visititems(visit)
     return variables

@@ -4,11 +4,12 @@ from functools import partial
 from pathlib import Path
 
 from chirplike.errors import InputError
-from chirplike.reading.arrays.array_signal import array_signal, sample_place
+from chirplike.reading.arrays.array_signal import array_signal
 from chirplike.reading.arrays.mat_variables import Variable, numeric_variables
-from chirplike.reading.columns.choice import Column, axis_rate
-from chirplike.reading.columns.time_axis import has_axis_name, is_axis, reconcile_rates
-from chirplike.reading.common.faults import listing
+from chirplike.reading.columns.column import Column
+from chirplike.reading.columns.headings import has_axis_name, has_calendar_name
+from chirplike.reading.columns.time_axis import axis_timing, is_axis, reconciled
+from chirplike.reading.common.faults import listing, sample_place
 from chirplike.reading.common.limits import MAX_ARRAY_VALUES
 from chirplike.reading.common.quantities import parse_rate
 from chirplike.reading.common.source import Format, Remarks, Selection, Source, array_source
@@ -20,16 +21,18 @@ _RATE_NAMES = ("fs", "sr", "srate", "samplerate", "samplingrate")
 def open_matlab(file: Path, selection: Selection, remarks: Remarks, *, hdf5: bool) -> Source:
     with numeric_variables(file, hdf5) as variables:
         arrays = {name: variable for name, variable in variables.items() if variable.size > 1}
+        if not all(variable.is_mask for variable in arrays.values()):
+            arrays = {n: v for n, v in arrays.items() if not v.is_mask or n == selection.variable}
         axes = [name for name in arrays if _is_axis_variable(name, arrays)]
         name = _chosen([name for name in arrays if name not in axes], selection.variable, axes)
         remarks.notes.append(f"used variable {name}")
-        values, timed_rate = array_signal(arrays[name].load(), selection, remarks)
+        values, timing = array_signal(arrays[name].load(), selection, remarks)
         matching = _nearest([axis for axis in axes if arrays[axis].size == len(values)], name)
-        if timed_rate is None and len(matching) == 1:
+        if timing.rate is None and len(matching) == 1:
             axis = Column(1, _field(matching[0]), arrays[matching[0]].load().ravel())
-            timed_rate = axis_rate(f"variable {matching[0]}", axis, sample_place, remarks)
+            timing = axis_timing(f"variable {matching[0]}", axis, sample_place, remarks)
         stated_rate = _stated_rate(variables, name, remarks)
-    return array_source(values, reconcile_rates(stated_rate, timed_rate, remarks))
+    return array_source(values, *reconciled(stated_rate, timing, remarks))
 
 
 def _field(name: str) -> str:
@@ -41,7 +44,7 @@ def _is_axis_variable(name: str, arrays: dict[str, Variable]) -> bool:
     field, size = _field(name), arrays[name].size
     if len(arrays) == 1 or size > MAX_ARRAY_VALUES:
         return False
-    if not (has_axis_name(field) or field in ("n", "k", "x", "tt")):
+    if not (has_axis_name(field) or has_calendar_name(field) or field in ("n", "k", "x", "tt")):
         return False
     values = arrays[name].load().squeeze()
     return values.ndim == 1 and values.dtype.kind != "c" and is_axis(field, values)

@@ -18,7 +18,8 @@ def open_npy(file: Path, selection: Selection, remarks: Remarks) -> Source:
     with parsing("a .npy array", _REMEDY):
         # Mapping cannot unpickle, and fails without allocating if the header claims too much.
         array = np.lib.format.open_memmap(file, mode="r")
-    return array_source(*array_signal(np.asarray(array), selection, remarks))
+    values, timing = array_signal(np.asarray(array), selection, remarks)
+    return array_source(values, *timing)
 
 
 FORMAT = Format(lambda head, _: head.startswith(b"\x93NUMPY"), open_npy, (".npy",))

@@ -62,3 +62,7 @@ class Cursor:
         while len(self._kept) > 1 and (self._end - self._first) * block.shape[1] > _KEPT_VALUES:
             self._first += len(self._kept.popleft())
         return True
+
+
+def count_warning(declared: int, frames: int) -> str:
+    return f"the header gives {declared:,} samples but the file holds {frames:,}; used those"

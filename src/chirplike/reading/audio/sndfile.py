@@ -10,18 +10,22 @@ from typing import Any
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.reading.audio.cursor import AUDIO_REMEDY, Cursor, Decoding
-from chirplike.reading.audio.wav_header import RepairedFile, SizeRepair, find_size_repair
+from chirplike.reading.audio.chains import Link, find_links
+from chirplike.reading.audio.cursor import AUDIO_REMEDY, Cursor, Decoding, count_warning
+from chirplike.reading.audio.file_view import FileView
+from chirplike.reading.audio.guano import true_rate
+from chirplike.reading.audio.wav_header import SizeRepair, find_size_repair
 from chirplike.reading.common.faults import listing, parsing
 from chirplike.reading.common.source import BLOCK_FRAMES, Format, Header, Remarks, Selection, Source
 
 _MARKS = (
     *(b"RIFF", b"RIFX", b"RF64", b"riff.", b"fLaC", b"OggS", b"FORM\0", b"NIST_1A"),
-    *(b".snd", b"caff\0", b"ID3\2", b"ID3\3", b"ID3\4", b"\xff\xfb", b"\xff\xf3"),
+    *(b".snd", b"caff\0", b"ID3\2", b"ID3\3", b"ID3\4"),
+    *(b"\xff\xfb", b"\xff\xfa", b"\xff\xf3", b"\xff\xf2", b"\xff\xe3", b"\xff\xe2"),
 )
 _SUFFIXES = (
     *(".wav", ".w64", ".rf64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff"),
-    *(".aifc", ".sph", ".nist", ".au", ".caf", ".voc", ".m4a", ".aac", ".wma"),
+    *(".aifc", ".sph", ".nist", ".au", ".caf", ".voc"),
 )
 _UNKNOWN_LENGTH = 1 << 62
 _MOST_VALUES_IN_BLOCK = 16 * BLOCK_FRAMES
@@ -32,23 +36,25 @@ _SIZE_COMPLAINT = re.compile(r"(SSND|Data Size|data|riff) *: \d+ \(should be|not
 
 
 def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
-    selection.refuse_variable()
-    if selection.column is not None:
-        raise InputError("audio has channels, not columns. Leave column unset, and set channel.")
     repair = find_size_repair(file)
     with _decoder(file, repair) as sound:
-        declared, rate, channels = sound.frames, float(sound.samplerate), sound.channels
+        declared, kind, channels = sound.frames, sound.format, sound.channels
+        rate = true_rate(file, float(sound.samplerate), remarks)
         full_scale = _FULL_SCALE.get(sound.subtype, _USUAL_FULL_SCALE)
         # A seek in Ogg Vorbis can land on the wrong sample, and an MP3's length is a claim.
         random_access = (
-            sound.can_seek() and sound.format not in ("OGG", "MP3") and declared < _UNKNOWN_LENGTH
+            sound.can_seek() and kind not in ("OGG", "MP3") and declared < _UNKNOWN_LENGTH
         )
         remarks.warnings += _header_warnings(file, sound, repair)
-    kept = _kept_channels(selection.channel, channels, remarks)
+    kept = selection.audio_channels(channels, remarks)
+    links = find_links(file, kind)
+    if links:
+        declared = _check_links(file, links, remarks)
 
     def decode() -> Decoding:
-        with _decoder(file, repair) as sound:
-            yield from _decode(sound, declared)
+        for link in (*links,) or (None,):
+            with _decoder(file, repair, link) as sound:
+                yield from _decode(sound, sound.frames)
 
     cursor = Cursor(decode)
 
@@ -70,8 +76,8 @@ def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
         if random_access:
             return int(declared)
         frames = cursor.count()
-        if frames < 0.99 * declared and declared < _UNKNOWN_LENGTH:
-            remarks.warnings.append(_count_warning(declared, frames))
+        if frames < declared < _UNKNOWN_LENGTH:
+            remarks.warnings.append(count_warning(declared, frames))
         return frames
 
     return Source(blocks, count, rate, len(range(channels)[kept]), full_scale, close=cursor.close)
@@ -79,11 +85,12 @@ def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
 
 def _peek(file: Path) -> Header | None:
     with _decoder(file, find_size_repair(file)) as sound:
-        return Header(sound.samplerate, sound.frames) if sound.frames < _UNKNOWN_LENGTH else None
+        rate = true_rate(file, sound.samplerate, Remarks())
+        return Header(rate, sound.frames) if sound.frames < _UNKNOWN_LENGTH else None
 
 
 @contextmanager
-def _decoder(file: Path, repair: SizeRepair | None) -> Iterator[Any]:
+def _decoder(file: Path, repair: SizeRepair | None, link: Link | None = None) -> Iterator[Any]:
     import soundfile
 
     class ForwardReader(soundfile.SoundFile):
@@ -95,11 +102,12 @@ def _decoder(file: Path, repair: SizeRepair | None) -> Iterator[Any]:
         def can_seek(self) -> bool:
             return bool(super().seekable())
 
-    with RepairedFile(file, repair) as stream, parsing("audio", AUDIO_REMEDY):
-        # Without this, soundfile takes any name that ends in ".raw" for headerless audio.
-        stream.name = ""
-        with ForwardReader(stream, "r") as sound:
-            yield sound
+    with (
+        FileView(file, repair, link) as stream,
+        parsing("audio", AUDIO_REMEDY),
+        ForwardReader(stream, "r") as sound,
+    ):
+        yield sound
 
 
 def _decode(sound: Any, frames: int) -> Iterator[np.ndarray]:
@@ -113,19 +121,25 @@ def _decode(sound: Any, frames: int) -> Iterator[np.ndarray]:
         yield block
 
 
-def _kept_channels(channel: int | None, channels: int, remarks: Remarks) -> slice:
-    if channel is None:
-        if channels > 1:
-            remarks.notes.append(f"averaged {channels} channels")
-        return slice(None)
-    if channel > channels:
+def _check_links(file: Path, links: list[Link], remarks: Remarks) -> int:
+    """The samples that the streams should hold, if they can be joined."""
+    kinds, declared = set(), 0
+    for link in links:
+        with _decoder(file, None, link) as sound:
+            kinds.add(f"{sound.channels} × {sound.samplerate} Hz")
+            declared += link.frames or sound.frames
+    if len(kinds) > 1:
         raise InputError(
-            f"there is no channel {channel}. "
-            f"Set channel to one of: {listing(range(1, channels + 1))}."
+            f"it joins streams of different rates or channels ({listing(sorted(kinds))}). "
+            "Export the part you need as WAV or FLAC."
         )
-    if channels > 1:
-        remarks.notes.append(f"used channel {channel} of {channels}")
-    return slice(channel - 1, channel)
+    if len(links) > 1:
+        remarks.notes.append(f"joined the {len(links)} streams that follow one another in the file")
+    if damage := next((link.damage for link in links if link.damage), None):
+        remarks.warnings.append(
+            f"the file is damaged or cut short at byte {damage:,}, so sound may be missing there"
+        )
+    return declared
 
 
 def _header_warnings(file: Path, sound: Any, repair: SizeRepair | None) -> list[str]:
@@ -138,17 +152,13 @@ def _header_warnings(file: Path, sound: Any, repair: SizeRepair | None) -> list[
         with file.open("rb") as stream:
             stated = re.search(rb"sample_count -i (\d+)", stream.read(1024))
         if stated and int(stated[1]) != sound.frames:
-            return [_count_warning(int(stated[1]), sound.frames)]
+            return [count_warning(int(stated[1]), sound.frames)]
     if _SIZE_COMPLAINT.search(sound.extra_info):
         return [
             "the size in the header is wrong, so the file may be cut short; "
             f"used the {sound.frames:,} samples that are there"
         ]
     return []
-
-
-def _count_warning(declared: int, frames: int) -> str:
-    return f"the header gives {declared:,} samples but the file holds {frames:,}; used those"
 
 
 FORMAT = Format(lambda head, _: head.startswith(_MARKS), open_audio, _SUFFIXES, _peek)

@@ -1,4 +1,4 @@
-"""Repair, in memory, a WAV header that gives the wrong size for its samples.
+"""The chunks of a WAV file, and the repair of a header that misstates the size of its samples.
 
 Recorders that crash or write to a pipe leave such headers. libsndfile believes a size that is
 too small, and would drop the rest of the recording without a word.
@@ -7,16 +7,18 @@ too small, and would drop the rest of the recording without a word.
 import io
 import re
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 _CHUNK_NAME = re.compile(rb"[A-Za-z_][\w \-]{3}")
-_METADATA_CHUNK = re.compile(rb"LIST|id3 |ID3 |cue |bext|iXML|smpl")
+_METADATA_CHUNK = re.compile(rb"LIST|id3 |ID3 |cue |bext|iXML|smpl|guan|wamd")
 _APPENDED_TAGS = (b"ID3", b"TAG", b"APETAGEX")
 _CHUNK_HEADER = 8
 _TAIL_BYTES = 1 << 16
 _MOST_CHUNKS = 1000
+_LARGEST_METADATA = 1 << 20
 _RF64_DATA_SIZE_OFFSET = 28
 
 
@@ -28,30 +30,6 @@ class SizeRepair:
     replacement: bytes
 
 
-class RepairedFile(io.FileIO):
-    """A file that reads as if its header were right."""
-
-    def __init__(self, file: Path, repair: SizeRepair | None) -> None:
-        super().__init__(file)
-        self._repair = repair
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        # A damaged header sends libsndfile anywhere, and its callback cannot pass an error on.
-        try:
-            return super().seek(offset, whence)
-        except OSError:
-            return self.tell()
-
-    def readinto(self, buffer: Any) -> int:
-        position = self.tell()
-        count = super().readinto(buffer) or 0
-        if self._repair:
-            for index, byte in enumerate(self._repair.replacement, self._repair.offset - position):
-                if 0 <= index < count:
-                    buffer[index : index + 1] = bytes([byte])
-        return count
-
-
 def find_size_repair(file: Path) -> SizeRepair | None:
     """The repair that a WAV file needs; None for a sound header or another format."""
     file_size = file.stat().st_size
@@ -60,10 +38,10 @@ def find_size_repair(file: Path) -> SizeRepair | None:
         if len(head) < 36 or head[:4] not in (b"RIFF", b"RIFX", b"RF64"):
             return None
         size_format = ">I" if head.startswith(b"RIFX") else "<I"
-        found = _find_samples(stream, size_format)
-        if found is None:
+        declared = next((n for name, n in _chunks(stream, size_format) if name == b"data"), None)
+        if declared is None:
             return None
-        start, declared = found
+        start = stream.tell()
         offset, field_format = start - 4, size_format
         if head.startswith(b"RF64") and head[12:16] == b"ds64":
             offset, field_format = _RF64_DATA_SIZE_OFFSET, "<Q"
@@ -81,18 +59,31 @@ def find_size_repair(file: Path) -> SizeRepair | None:
     return SizeRepair(declared, actual, offset, struct.pack(field_format, min(actual, largest)))
 
 
-def _find_samples(stream: BinaryIO, size_format: str) -> tuple[int, int] | None:
-    """Offset and declared size of the data chunk's content."""
+def find_chunk(file: Path, name: bytes) -> bytes:
+    """The content of a chunk of metadata; empty if there is none, or the file is no WAV."""
+    with file.open("rb") as stream:
+        if stream.read(4) not in (b"RIFF", b"RF64"):
+            return b""
+        for found, size in _chunks(stream, "<I"):
+            if found == name:
+                return stream.read(min(size, _LARGEST_METADATA))
+        # A wrong size for the samples hides the chunks after them.
+        stream.seek(max(0, file.stat().st_size - _TAIL_BYTES))
+        _, is_there, rest = stream.read().rpartition(name)
+        size = int.from_bytes(rest[:4], "little")
+        return rest[4 : 4 + size] if is_there and size < len(rest) else b""
+
+
+def _chunks(stream: BinaryIO, size_format: str) -> Iterator[tuple[bytes, int]]:
+    """Each chunk's name and declared size, with the stream at its content."""
     stream.seek(12)
     for _ in range(_MOST_CHUNKS):
         header = stream.read(_CHUNK_HEADER)
         if len(header) < _CHUNK_HEADER:
             break
         (size,) = struct.unpack(size_format, header[4:])
-        if header.startswith(b"data"):
-            return stream.tell(), size
+        yield header[:4], size
         stream.seek(size + size % 2, io.SEEK_CUR)
-    return None
 
 
 def _is_boundary(stream: BinaryIO, place: int, file_size: int, size_format: str) -> bool:

@@ -25,6 +25,7 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # Western text has accents here and there. Other scripts give long runs of high bytes, and
 # other Latin code pages give these rare characters when taken for Windows-1252.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x83\x86-\x90\x9a\x9d\x9e]")
+_DECLARATION = re.compile(rb"(?im)^\"?# *(?:en)?coding *[:=] *([\w-]+)")
 _PROBE_BYTES = 4096
 
 
@@ -40,8 +41,17 @@ def decode_text(path: PathLike) -> str:
     return text
 
 
-def decode_file(file: Path) -> tuple[str, str | None]:
-    """The text, and a remark if its encoding was guessed."""
+def head_text(head: bytes) -> str:
+    """The first bytes of a file as text, good enough to recognise a format by."""
+    text = head.decode(_marked_encoding(head) or "utf-8", errors="replace")
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
+
+
+def decode_file(file: Path, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, and a remark if its encoding was guessed.
+
+    `encoding`, or a line "# encoding: cp1251", names the code page of a file that is not Unicode.
+    """
     check_bytes(file.stat().st_size, MAX_TEXT_BYTES, "the text")
     data = file.read_bytes()
     marked = _marked_encoding(data)
@@ -55,6 +65,9 @@ def decode_file(file: Path) -> tuple[str, str | None]:
             ) from error
         line_number = len(data[: error.start + 1].splitlines())
 
+    declared = _DECLARATION.search(data[:_PROBE_BYTES])
+    if stated := encoding or (declared and declared[1].decode()):
+        return _decode_as(data, stated), None
     if _is_damaged_utf8(data):
         raise InputError(
             f"line {line_number} has a byte that is not UTF-8, though the rest is. "
@@ -65,8 +78,19 @@ def decode_file(file: Path) -> tuple[str, str | None]:
     line = text.split("\n", line_number)[line_number - 1]
     return text, (
         f"the text is not UTF-8 and was read as {code_page}, which makes line {line_number} "
-        f"{quoted(line)}; if that is wrong, save the file as UTF-8"
+        f"{quoted(line)}; if that is wrong, save the file as UTF-8, or name its code page "
+        "in a first line such as '# encoding: cp1251'"
     )
+
+
+def _decode_as(data: bytes, encoding: str) -> str:
+    try:
+        return _tidy(data.decode(encoding))
+    except (LookupError, UnicodeError):
+        raise InputError(
+            f"the text cannot be read as {quoted(encoding)}. Name its code page, such as cp1251, "
+            "gbk or cp949, or save the file as UTF-8."
+        ) from None
 
 
 def _marked_encoding(data: bytes) -> str | None:

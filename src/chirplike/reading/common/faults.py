@@ -70,3 +70,13 @@ def listing(choices: Iterable[object]) -> str:
 
 def quoted(text: str) -> str:
     return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…")
+
+
+def sample_place(index: int) -> str:
+    return f"sample {index:,} (counting from 0)"
+
+
+def warn_if_cut_short(text: str, warnings: list[str]) -> None:
+    """For a format whose writer ends every line."""
+    if text[-1:].isdigit() or text.endswith("."):
+        warnings.append("the last line has no end, so its last number may be cut short")

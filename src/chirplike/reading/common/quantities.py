@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from chirplike.errors import InputError
+from chirplike.units import SECONDS_PER
 
 SECONDS_PER_UNIT = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
@@ -14,9 +15,16 @@ SECONDS_PER_UNIT = {
     **dict.fromkeys(("ns", "nanosecond", "nanoseconds"), 1e-9),
     **dict.fromkeys(("min", "minute", "minutes"), 60.0),
     **dict.fromkeys(("h", "hr", "hour", "hours"), 3600.0),
+    **dict.fromkeys(("yr", "yrs"), SECONDS_PER["year"]),
+    **{
+        unit + plural: SECONDS_PER[unit]
+        for unit in ("day", "week", "month", "year")
+        for plural in ("", "s")
+    },
 }
 _HERTZ_PER_UNIT = {"": 1.0, "hz": 1.0, "k": 1e3, "khz": 1e3, "mhz": 1e6}
 _QUANTITY = re.compile(r"\+?((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*([^\W\d]*)")
+_PER_UNIT = re.compile(r"([^/ ]+) ?(?:/|per) ?(\w+)")
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
 
 
@@ -54,7 +62,11 @@ def parse_span(option: str, value: object) -> Span | None:
 
 
 def parse_rate(value: object) -> float | None:
-    """Hz from 8000, "8000" or "8 kHz"; None for anything else."""
+    """Hz from 8000, "8000", "8 kHz" or "12/year"; None for anything else."""
+    if per := _PER_UNIT.fullmatch(str(value).strip().lower()):
+        count, unit = _split(per[1])
+        rate = count / SECONDS_PER_UNIT.get(per[2], math.nan)
+        return rate if 0 < rate < math.inf and not unit else None
     amount, unit = _split(value)
     if "mHz" in str(value):
         return None
@@ -67,7 +79,9 @@ def rate_option(option: str, value: object) -> float | None:
         return None
     rate = parse_rate(value)
     if rate is None:
-        raise InputError(f"{option} is {value!r}. Give a positive rate in Hz, such as 8000.")
+        raise InputError(
+            f"{option} is {value!r}. Give a positive rate in Hz, such as 8000 (or 12/year)."
+        )
     return rate
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.reading.common.faults import listing
 
 # Every format streams blocks of this size, so that results do not depend on the format.
 BLOCK_FRAMES = 1 << 16
@@ -24,6 +25,26 @@ class Selection:
     def refuse_variable(self) -> None:
         if self.variable is not None:
             raise InputError("only .mat and .xlsx files have variables. Leave variable unset.")
+
+    def audio_channels(self, channels: int, remarks: "Remarks") -> slice:
+        """The channels of a sound that are to be averaged."""
+        self.refuse_variable()
+        if self.column is not None:
+            raise InputError(
+                "audio has channels, not columns. Leave column unset, and set channel."
+            )
+        if self.channel is None:
+            if channels > 1:
+                remarks.notes.append(f"averaged {channels} channels")
+            return slice(None)
+        if self.channel > channels:
+            raise InputError(
+                f"there is no channel {self.channel}. "
+                f"Set channel to one of: {listing(range(1, channels + 1))}."
+            )
+        if channels > 1:
+            remarks.notes.append(f"used channel {self.channel} of {channels}")
+        return slice(self.channel - 1, self.channel)
 
 
 @dataclass
@@ -71,10 +92,12 @@ class Format:
     peek: Callable[[Path], Header | None] = lambda _: None
 
 
-def array_source(values: np.ndarray, rate: float | None) -> Source:
+def array_source(values: np.ndarray, rate: float | None, time_unit: str | None = None) -> Source:
+    """`values` has shape (frames,) or (frames, channels)."""
+    frames = values[:, None] if values.ndim == 1 else values
+
     def blocks(start: int, stop: int) -> Iterator[np.ndarray]:
         for first in range(start, stop, BLOCK_FRAMES):
-            block = values[first : min(first + BLOCK_FRAMES, stop)]
-            yield np.array(block, dtype=np.float64).reshape(-1, 1)
+            yield np.array(frames[first : min(first + BLOCK_FRAMES, stop)], dtype=np.float64)
 
-    return Source(blocks, lambda: len(values), rate)
+    return Source(blocks, lambda: len(frames), rate, frames.shape[1], time_unit=time_unit)

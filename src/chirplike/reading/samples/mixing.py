@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.reading.arrays.array_signal import sample_place
-from chirplike.reading.common.faults import listing
+from chirplike.reading.common.faults import listing, sample_place
 from chirplike.reading.common.source import Source
 
 # Unrelated channels keep 1/channels of their power when averaged; well under that, they cancel.
@@ -62,10 +61,17 @@ def clipping_warnings(source: Source, start: int, stop: int) -> list[str]:
     )
     if not clipped:
         return []
-    return [
-        f"{clipped:,} of {stop - start:,} samples look clipped, which adds false harmonics; "
-        "choose a quieter stretch, or record at a lower gain"
-    ]
+    share = f"{clipped:,} of {stop - start:,} samples"
+    if source.time_unit:
+        return [
+            f"{share} sit at the lowest or highest value; a floor or ceiling, whether natural or "
+            "a sensor's, adds harmonics to a cycle"
+        ]
+    if source.full_scale:
+        advice = "choose a quieter stretch, or record at a lower gain"
+    else:
+        advice = "if that limit is the instrument's, choose a stretch that stays within it"
+    return [f"{share} look clipped, which adds false harmonics; {advice}"]
 
 
 def _clipped_samples(values: np.ndarray, full_scale: float | None) -> int:

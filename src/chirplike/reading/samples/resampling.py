@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.units import step_phrase
 
 _LARGEST_FACTOR = 5000
 _MOST_CHANGE = 1000
@@ -32,7 +33,9 @@ def resampling_ratio(rate: float | None, target: float | None) -> Fraction:
     return 1 / Fraction(rate / target).limit_denominator(_LARGEST_FACTOR)
 
 
-def resampling_note(rate: float | None, ratio: Fraction) -> str:
+def resampling_note(rate: float | None, ratio: Fraction, time_unit: str | None) -> str:
+    if rate and time_unit:
+        return f"resampled from {step_phrase(1 / rate)} to {step_phrase(float(1 / (rate * ratio)))}"
     return f"resampled from {rate:.10g} Hz to {float((rate or 0) * ratio):.10g} Hz"
 
 

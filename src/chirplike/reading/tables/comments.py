@@ -18,6 +18,7 @@ _MARKS = {"comma": ",", ",": ",", "point": ".", ".": "."}
 @dataclass
 class Comments:
     lines: list[Line] = field(default_factory=list)
+    settings: list[Line] = field(default_factory=list)  # those that mean nothing here
     notes: list[str] = field(default_factory=list)
     rate: float | None = None
     decimal: str | None = None
@@ -47,6 +48,8 @@ class Comments:
                     "or save the signal alone."
                 )
             self._octave_variable_seen = True
+        else:
+            self.settings.append((number, text))
 
     def _set_rate(self, number: int, value: str) -> None:
         rate = parse_rate(value)

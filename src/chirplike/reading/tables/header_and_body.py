@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from chirplike.errors import InputError
@@ -27,6 +27,7 @@ class Layout:
     columns: list[list[str]]
     place: Callable[[int], str]
     lines: list[int]
+    titles: list[Line] = field(default_factory=list)  # above the columns, and not their names
 
 
 def find_layout(rows: list[Row], comments: list[Line], separator: str | None) -> Layout:
@@ -61,7 +62,9 @@ def find_layout(rows: list[Row], comments: list[Line], separator: str | None) ->
     columns = [[cells[i] if i < len(cells) else "" for _, cells in body] for i in range(width)]
     lines = [line for line, _ in body]
     names = _names(above, columns, separator)
-    return Layout(names, columns, lambda index: f"line {lines[index]}", lines)
+    # The name of a lone column may as well be a title.
+    titles = [row for row in rows[:first] if width == 1 or not _gives_names(row[1], names)]
+    return Layout(names, columns, lambda index: f"line {lines[index]}", lines, _as_lines(titles))
 
 
 def flattened(rows: list[Row]) -> Layout:
@@ -69,7 +72,16 @@ def flattened(rows: list[Row]) -> Layout:
     first = next((i for i, (_, cells) in enumerate(rows) if is_value(cells[0])), 0)
     lines = [line for line, cells in rows[first:] for _ in _trimmed(cells)]
     values = [cell for _, cells in rows[first:] for cell in _trimmed(cells)]
-    return Layout([""], [values], lambda index: f"line {lines[index]}", [])
+    return Layout([""], [values], lambda index: f"line {lines[index]}", [], _as_lines(rows[:first]))
+
+
+def _as_lines(rows: list[Row]) -> list[Line]:
+    return [(line, " ".join(filter(None, cells))) for line, cells in rows]
+
+
+def _gives_names(cells: list[str], names: list[str]) -> bool:
+    heading = " ".join(names)
+    return all(cell.strip("()[]") in heading for cell in cells)
 
 
 def _spread(rows: list[Row]) -> list[Row]:
@@ -112,6 +124,7 @@ def _transposed(rows: list[Row], above: list[Row]) -> Layout:
         columns=[cells + [""] * (length - len(cells)) for cells in series],
         place=lambda index: f"{where}value {index + 1}",
         lines=[],
+        titles=_as_lines([row for row in above if len(row[1]) < length]),
     )
 
 

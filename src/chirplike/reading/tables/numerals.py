@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from datetime import UTC, datetime
 
 import numpy as np
 
@@ -86,17 +85,3 @@ def to_numbers(cells: Sequence[str], mark: str) -> np.ndarray:
     """The cells as float64, with NaN for each that is not a number."""
     is_valid, spelling = _NUMBER[mark].fullmatch, _TO_PYTHON[mark]
     return np.array([float(c.translate(spelling)) if is_valid(c) else np.nan for c in cells])
-
-
-def clock_seconds(cell: str) -> float:
-    """Seconds of an ISO date and time, or of "hh:mm:ss.fff"; NaN for anything else."""
-    cell = cell.replace(",", ".")
-    if clock := _CLOCK.fullmatch(cell):
-        return 3600 * float(clock[1] or 0) + 60 * float(clock[2]) + float(clock[3])
-    if not _DATE.match(cell):
-        return np.nan
-    try:
-        moment = datetime.fromisoformat(cell)
-    except ValueError:
-        return np.nan
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

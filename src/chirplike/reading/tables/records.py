@@ -21,18 +21,19 @@ _PROBE_LINES = 200
 _NO_SEPARATOR = "\x1f"  # decoded text never holds this character
 
 
-def read_table(path: PathLike) -> list[tuple[int, list[str]]]:
+def read_table(path: PathLike, encoding: str | None = None) -> list[tuple[int, list[str]]]:
     """The rows of a CSV, TSV or .xlsx table as (line number, trimmed cells), header first.
 
     Titles above the header, comments, empty rows and empty columns are dropped. Every row has
     as many cells as the header. Of a workbook, the first sheet with content is read.
+    `encoding` names the code page of text that is not Unicode.
     """
     with opening(path) as file:
         if is_spreadsheet(file):
             rows = next(iter(sheet_rows(file, first_only=True).values()), [])
             rows = [row for row in rows if not HASH_COMMENT.match(row[1][0])]
         else:
-            text, guess = decode_file(file)
+            text, guess = decode_file(file, encoding)
             if guess:
                 warnings.warn(f"{file.name}: {guess}", ChirplikeWarning, stacklevel=2)
             lines, declared = numbered_lines(text)

@@ -7,24 +7,28 @@ from itertools import chain, pairwise
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.reading.columns.choice import Column, choose_signal
-from chirplike.reading.columns.time_axis import reconcile_rates
+from chirplike.reading.columns.choice import choose_signal
+from chirplike.reading.columns.column import Column
+from chirplike.reading.columns.time_axis import reconciled
 from chirplike.reading.common.faults import quoted
 from chirplike.reading.common.source import Remarks, Selection, Source, array_source
 from chirplike.reading.tables.comments import Comments
 from chirplike.reading.tables.header_and_body import Layout, find_layout, flattened
 from chirplike.reading.tables.numerals import (
-    clock_seconds,
     decimal_mark,
     is_complex,
     is_missing,
+    is_number,
     is_value,
     proven_mark,
     to_numbers,
 )
+from chirplike.reading.tables.skipped_lines import rate_after_skipping
 from chirplike.reading.tables.splitting import Row
 
 _PROBE_CELLS = 200
+_TIME_LIKE = re.compile(r"\d[-/ ]?[QMWT\-/:_年]\d|\d ?[shd]$", re.IGNORECASE)
+_AUDACITY_DECIBELS = re.compile(r"-\d+\.\d{5}")
 
 
 def grid_source(
@@ -35,19 +39,28 @@ def grid_source(
     remarks: Remarks,
 ) -> Source:
     """`separator` is the one the text was split at, or None for a sheet."""
-    remarks.notes += comments.notes
     has_heading_all = any("all" in cells for _, cells in rows[:_PROBE_CELLS])
     if selection.column == "all" and rows and not has_heading_all:
         layout, selection = flattened(rows), Selection()
         remarks.notes.append("read all values, line by line, as one signal")
     else:
         layout = find_layout(rows, comments.lines, separator)
+    return layout_source(layout, comments, separator, selection, remarks)
 
+
+def layout_source(
+    layout: Layout,
+    comments: Comments,
+    separator: str | None,
+    selection: Selection,
+    remarks: Remarks,
+) -> Source:
+    remarks.notes[:0] = comments.notes
     columns = _columns(layout, comments.decimal, separator)
-    signal, rate = choose_signal(columns, selection, layout.place, remarks)
+    signal, timing = choose_signal(columns, selection, layout.place, remarks)
     cells = layout.columns[signal.number - 1]
     values = signal.values
-    if len(columns) > 1:
+    if len(layout.columns) > 1:
         values = _without_empty_end(values, cells, layout.place, remarks)
     _check_gaps(signal, values, cells, layout.place)
     comma = next((i for i, cell in enumerate(cells[:_PROBE_CELLS]) if "," in cell), None)
@@ -55,30 +68,26 @@ def grid_source(
         remarks.notes.append(f"read numbers such as {quoted(cells[comma])} as {values[comma]:.15g}")
     if len(layout.columns) == 1:
         _remark_on_lone_column(layout, remarks)
-    return array_source(values, reconcile_rates(comments.rate, rate, remarks))
+    timing = reconciled(comments.rate, timing, remarks)
+    unused = comments.lines + comments.settings
+    stated = rate_after_skipping(layout.titles, unused, timing.rate, remarks)
+    return array_source(values, *reconciled(stated, timing, remarks))
 
 
 def _columns(layout: Layout, declared: str | None, separator: str | None) -> list[Column]:
-    """The columns that hold numbers or clock times."""
     fallback = declared or proven_mark(chain(*(c[:_PROBE_CELLS] for c in layout.columns)))
     if separator is None:
         fallback = fallback or ("." if not any("," in c[0] for c in layout.columns) else None)
     columns = []
     for number, (name, cells) in enumerate(zip(layout.names, layout.columns, strict=True), 1):
         probe = [cell for cell in cells[:: max(1, len(cells) // _PROBE_CELLS)] if cell]
-        if 2 * sum(map(is_value, probe)) > len(probe) or len(layout.columns) == 1:
+        values = [c for c in probe if is_value(c) and (is_number(c) or not _TIME_LIKE.search(c))]
+        if 2 * len(values) > len(probe) or len(layout.columns) == 1:
             mark = declared or decimal_mark(cells, fallback, layout.place)
-            columns.append(Column(number, name, to_numbers(cells, mark)))
-        elif _is_clock(probe):
-            seconds = np.array([clock_seconds(cell) for cell in cells])
-            columns.append(Column(number, name, seconds, is_clock=True))
+            columns.append(Column(number, name, to_numbers(cells, mark), cells))
+        elif probe:
+            columns.append(Column(number, name, np.empty(0), cells, is_text=True))
     return columns
-
-
-def _is_clock(cells: list[str]) -> bool:
-    times = [seconds for cell in cells if np.isfinite(seconds := clock_seconds(cell))]
-    # A date or time that stands on row after row is a label, not an axis.
-    return 2 * len(set(times)) > len(cells)
 
 
 def _without_empty_end(
@@ -126,6 +135,11 @@ def _remark_on_lone_column(layout: Layout, remarks: Remarks) -> None:
     if re.search(r"\s[+-]?(\d+[.,]\d+|\d{3,})$", layout.names[0]):
         remarks.warnings.append(
             f"took {quoted(layout.names[0])} for the column's name; if it is a sample, correct it"
+        )
+    if all(map(_AUDACITY_DECIBELS.fullmatch, layout.columns[0])) and not layout.names[0]:
+        remarks.warnings.append(
+            "every value is negative with five decimals, as in Audacity's export in dB; if it is "
+            "one, export again on the linear scale, since dB doubles every frequency"
         )
     first, *rest = layout.columns[0]
     if first == "0" and rest and not layout.names[0] and all("." in cell for cell in rest):

@@ -7,7 +7,7 @@ from chirplike.errors import InputError
 from chirplike.reading.common.decoding import decode_file
 from chirplike.reading.common.source import Format, Remarks, Selection, Source
 from chirplike.reading.tables.comments import COMMENT, Comments
-from chirplike.reading.tables.printouts import plain_lines
+from chirplike.reading.tables.literals import plain_lines
 from chirplike.reading.tables.separators import detect_separator
 from chirplike.reading.tables.splitting import SPACES, Line, numbered_lines, split_line, split_lines
 from chirplike.reading.tables.table_signal import grid_source
@@ -19,13 +19,7 @@ _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|%|//)\s.*")
 
 def open_text(file: Path, selection: Selection, remarks: Remarks) -> Source:
     selection.refuse_variable()
-    text, guess = decode_file(file)
-    if guess:
-        # Digits are the same in every code page, so only names can be affected.
-        remarks.notes.append(guess)
-    lines, declared = numbered_lines(text)
-    del text
-    lines, comments = _set_comments_aside(lines)
+    lines, comments, declared = content_lines(read_text(file, remarks))
     if lines:
         lines = plain_lines(lines)
     if not lines:
@@ -37,6 +31,14 @@ def open_text(file: Path, selection: Selection, remarks: Remarks) -> Source:
     rows = [row for row in split_lines(lines, separator) if any(row[1]) or len(row[1]) == 1]
     del lines
     return grid_source(rows, comments, separator, selection, remarks)
+
+
+def read_text(file: Path, remarks: Remarks) -> str:
+    text, guess = decode_file(file)
+    if guess:
+        # Digits are the same in every code page, so only names can be affected.
+        remarks.notes.append(guess)
+    return text
 
 
 def _quote_aligned_names(lines: list[Line]) -> None:
@@ -52,7 +54,9 @@ def _quote_aligned_names(lines: list[Line]) -> None:
             lines[index] = (number, " ".join(f'"{name}"' for name in names))
 
 
-def _set_comments_aside(lines: list[Line]) -> tuple[list[Line], Comments]:
+def content_lines(text: str) -> tuple[list[Line], Comments, str | None]:
+    """The lines that are neither empty nor comments, and any separator that the text declares."""
+    lines, declared = numbered_lines(text)
     content, comments = [], Comments()
     for entry in lines:
         number, line = entry
@@ -64,7 +68,7 @@ def _set_comments_aside(lines: list[Line]) -> tuple[list[Line], Comments]:
             content.append((number, _TRAILING_COMMENT.sub("", line)))
         elif line.strip():
             content.append(entry)
-    return content, comments
+    return content, comments, declared
 
 
 FORMAT = Format(lambda head, _: True, open_text)

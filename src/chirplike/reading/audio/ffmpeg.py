@@ -1,0 +1,140 @@
+"""What phones and browsers record (M4A, AAC, WebM, AMR, WMA), through the optional PyAV."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chirplike.errors import InputError
+from chirplike.reading.audio.cursor import AUDIO_REMEDY, Cursor, Decoding, count_warning
+from chirplike.reading.common.faults import parsing
+from chirplike.reading.common.source import (
+    BLOCK_FRAMES,
+    HEAD_BYTES,
+    Format,
+    Header,
+    Remarks,
+    Selection,
+    Source,
+)
+
+# The name for people, and FFmpeg's. Naming the container keeps FFmpeg from following playlists.
+_M4A = ("M4A (MPEG-4)", "mov")
+_BY_MARK = {
+    b"\x1aE\xdf\xa3": ("WebM (Matroska)", "matroska"),
+    b"0&\xb2u\x8ef\xcf\x11": ("WMA", "asf"),
+    b"#!AMR": ("AMR", "amr"),
+    b"\xff\xf1": ("AAC", "aac"),
+    b"\xff\xf9": ("AAC", "aac"),
+}
+_LONGEST_PADDING = 4096  # encoders fill up their last frame
+_LONGEST_JITTER = 0.01  # seconds; some containers round times to milliseconds
+
+
+def _container_kind(head: bytes) -> tuple[str, str] | None:
+    if head[4:8] == b"ftyp" and head.startswith(b"\0"):
+        return _M4A
+    return next((kind for mark, kind in _BY_MARK.items() if head.startswith(mark)), None)
+
+
+def open_container(file: Path, selection: Selection, remarks: Remarks) -> Source:
+    with _sound_track(file) as track:
+        # Only a decoded frame is sure: high-efficiency AAC doubles the rate in its header.
+        first = next(track.container.decode(track), None)
+        if first is None:
+            raise InputError(f"the file holds no samples. {AUDIO_REMEDY}")
+        rate, channels = first.sample_rate, len(first.layout.channels)
+        declared = _declared_count(track, rate)
+        if (tracks := len(track.container.streams.audio)) > 1:
+            remarks.warnings.append(f"used the first of {tracks} sound tracks")
+    kept = selection.audio_channels(channels, remarks)
+    jumps: set[float] = set()
+    cursor = Cursor(lambda: _decode(file, rate, channels, jumps))
+
+    @cache
+    def count() -> int:
+        frames = cursor.count()
+        if jumps:
+            remarks.warnings.append(
+                f"the file's clock jumps at {min(jumps):.6g} s, so sound may be missing there"
+            )
+        if declared and not 0 <= frames - declared <= _LONGEST_PADDING:
+            # A header may count the encoder's lead-in, which is not sound.
+            if abs(frames - declared) > _LONGEST_PADDING:
+                remarks.warnings.append(count_warning(declared, frames))
+            return frames
+        return declared or frames
+
+    def blocks(start: int, stop: int) -> Iterator[np.ndarray]:
+        return (block[:, kept] for block in cursor.blocks(start, stop))
+
+    return Source(blocks, count, float(rate), len(range(channels)[kept]), 1.0, close=cursor.close)
+
+
+@contextmanager
+def _sound_track(file: Path) -> Iterator[Any]:
+    with file.open("rb") as stream:
+        name, container_format = _container_kind(stream.read(HEAD_BYTES)) or _M4A
+        stream.seek(0)
+        try:
+            import av
+        except ImportError:
+            raise InputError(
+                f"this is {name} audio, which needs the optional package av. Install it with "
+                "'pip install av', or export the sound as WAV or FLAC."
+            ) from None
+        with (
+            parsing(f"{name} audio", AUDIO_REMEDY),
+            av.open(stream, "r", format=container_format, metadata_errors="ignore") as container,
+        ):
+            if not container.streams.audio:
+                raise InputError(f"this {name} file has no sound track. {AUDIO_REMEDY}")
+            yield container.streams.audio[0]
+
+
+def _declared_count(track: Any, rate: int) -> int | None:
+    """Only MPEG-4 states a length; for the others FFmpeg estimates one."""
+    is_stated = track.duration and "mov" in track.container.format.name
+    return round(track.duration * track.time_base * rate) if is_stated else None
+
+
+def _decode(file: Path, rate: int, channels: int, jumps: set[float]) -> Decoding:
+    """Blocks of float64. The times at which the file's clock jumps are added to `jumps`."""
+    with _sound_track(file) as track:
+        import av
+
+        to_float = av.AudioResampler(format="dbl")
+        pending: list[np.ndarray] = []
+        position = flushed = 0
+        expected_time = None
+        for frame in track.container.decode(track):
+            if (frame.sample_rate, len(frame.layout.channels)) != (rate, channels):
+                raise InputError(
+                    f"the rate or the channels change at sample {position:,}. {AUDIO_REMEDY}"
+                )
+            if frame.time is not None:
+                allowed = max(_LONGEST_JITTER, 0.9 * frame.samples / rate)
+                if expected_time and not jumps and frame.time - expected_time > allowed:
+                    jumps.add(position / rate)
+                expected_time = frame.time + frame.samples / rate
+            pending += [f.to_ndarray().reshape(-1, channels) for f in to_float.resample(frame)]
+            position += frame.samples
+            if position - flushed >= BLOCK_FRAMES:
+                yield np.concatenate(pending)
+                pending, flushed = [], position
+        if pending:
+            yield np.concatenate(pending)
+
+
+def _peek(file: Path) -> Header | None:
+    with _sound_track(file) as track:
+        seconds = (track.container.duration or 0) / 1e6
+        return Header(track.rate, round(seconds * track.rate)) if seconds else None
+
+
+FORMAT = Format(
+    lambda head, _: _container_kind(head) is not None, open_container, (".m4a", ".mp4"), _peek
+)

@@ -1,0 +1,27 @@
+"""One column of a table or array."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirplike.reading.common.faults import quoted
+
+Place = Callable[[int], str]  # where in the file the i-th row is
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    number: int  # from 1, counting every column of the file
+    name: str
+    values: np.ndarray  # NaN where a cell holds no number
+    cells: Sequence[str] = ()  # as the file writes them, if it is text
+    is_text: bool = False
+    is_clock: bool = False  # the values are seconds, from dates, times of day or durations
+
+    @property
+    def label(self) -> str:
+        return f"{self.number} ({quoted(self.name)})" if self.name else str(self.number)
+
+    def written(self, index: int) -> str:
+        return self.cells[index] if self.cells else f"{self.values[index]:.15g}"

@@ -1,0 +1,52 @@
+"""What a column's heading says about time."""
+
+import re
+
+from chirplike.reading.common.quantities import SECONDS_PER_UNIT
+from chirplike.units import SECONDS_PER
+
+_TIME_WORDS = {"t", "time", "times", "timestamp", "elapsed", "zeit", "temps", "tiempo", "tempo"}
+_INDEX_WORDS = {"index", "idx", "row", "frame", "no", "nr", "year", "date", "unnamed"}
+_JULIAN_WORDS = {"jd", "mjd", "hjd", "bjd", "rjd", "bkjd", "btjd", "bmjd", "hmjd", "julian", "doy"}
+_CALENDAR_WORDS = {"datetime", "datum", "fecha", "quarter", "epoch"}
+_FILLERS = {"decimal", "dec", "frac", "fractional", "number", "of", "since", "start"}
+_BRACKETED_LETTER = re.compile(r"[(\[]([ady])[)\]]")
+
+
+def words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name).lower())
+
+
+def is_time_name(name: str) -> bool:
+    found = words(name)
+    if len(found) == 1 and len(found[0]) > 1 and found[0] in SECONDS_PER_UNIT:
+        return SECONDS_PER_UNIT[found[0]] < SECONDS_PER["day"]
+    return bool((_TIME_WORDS | _JULIAN_WORDS).intersection(found))
+
+
+def has_axis_name(name: str) -> bool:
+    return is_time_name(name) or bool(_INDEX_WORDS.intersection(words(name)))
+
+
+def has_calendar_name(name: str) -> bool:
+    """Such as "day" or "month", which head labels as often as they head an axis."""
+    found = [word for word in words(name) if word not in _FILLERS]
+    return bool(found) and all(
+        word in _CALENDAR_WORDS or SECONDS_PER_UNIT.get(word, 0) >= SECONDS_PER["day"]
+        for word in found
+    )
+
+
+def stated_unit(name: str) -> float | None:
+    """Seconds per unit. In "day of year" and "rain per day" the last word is not the unit."""
+    found = words(re.sub(r"(?i)(?<![a-z])(of|per)[ _]+[a-z]+", "", " ".join(words(name))))
+    units = [SECONDS_PER_UNIT[word] for word in found if word in SECONDS_PER_UNIT]
+    # In "ms_day" the finer unit is the one that is counted.
+    short = [unit for unit in units if unit < SECONDS_PER["day"]]
+    if units:
+        return short[-1] if short else min(units)
+    if letter := _BRACKETED_LETTER.search(name):
+        return SECONDS_PER["day" if letter[1] == "d" else "year"]
+    if found == ["quarter"]:
+        return SECONDS_PER["year"] / 4
+    return SECONDS_PER["day"] if _JULIAN_WORDS.intersection(found) else None

@@ -1,0 +1,36 @@
+"""A vector as R prints it: "[1] 0.1 0.2", with the position of each line's first value."""
+
+import re
+from pathlib import Path
+
+from chirplike.errors import InputError
+from chirplike.reading.common.decoding import head_text
+from chirplike.reading.common.source import Format, Remarks, Selection, Source
+from chirplike.reading.described.stated_table import printout_source
+from chirplike.reading.tables.splitting import Line
+
+_POSITION = re.compile(r"^[ \t]*\[(\d+)\]\s", re.MULTILINE)
+
+
+def _value_lines(lines: list[Line]) -> list[Line]:
+    found: list[Line] = []
+    count = 0
+    for number, line in lines:
+        position = _POSITION.match(line)
+        if not position and not found:
+            continue
+        if not position or position[1] != str(count + 1):
+            raise InputError(
+                f"line {number} should go on with R's [{count + 1}], so the printout is "
+                "incomplete or holds something else too. Export the vector with write.csv."
+            )
+        found.append((number, line[position.end() :]))
+        count += len(found[-1][1].split())
+    return found
+
+
+def open_r_printout(file: Path, selection: Selection, remarks: Remarks) -> Source:
+    return printout_source(file, _value_lines, selection, remarks)
+
+
+FORMAT = Format(lambda head, _: bool(_POSITION.search(head_text(head))), open_r_printout)

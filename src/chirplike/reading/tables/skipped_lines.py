@@ -1,0 +1,52 @@
+"""Titles and comments hold no samples, but a rate in them is used or pointed out."""
+
+import re
+
+from chirplike.reading.columns.time_axis import rates_differ
+from chirplike.reading.common.faults import quoted
+from chirplike.reading.common.quantities import parse_rate
+from chirplike.reading.common.source import Remarks
+from chirplike.reading.tables.splitting import Line
+
+_PLAIN_RATE = re.compile(
+    r"\W*sampl(?:e|ing)[ _]?(?:rate|frequency)[\s:=,;]+([\d.e+]+ ?(?:[km]?hz)?)[\s.,;]*",
+    re.IGNORECASE,
+)
+_ABOUT_TIMING = re.compile(
+    r"\d ?[kM]?(Hz|S(a|amples)?/s)|(?<![a-z])(s?rate|sampl(ing|e ?(rate|period))|interval|"
+    r"increment|dt|delta|time ?step)(?![a-z]).*\d",
+    re.IGNORECASE,
+)
+_LONGEST_LINE = 300
+
+
+def rate_after_skipping(
+    titles: list[Line], comments: list[Line], known: float | None, remarks: Remarks
+) -> float | None:
+    """The rate that these lines plainly state, if the file gives no other."""
+    if numbered := [line for line in titles if re.search(r"\d", line[1])]:
+        more = f", and {len(numbered) - 1} more with numbers" if len(numbered) > 1 else ""
+        remarks.notes.append(f"skipped line {numbered[0][0]}, {quoted(numbered[0][1])}{more}")
+    lines = [(number, text[:_LONGEST_LINE]) for number, text in sorted(titles + comments)]
+    stated = {
+        rate: number
+        for number, text in lines
+        if (match := _PLAIN_RATE.fullmatch(text)) and (rate := parse_rate(match[1]))
+    }
+    if known:
+        remarks.warnings += [
+            f"line {number} states {rate:.10g} Hz, but the rest of the file gives {known:.10g} Hz, "
+            "which is used"
+            for rate, number in list(stated.items())[:1]
+            if rates_differ(rate, known)
+        ]
+    elif len(stated) == 1:
+        rate, number = stated.popitem()
+        remarks.notes.append(f"line {number} gives a sample rate of {rate:.10g} Hz")
+        return rate
+    elif hint := next((line for line in lines if _ABOUT_TIMING.search(line[1])), None):
+        remarks.warnings.append(
+            f"took no sample rate from line {hint[0]}, {quoted(hint[1])}; if it gives one, set "
+            "the sample rate"
+        )
+    return None

@@ -1,0 +1,60 @@
+"""A sample sheet's own columns, and its encoding."""
+
+import pytest
+
+from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.pipeline.recordings import list_recordings
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def entries(folder, text, saved_as="utf-8", **config):
+    (folder / "sheet.csv").write_bytes(text.encode(saved_as))
+    config |= {"recordings": [], "read": {}, "sample_sheet": str(folder / "sheet.csv")}
+    return list(list_recordings(config).values())
+
+
+def test_other_columns_are_carried_as_text(tmp_path):
+    first, second = entries(tmp_path, "path,Speaker,start,note,note\na.wav,007,5,x,y\nb.wav,,,,\n")
+    assert (first["extra"], first["options"]) == ({"Speaker": "007", "note": "x; y"}, {"start": 5})
+    assert second["extra"] == {"Speaker": "", "note": ""}
+
+
+@pytest.mark.parametrize(
+    "heading", ["remarks", "state", "date", "sample_date", "start_date", "length_mm", "game", "age"]
+)
+def test_a_different_word_is_no_near_miss(tmp_path, heading):
+    assert entries(tmp_path, f"path,{heading}\na.wav,1\n")[0]["extra"] == {heading: "1"}
+
+
+@pytest.mark.parametrize(
+    ("heading", "key"),
+    [
+        ("lenght", "length"),
+        ("chanel", "channel"),
+        ("Channels", "channel"),
+        ("colomn", "column"),
+        ("Start (s)", "start"),
+        ("start_time", "start"),
+        ("SampleRate", "sample_rate"),
+        ("sample-rate Hz", "sample_rate"),
+    ],
+)
+def test_a_near_miss_is_refused(tmp_path, heading, key):
+    with pytest.raises(InputError, match=f"line 1: .* close to '{key}'"):
+        entries(tmp_path, f"path,{heading}\na.wav,1\n")
+
+
+def test_a_synonym_is_carried_with_a_warning(tmp_path):
+    with pytest.warns(ChirplikeWarning, match="sets nothing; the column that does is 'length'"):
+        assert entries(tmp_path, "path,duration\na.wav,1\n")[0]["options"] == {}
+
+
+@pytest.mark.parametrize(("name", "page"), [("Иван", "cp1251"), ("张伟", "gbk"), ("민수", "cp949")])
+def test_a_stated_encoding(tmp_path, name, page):
+    text = f"path,name\na.wav,{name}\n"
+    assert entries(tmp_path, text, page, sample_sheet_encoding=page)[0]["name"] == name
+    assert entries(tmp_path, f"# encoding: {page},\n{text}", page)[0]["name"] == name
+    assert entries(tmp_path, text, sample_sheet_encoding=page)[0]["name"] == name
+    with pytest.raises(InputError, match="cannot be read as 'klingon'"):
+        entries(tmp_path, text, page, sample_sheet_encoding="klingon")

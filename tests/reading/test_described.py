@@ -1,0 +1,111 @@
+"""Files that describe themselves."""
+
+import itertools
+
+import numpy as np
+import pytest
+from reading import writers
+
+from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.reading import read
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+X = np.random.default_rng(1).uniform(-1, 1, (2, 60)).round(5)
+
+
+def assert_read(path, samples, rate, **options):
+    recording = read(path, **options)
+    np.testing.assert_allclose(recording.samples, samples, atol=1e-7)
+    assert recording.sample_rate == rate
+
+
+@pytest.mark.parametrize("form", writers.PRAAT_FORMS)
+def test_praat(save, form):
+    path = save(writers.praat(X, 44100, form))
+    assert_read(path, X.mean(axis=0), 44100)
+    assert_read(path, X[1], 44100, channel=2)
+    assert_read(save(writers.praat(X, 8000, form, "Matrix")), X[1], 8000, column=2)
+    assert_read(save(writers.praat(X[:1].T, 1, form, "Matrix")), X[0], None)
+    with pytest.raises(InputError, match="Praat 'Pitch' object"):
+        read(save(writers.praat(X, 100, form, "Pitch")))
+    with pytest.raises(InputError, match="announces 2 × 60 values"):
+        read(save(writers.praat(X, 100, form)[:-40]))
+
+
+def test_undefined_value_from_praat_is_a_gap(save):
+    text = writers.praat(X[:1], 100, "text").replace(f"= {X[0, 7]} ", "= --undefined-- ")
+    with pytest.raises(InputError, match="gap: sample 7"):
+        read(save(text))
+
+
+@pytest.mark.parametrize("index", writers.AUDACITY_INDICES)
+def test_audacity(save, index):
+    for header, layout in itertools.product(writers.AUDACITY_HEADERS, writers.AUDACITY_LAYOUTS):
+        assert_read(save(writers.audacity(X[:1], 96000, header, layout, index)), X[0], 96000)
+        path = save(writers.audacity(X, 44100, header, layout, index))
+        assert_read(path, X[0], 44100, channel=1)
+        assert_read(path, X[1], 44100, column="right")
+        with pytest.raises(InputError, match="in dB, which drops the sign"):
+            read(save(writers.audacity(X, 8000, header, layout, index, "dB")))
+
+
+def test_audacity_decibels_without_a_header(save):
+    with pytest.warns(ChirplikeWarning, match="Audacity's export in dB"):
+        read(save("".join(f"{20 * np.log10(abs(value)):.5f}\n" for value in X[0])))
+
+
+def test_audacity_export_that_lost_a_line(save):
+    text = writers.audacity(X[:1], 8000, "all", "alternate", "none")
+    with pytest.warns(ChirplikeWarning, match="gives 60 samples but the file holds 59"):
+        read(save(text.replace(f"\n{X[0, 9]:.5f}\n", "\n")))
+
+
+@pytest.mark.parametrize("form", writers.RIGOL_FORMS)
+def test_rigol(save, form):
+    assert_read(save(writers.rigol(X, 250_000, form)), X[1], 250_000, column="CH2")
+    assert_read(save(writers.rigol(X[:1], 8000, form)), X[0], 8000)
+
+
+@pytest.mark.parametrize("x_columns", ["No", "One", "Multi"])
+@pytest.mark.parametrize(("separator", "decimal"), ["\t.", "\t,", ",."])
+def test_labview(save, x_columns, separator, decimal):
+    path = save(writers.labview(X, 8000, x_columns, separator, decimal))
+    assert_read(path, X[1], 8000, column="CH2")
+    assert_read(path, X[0], 8000, channel=1)
+    with pytest.raises(InputError, match=r"one of: 2 \('CH1'\), \d \('CH2'\)"):
+        read(path)
+
+
+def test_labview_segments(save):
+    assert_read(save(writers.labview(X[:1], 8000, segments=3)), X[0], 8000)
+    path = save(writers.labview(X[:1], 8000, "No", segments=3))
+    assert_read(path, X[0, 20:40], 8000, variable="2")
+    with pytest.warns(ChirplikeWarning, match="joined 3 segments"):
+        assert_read(path, X[0], 8000)
+    with pytest.raises(InputError, match="differ in their channels or rates"):
+        read(save(writers.labview(X[:1], 8000, "No") + writers.labview(X[:1], 4000, "No")))
+
+
+def test_labview_rounds_its_step(save):
+    assert_read(save(writers.labview(X[:1], 1024)), X[0], 1024)
+    with pytest.warns(ChirplikeWarning, match=r"between 1023\.02 and 1024\.07 Hz"):
+        read(save(writers.labview(X[:1], 1024, "No")))
+
+
+def test_headings_that_are_numbers(save):
+    rows = "".join(f"{i / 8000},{a},{b}\n" for i, (a, b) in enumerate(X.T))
+    path = save("x-axis,1,2\nsecond,Volt,Volt\n" + rows)
+    assert_read(path, X[1], 8000, column="name:2")
+    assert_read(path, X[1], 8000, column=3)
+    with pytest.warns(ChirplikeWarning, match="set column to name:2"):
+        assert_read(path, X[0], 8000, column=2)
+
+
+def test_skipped_lines_are_used_or_named(save):
+    body = "".join(f"{value}\n" for value in X[0])
+    assert_read(save("Sample rate: 8 kHz\ny\n" + body), X[0], 8000)
+    assert "skipped line 1, 'Gain 20'" in read(save("Gain 20\ny\n" + body)).notes
+    for line in ("Sample rate (kHz) 8", "# dt = 0.01", "Abtastrate: 8000 Hz."):
+        with pytest.warns(ChirplikeWarning, match="took no sample rate from line 1"):
+            assert_read(save(f"{line}\ny\n{body}"), X[0], None)

@@ -1,0 +1,173 @@
+"""A column that could be the time is understood and checked, or named in a warning."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.reading import read
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+N = 400
+X = np.random.default_rng(2).normal(size=N).round(4)
+I = np.arange(N)  # noqa: E741
+HOUR, DAY = 3600, 86400
+YEAR = 365.25 * DAY
+
+
+def dates(spelling, step, start="1999-03-01"):
+    return list(pd.date_range(start, periods=N, freq=step).strftime(spelling))
+
+
+def numbers(values, spelling="{}"):
+    return [spelling.format(value) for value in values]
+
+
+def table(heading, times):
+    top = f"{heading};y\n" if heading else ""
+    return top + "".join(f"{time};{value}\n" for time, value in zip(times, X, strict=False))
+
+
+_DAYS = pd.date_range("1999-03-01", periods=N)
+# heading, cells, step in seconds, unit
+TIMES = {
+    "day first": ("Date", dates("%d/%m/%Y %H:%M", "h"), HOUR, "hour"),
+    "month first": ("Date", dates("%m/%d/%y %I:%M:%S %p", "h"), HOUR, "hour"),
+    "dots": ("", dates("%d.%m.%Y", "D"), DAY, "day"),
+    "slashes": ("when", dates("%Y/%m/%d", "7D"), 7 * DAY, "day"),
+    "month names": ("", dates("%d-%b-%y", "D"), DAY, "day"),
+    "long": ("d", dates("%A, %B %d, %Y", "D"), DAY, "day"),
+    "ctime": ("d", dates("%a %b %d %H:%M:%S %Y", "min"), 60, "minute"),
+    "no year": ("d", dates("%b %d", "D", "1999-12-01"), DAY, "day"),
+    "Chinese": ("d", dates("%Y年%m月%d日", "D"), DAY, "day"),
+    "compact": ("date", dates("%Y%m%d", "D"), DAY, "day"),
+    "compact hours": ("", dates("%Y%m%d%H", "6h"), 6 * HOUR, "hour"),
+    "compact stamp": ("d", dates("%Y%m%dT%H%M%SZ", "s"), 1, None),
+    "summer time": (
+        "d",
+        numbers(pd.date_range("2021-03-20", periods=N, freq="h", tz="Europe/Paris")),
+        HOUR,
+        "hour",
+    ),
+    "weeks": ("d", dates("%G-W%V", "7D"), 7 * DAY, "day"),
+    "months": ("Month", dates("%Y-%m", "MS"), YEAR / 12, "year"),
+    "compact months": ("month", dates("%Y%m", "MS"), YEAR / 12, "year"),
+    "short months": ("", dates("%b-%y", "MS", "1955-01-01"), YEAR / 12, "year"),
+    "month ends": ("d", dates("%d/%m/%Y", "ME"), YEAR / 12, "year"),
+    "firsts": ("d", dates("%m/%d/%Y", "MS"), YEAR / 12, "year"),
+    "IMF months": ("d", dates("%YM%m", "MS"), YEAR / 12, "year"),
+    "quarters": ("d", numbers(pd.period_range("1900", periods=N, freq="Q")), YEAR / 4, "year"),
+    "date and time": ("Date;Time", dates("%d/%m/%Y;%H:%M", "15min"), 900, "hour"),
+    "date and hour": ("d;hr", dates("%Y-%m-%d;%H", "h"), HOUR, "hour"),
+    "year and month": ("Year;Month", dates("%Y;%b", "MS"), YEAR / 12, "year"),
+    "fields": ("YY;MM;DD;hh;mm", dates("%Y;%m;%d;%H;%M", "10min"), 600, "hour"),
+    "day of year": ("year;doy", dates("%Y;%j", "D"), DAY, "day"),
+    "past midnight": ("time", dates("%H:%M", "10min"), 600, "hour"),
+    "stopwatch": ("time", dates("%M:%S.%f", "250ms"), 0.25, None),
+    "years": ("YEAR", numbers(1700 + I), YEAR, "year"),
+    "decimal years": ("", numbers(1980 + (I + 0.5) / 12, "{:.3f}"), YEAR / 12, "year"),
+    "decimal days": (
+        "decimal date",
+        numbers(_DAYS.year + (_DAYS.day_of_year - 0.5) / (365 + _DAYS.is_leap_year), "{:.4f}"),
+        DAY,
+        "year",
+    ),
+    "Julian": ("BJD_TDB", numbers(2459000.5 + I / 48, "{:.5f}"), 1800, "day"),
+    "modified Julian": ("MJD", numbers(59000 + I), DAY, "day"),
+    "serial days": ("Date", numbers(44256 + I / 24, "{:.5f}"), HOUR, "day"),
+    "Unix": ("timestamp", numbers(1614556800 + 3600 * I), HOUR, "hour"),
+    "days": ("day", numbers(I), DAY, "day"),
+    "minutes": ("time (min)", numbers(I / 2), 30, "minute"),
+    "pandas durations": ("d", numbers(pd.to_timedelta(I * 20, "min")), 1200, "hour"),
+    "ISO durations": ("d", [f"PT{i // 6}M{i % 6}0S" for i in I], 10, None),
+    "with a unit": ("d", numbers(I * 4, "{} ms"), 0.004, None),
+    "rounded to the last digit": ("", numbers(I / 96000, "{:.5f}"), 1 / 96000, None),
+    "whole milliseconds": ("time_ms", numbers(I / 0.3, "{:.0f}"), 1 / 300, None),
+}
+
+
+@pytest.mark.parametrize("form", TIMES)
+def test_times_give_the_step_and_show_a_gap(save, form):
+    heading, times, step, unit = TIMES[form]
+    recording = read(save(table(heading, times)))
+    np.testing.assert_array_equal(recording.samples, X)
+    assert (recording.sample_rate, recording.time_unit) == (pytest.approx(1 / step, 1e-12), unit)
+    with pytest.raises(InputError, match="uneven steps") as refusal:
+        read(save(table(heading, times[:150] + times[157:])))
+    if ";" not in heading:
+        assert f"from {times[149]} to {times[157]}" in str(refusal.value)
+
+
+def test_one_missing_row_is_not_taken_for_rounding(save):
+    for heading, times in (("", numbers(I / 1e5, "{:.5f}")), ("ms", numbers(I))):
+        for lost in ({200}, {100, 300}, {50, 200, 310}):
+            with pytest.raises(InputError, match="1 row missing"):
+                read(save(table(heading, [t for i, t in enumerate(times) if i not in lost])))
+
+
+def test_day_and_month_that_steps_cannot_tell_apart(save):
+    with pytest.raises(InputError, match="a step of 1 day or a step of 1 month"):
+        read(save(table("d", dates("%d/%m/%Y", "D")[:12])))
+
+
+def test_signals_with_the_names_of_calendar_fields(save):
+    rain = I % 7 + 1
+    path = save("year,mm\n" + "".join(f"{1600 + i},{mm}\n" for i, mm in enumerate(rain)))
+    np.testing.assert_array_equal(read(path).samples, rain)
+    path = save("date,hr\n" + "".join(f"2021-03-01,{60 + n}\n" for n in rain))
+    np.testing.assert_array_equal(read(path).samples, 60 + rain)
+
+
+def test_working_days_are_uneven(save):
+    with pytest.raises(InputError, match="2 rows missing"):
+        read(save(table("d", dates("%d/%m/%Y", "B"))))
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        dates("%d janv. %Y", "D"),
+        dates("%Y-%m-%d", "h"),
+        [f"Week {i}" for i in I],
+        [f"{i // 12 + 1}-{i % 12 + 1:02}" for i in I],
+        numbers(np.random.default_rng(0).exponential(size=N).cumsum().round(3)),
+        numbers(I % 12 + 1),
+    ],
+    ids=lambda times: times[1],
+)
+def test_a_column_that_may_be_time_is_named(save, times):
+    with pytest.warns(ChirplikeWarning, match=re.escape(f"column 1 ('a'), with {times[0]!r}")):
+        assert read(save(table("a", times)), column="y").sample_rate is None
+
+
+@pytest.mark.parametrize(
+    ("times", "message"),
+    [
+        (dates("%H:%M", "min"), "for minutes and seconds"),
+        (numbers(2459000.5 + I / 48), "for Julian days"),
+        (numbers(1900 + I / 4), "if it is in years"),
+    ],
+    ids=["clock", "Julian", "quarters"],
+)
+def test_a_doubtful_unit_gets_a_warning(save, times, message):
+    with pytest.warns(ChirplikeWarning, match=message):
+        read(save(table("time", times)))
+
+
+def test_slow_series_are_not_spoken_of_as_sound(save):
+    spots = np.maximum(0, 80 * np.sin(I * 2 * np.pi / 11) + X).round(1)
+    path = save("year,spots\n" + "".join(f"{1600 + i},{n}\n" for i, n in enumerate(spots)))
+    with pytest.warns(ChirplikeWarning, match="floor or ceiling"):
+        recording = read(path, start="100years", length="220 years")
+    np.testing.assert_array_equal(recording.samples, spots[100:320])
+    assert "(220 years from 100 years)" in recording.notes[-1]
+    assert not re.search("Hz|gain| ms", " ".join(recording.notes + recording.warnings))
+
+
+def test_a_rate_per_year(save):
+    body = "\n".join(map(str, X))
+    for recording in (read(save(body), sample_rate="12/year"), read(save("# fs: 12/yr\n" + body))):
+        assert (recording.sample_rate, recording.time_unit) == (12 / YEAR, "year")
