@@ -12,12 +12,12 @@ from chirplike import bundle
 from chirplike.components import Kind
 from chirplike.estimate.sequential import SequentialFits
 from chirplike.fitting import fit_recording
+from chirplike.paper.simulation.study import Cell
 from chirplike.recording import Recording
 from chirplike.search.plan import plan_for
 from chirplike.search.quadratics import QuadraticLattice
 from chirplike.search.scan import fft_in_place, scan
 from chirplike.settings import Settings
-from chirplike.simulation.study import Cell
 from chirplike.threads import threaded_map, using_threads
 
 Work = Callable[[], Any]
@@ -47,7 +47,7 @@ def noise(n: int) -> np.ndarray:
 
 
 def fit_once(y: np.ndarray, p: int, q: int) -> float:
-    return fit_recording(Recording(y, None), Settings(p=p, q=q), threads=1).sse
+    return fit_recording(Recording(y, None), Settings("chirp-like", p=p, q=q), threads=1).sse
 
 
 def contests() -> list[Contest]:
@@ -97,7 +97,7 @@ def _chirp_step(name: str) -> Contest:
         return _require(ratio <= 1, f"SSE {ratio:.2f} of the grid's")
 
     def ours() -> list[float]:
-        steps = SequentialFits(y[None], "chirp")
+        steps = SequentialFits(y[None], (Kind.CHIRP,))
         return [steps.at(p).sse[0] for p in range(1, order + 1)]
 
     # The baseline's cost does not depend on the data, so one step stands for all.
@@ -122,7 +122,7 @@ def _replicate() -> Contest:
 
     def ours() -> np.ndarray:
         data = cell.draw(1, range(batch))
-        return SequentialFits(data, "chirp-like").at(2, 2).rates.sum(axis=2)
+        return SequentialFits(data, (Kind.SINUSOID, Kind.QUADRATIC)).at(2, 2).rates.sum(axis=2)
 
     def baseline() -> list[list[float]]:
         return [baselines.plain_sequential(y, 2, 2) for y in cell.draw(1, range(plain))]

@@ -19,11 +19,11 @@ import numpy as np
 
 from benchmarks.contests import PAPER_SIGNAL, Work, contests, fit_once, noise
 from chirplike.components import Kind
+from chirplike.paper.simulation.study import Cell
 from chirplike.pipeline.usage import peak_mb
 from chirplike.search import chirps, quadratics
 from chirplike.search.plan import plan_for
 from chirplike.search.scan import fft_in_place, scan
-from chirplike.simulation.study import Cell
 
 
 def median_seconds(works: Sequence[Work]) -> list[float]:

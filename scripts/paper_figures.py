@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from chirplike.errors import InputError
-from chirplike.figures.recording import fits_figure
-from chirplike.figures.style import new_figure, save, set_title
 from chirplike.pipeline.job import Snakemake, logged
 from chirplike.pipeline.stages import read_fits
+from chirplike.show.figures.recording import fits_figure
+from chirplike.show.figures.style import new_figure, save, set_title
 
 
 def main(job: Snakemake) -> None:

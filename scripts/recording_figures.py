@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from chirplike.figures import recording as draw
-from chirplike.figures.style import save
 from chirplike.files import read_json, write_text
 from chirplike.pipeline.job import Snakemake, logged
 from chirplike.pipeline.stages import read_fits
-from chirplike.report.recording import recording_page
+from chirplike.show.figures import recording as draw
+from chirplike.show.figures.style import save
+from chirplike.show.pages.recording import recording_page
 
 
 def main(job: Snakemake) -> None:

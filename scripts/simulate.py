@@ -5,9 +5,9 @@ import io
 import numpy as np
 
 from chirplike.files import write_bytes
+from chirplike.paper.simulation.replicates import run_replicates
+from chirplike.paper.simulation.study import Cell
 from chirplike.pipeline.job import Snakemake, logged
-from chirplike.simulation.replicates import run_replicates
-from chirplike.simulation.study import Cell
 from chirplike.threads import using_threads
 
 

@@ -1,9 +1,9 @@
 """Draw the simulation study."""
 
-from chirplike.figures.simulation import coverage_figure, errors_figure
-from chirplike.figures.style import save
+from chirplike.paper.simulation.figures import coverage_figure, errors_figure
+from chirplike.paper.simulation.tables import read_rows
 from chirplike.pipeline.job import Snakemake, logged
-from chirplike.present.simulation_tables import read_rows
+from chirplike.show.figures.style import save
 
 
 def main(job: Snakemake) -> None:

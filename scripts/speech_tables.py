@@ -5,8 +5,9 @@ from typing import Any
 
 from chirplike.files import read_json, write_csv, write_json, write_text
 from chirplike.infer.table import columns
+from chirplike.paper import speech_tables as tables
 from chirplike.pipeline.job import Snakemake, logged
-from chirplike.present import speech_tables as tables
+from chirplike.show.pages.report import order_row
 
 
 def main(job: Snakemake) -> None:
@@ -20,7 +21,7 @@ def main(job: Snakemake) -> None:
                 job.params.names.items(), job.input.outcomes, strict=True
             ):
                 outcome, label = read_json(path), {"recording": name}
-                orders.append(tables.order_row(name, folder, outcome) | published.get(name, {}))
+                orders.append(order_row(name, folder, outcome) | published.get(name, {}))
                 tests.extend(label | row for row in outcome.get("tests", []))
                 yield from (label | row for row in outcome.get("components", []))
 

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from chirplike.files import read_json, write_text
+from chirplike.paper.report import Reproduction, reproduction_page
+from chirplike.paper.simulation.tables import read_rows
 from chirplike.pipeline.job import Snakemake, logged
-from chirplike.present.simulation_tables import read_rows
-from chirplike.report.page import Entry, Reproduction, report_page
+from chirplike.show.pages.report import Entry, report_page
 
 
 def main(job: Snakemake) -> None:
@@ -15,7 +16,6 @@ def main(job: Snakemake) -> None:
             Entry.read(folder, recording, Path(outcome), Path(page))
             for (folder, recording), outcome, page in files
         ]
-        reproduction = None
         if job.input.simulation:
             reproduction = Reproduction(
                 rows=read_rows(job.input.simulation),
@@ -24,7 +24,10 @@ def main(job: Snakemake) -> None:
                 simulation_figures=list(map(Path, job.input.simulation_figures)),
                 paper_figures=list(map(Path, job.input.paper_figures)),
             )
-        write_text(job.output[0], report_page(entries, reproduction, job.params.settings))
+            page = reproduction_page(entries, reproduction, job.params.settings)
+        else:
+            page = report_page(entries, job.params.settings)
+        write_text(job.output[0], page)
 
 
 main(globals()["snakemake"])

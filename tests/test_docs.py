@@ -13,7 +13,7 @@ from signals import ROOT, noise, wave
 
 from chirplike import bundle
 from chirplike.infer.table import columns
-from chirplike.simulation import statistics, verification
+from chirplike.paper.simulation import statistics, verification
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # Blocks marked sh or python are run. Those marked console install things or need a cluster.

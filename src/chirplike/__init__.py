@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from chirplike.periodogram import rate_periodogram
     from chirplike.reading import read
     from chirplike.recording import Recording
-    from chirplike.result import Fit, load
+    from chirplike.results.fit import Fit, load
 
 __version__ = "0.1.0"
 __all__ = [
@@ -29,10 +29,10 @@ __all__ = [
 
 # Loaded on first use, so that `chirplike --help` and small workflow jobs start quickly.
 _HOMES = {
-    "Fit": "result",
+    "Fit": "results.fit",
     "Recording": "recording",
     "fit": "fitting",
-    "load": "result",
+    "load": "results.fit",
     "rate_periodogram": "periodogram",
     "read": "reading",
 }

@@ -38,13 +38,6 @@ class Kind(IntEnum):
 _FEW_PHASES = 600
 
 RATE_NAMES = ("alpha", "beta")
-# The order p counts a model's first kind, and q its second.
-MODEL_KINDS = {"chirp-like": (Kind.SINUSOID, Kind.QUADRATIC), "chirp": (Kind.CHIRP,)}
-
-
-def parameter_count(model: str, p: int, q: int) -> int:
-    """Parameters of the components, as the paper counts them: without the constant."""
-    return MODEL_KINDS[model][0].parameters * (p + q)
 
 
 @dataclass(frozen=True)
@@ -86,20 +79,22 @@ def phasors(rates: np.ndarray, n: int) -> np.ndarray:
     if rates.size * n <= 2 * _FEW_PHASES:
         return np.exp(1j * (rates @ time_powers(n)))
     m, rows, linear, square = _table_layout(n)
-    phase = rates[..., :1] * linear + rates[..., 1:] * square
+    phase = rates[..., :1] * linear + rates[..., 1:] * square  # of the three tables, end to end
     table = np.empty(phase.shape, complex)
     np.cos(phase, out=table.real)
     np.sin(phase, out=table.imag)
     lead, size = rates.shape[:-1], table.itemsize
-    # A sliding window over the third table. NumPy's helpers for one cost as much as the rest.
+    by_u, by_v = table[..., :rows, None], table[..., None, rows : rows + m]
+    # Entry (u, v) views the third table at u + v. NumPy's stride helpers cost as much as the rest.
     by_sum = np.ndarray((*lead, rows, m), complex, table, (rows + m) * size, (*table.strides, size))
-    product = table[..., :rows, None] * by_sum
-    product *= table[..., None, rows : rows + m]
+    product = by_u * by_sum
+    product *= by_v
     return product.reshape(*lead, rows * m)[..., :n]
 
 
 @lru_cache(maxsize=8)
 def _table_layout(n: int) -> tuple[int, int, np.ndarray, np.ndarray]:
+    """m, the number of u, and what α and β each multiply in the tables for u, v and u + v."""
     m = math.isqrt(n - 1) + 1
     rows = -(-n // m)
     u, v, w = np.arange(0.0, rows), np.arange(1.0, m + 1), np.arange(1.0, rows + m)

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from chirplike import limits
-from chirplike.components import Estimate, parameter_count, waveform
+from chirplike.components import Estimate, waveform
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.estimate.criteria import bic, rounding_floor
 from chirplike.estimate.objective import INFLATION_LIMIT, LinearFit
-from chirplike.estimate.orders import OrderSearch, Selection
+from chirplike.estimate.orders import Selection
 from chirplike.infer.covariance import uncertainty
 from chirplike.infer.table import component_rows
+from chirplike.models import DEFAULT, model_named
 from chirplike.recording import Recording
-from chirplike.result import Fit
+from chirplike.results.fit import Fit
 from chirplike.settings import Settings, checked_sample_rate, checked_samples
 from chirplike.threads import using_threads
 
@@ -27,7 +28,7 @@ _SOURCE_FIELDS = ("name", "start", "length", "file_samples", "file_rate", "autom
 
 def fit(
     y: Any,
-    model: str = "chirp-like",
+    model: str = DEFAULT,
     method: str = "joint",
     p: int | None = None,
     q: int | None = None,
@@ -97,7 +98,7 @@ def fit_recording(
                 "Leave sample_rate out, or pass the recording's samples alone."
             )
         samples = checked_samples(recording.samples)
-        search = OrderSearch(samples, settings)
+        search = model_named(settings.model).search(samples, settings)
     except InputError as error:
         raise InputError(f"{recording.name}: {error}" if recording.name else str(error)) from None
     checked = replace(recording, samples=samples, sample_rate=own_rate or sample_rate)
@@ -127,16 +128,16 @@ def assemble(recording: Recording, selection: Selection) -> Fit:
         p=p,
         q=q,
         sse=sse,
-        bic=bic(n, max(sse, rounding_floor(y)), parameter_count(settings.model, p, q)),
+        bic=bic(n, max(sse, rounding_floor(y)), model_named(settings.model).parameters(p, q)),
         constant=selection.constant if constant else None,
         constant_se=constant_se,
         samples=y,
         source={key: getattr(recording, key) for key in _SOURCE_FIELDS} if recording.name else None,
         notes=recording.notes,
         warnings=(*recording.warnings, *_warnings(selection, estimate)),
-        _constant_dof=float(errors.dof[0, k]) if constant else None,
-        _components=component_rows(estimate, errors, constant, unit, recording.sample_rate),
-        _orders=selection.table,
+        constant_dof=float(errors.dof[0, k]) if constant else None,
+        component_rows=component_rows(estimate, errors, constant, unit, recording.sample_rate),
+        order_rows=selection.table,
     )
 
 
@@ -149,10 +150,9 @@ def _warnings(selection: Selection, estimate: Estimate) -> list[str]:
             "max_components (the limit is also half as many parameters as samples)."
         )
     if not selection.kinds and len(selection.table) > 1:
-        advice = " For a sweep, such as a bat's call, set model to chirp."
         found.append(
             "No component improves the criterion, so none is fitted."
-            + advice * (selection.settings.model == "chirp-like")
+            + model_named(selection.settings.model).advice_if_empty
         )
     linear = LinearFit.at(estimate.residuals, estimate.rates, selection.settings.constant)
     if (crowded := np.flatnonzero(linear.inflation[0] > _CROWDED)).size:

@@ -11,7 +11,6 @@ DEFAULT_MAX_COMPONENTS = 60
 AUTO_ALL_RATES = 1_024
 
 CHOICES = {
-    "model": ("chirp-like", "chirp"),
     "method": ("joint", "sequential"),
     "criterion": ("bic", "ar-bic"),
     "rates": ("auto", "all", "unaliased"),

@@ -1,13 +1,12 @@
 """What to fit, and the checks that a request can be met."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from chirplike import limits
-from chirplike.components import parameter_count
 from chirplike.errors import InputError
 
 
@@ -15,7 +14,7 @@ from chirplike.errors import InputError
 class Settings:
     """The options of `chirplike.fit`, which documents them."""
 
-    model: str = "chirp-like"
+    model: str
     method: str = "joint"
     p: int | None = None
     q: int | None = None
@@ -44,30 +43,8 @@ class Settings:
         if not isinstance(self.constant, bool | np.bool_):
             raise InputError(f"constant is {self.constant!r}. Set it to True or False.")
         object.__setattr__(self, "constant", bool(self.constant))
-        if self.model == "chirp" and self.q:
-            raise InputError("The chirp model has no quadratics. Leave q out and set p alone.")
         if (self.p or 0) + (self.q or 0) > limits.MAX_COMPONENTS:
             raise InputError(f"p + q is over the limit of {limits.MAX_COMPONENTS}. Lower them.")
-
-    def for_length(self, n: int) -> "Settings":
-        """These settings with nothing left automatic but the orders, checked against n samples."""
-        parameters = parameter_count(self.model, self.p or 0, self.q or 0) + self.constant
-        if parameters >= n:
-            raise InputError(
-                f"This order has {parameters} parameters, but there are only {n} samples. "
-                "Lower p or q, or give more samples than parameters."
-            )
-        if self.model != "chirp":
-            return replace(self, rates="all")
-        rates = self.rates
-        if rates == "auto":
-            rates = "all" if n <= limits.AUTO_ALL_RATES else "unaliased"
-        if rates == "all" and n > limits.MAX_SAMPLES_ALL_RATES:
-            raise InputError(
-                f"Searching all chirp rates is limited to {limits.MAX_SAMPLES_ALL_RATES:,} samples "
-                f"and there are {n:,}. Set rates to unaliased, or choose a shorter window."
-            )
-        return replace(self, q=0, rates=rates)
 
 
 def checked_sample_rate(rate: Any) -> float | None:

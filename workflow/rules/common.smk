@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 
 from chirplike.bundle import PAPER_RECORDINGS
-from chirplike.components import MODEL_KINDS
 from chirplike.errors import InputError
+from chirplike.models import PAPER_MODELS
 from chirplike.pipeline import resources as cost
 from chirplike.pipeline.chunks import chunk_files
 from chirplike.pipeline.config import load_config
@@ -16,7 +16,7 @@ from chirplike.pipeline.digest import code_digest
 from chirplike.pipeline.failures import failure_summary
 from chirplike.pipeline.handover import hand_over, handed_over
 from chirplike.pipeline.recordings import fingerprint, list_recordings, reproduces_paper
-from chirplike.simulation.study import labelled_cells
+from chirplike.paper.simulation.study import labelled_cells
 
 # Planning makes millions of lasting objects, which the collector would visit again and again.
 gc.set_threshold(100_000)
@@ -41,7 +41,6 @@ def checked_settings():
 config, RECORDINGS = (workflow.remote_exec and handed_over()) or checked_settings()
 REPRODUCE = config["reproduce"]
 NAMES = {folder: entry["name"] for folder, entry in RECORDINGS.items()}
-MODELS = list(MODEL_KINDS)  # in the order in which the scripts write their fits
 STUDY = {key: value for key, value in config["simulation"].items() if key != "chunk_size"}
 CELLS = {cell.key: cell for _, cell in labelled_cells(STUDY)}
 ENVIRONMENT = str(Path(workflow.basedir) / "envs/environment.yaml")
@@ -69,7 +68,7 @@ def out(path):
 
 
 def each_model(pattern):
-    return [str(pattern).replace("{model}", model) for model in MODELS]
+    return [str(pattern).replace("{model}", model) for model in PAPER_MODELS]
 
 
 def each_recording(pattern):

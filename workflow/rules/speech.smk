@@ -44,7 +44,7 @@ rule paper_figures:
         fits=[
             out(f"fits/{figure[-3:]}/sequential/{model}.json")
             for figure in PAPER_FIGURES
-            for model in MODELS
+            for model in PAPER_MODELS
         ],
     output:
         png=[

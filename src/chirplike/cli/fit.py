@@ -12,17 +12,18 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from chirplike import storage
-from chirplike.cli.main import READ_OPTIONS, SEARCH_OPTIONS, given
+from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.files import json_text, write_csv
 from chirplike.fitting import fit_recording
 from chirplike.infer.table import columns
+from chirplike.models import model_named
 from chirplike.naming import folder_name, unused_name
-from chirplike.present.summary import summary, tests_text
 from chirplike.reading import read
-from chirplike.result import Fit
+from chirplike.results import storage
+from chirplike.results.fit import Fit
 from chirplike.settings import Settings
+from chirplike.show.summary import summary, tests_text
 from chirplike.threads import available_cpus
 
 _COMPONENTS_SHOWN = 12
@@ -33,6 +34,7 @@ Outcome = Fit | str  # or why there is none
 def fit_files(options: argparse.Namespace) -> int:
     chosen = given(options, ("model", "method", "p", "q", *SEARCH_OPTIONS))
     settings = Settings(constant=not options.no_constant, **chosen)
+    model_named(settings.model).check(settings)
     paths: list[Path] = options.files
     taken: set[str] = set()
     folders = [options.out and options.out / folder_name(unused_name(p, taken)) for p in paths]
@@ -134,11 +136,11 @@ def _fit_file(
 
 
 def _write_outputs(fit: Fit, folder: Path) -> None:
-    from chirplike.figures import single, style
+    from chirplike.show.figures import single, style
 
     fit.save(folder / f"{fit.model}.json")
     names = columns(bool(fit.sample_rate))
-    write_csv(folder / f"{fit.model}.components.csv", names, fit._components)
+    write_csv(folder / f"{fit.model}.components.csv", names, fit.component_rows)
 
     series: dict[str, Any] = {"t": range(1, fit.n + 1)}
     if fit.sample_rate and fit.source:

@@ -7,11 +7,9 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from chirplike import __version__, limits
+from chirplike import __version__
+from chirplike.cli.options import add_fit_options, add_read_options, add_search_options
 from chirplike.errors import InputError
-
-READ_OPTIONS = ("start", "length", "channel", "column", "variable", "sample_rate", "resample")
-SEARCH_OPTIONS = ("criterion", "rates", "max_components")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -55,11 +53,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
-def given(options: argparse.Namespace, names: Sequence[str]) -> dict:
-    """The named options that were given."""
-    return {name: value for name in names if (value := getattr(options, name)) is not None}
-
-
 def _parsers() -> tuple[argparse.ArgumentParser, ...]:
     parser = argparse.ArgumentParser(
         prog="chirplike", description="Fit chirp-like and chirp models to short signals."
@@ -73,18 +66,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, ...]:
         description="Fit each file and print a summary.",
         allow_abbrev=False,
     )
-    fit.add_argument(
-        "files", nargs="*", type=Path, metavar="FILE", help="audio, text, .npy, .mat or .xlsx"
-    )
-    fit.add_argument("--model", choices=limits.CHOICES["model"], help="default: chirp-like")
-    fit.add_argument("--method", choices=limits.CHOICES["method"], help="default: joint")
-    fit.add_argument("-p", type=int, metavar="N", help="sinusoids, or chirps (default: chosen)")
-    fit.add_argument("-q", type=int, metavar="N", help="quadratics (default: chosen)")
-    fit.add_argument("--no-constant", action="store_true", help="fit no constant and do not centre")
-    fit.add_argument("--json", action="store_true", help="print the saved form of the fit instead")
-    fit.add_argument(
-        "--out", type=Path, metavar="DIR", help="write the fit, CSV files and a figure"
-    )
+    add_fit_options(fit)
 
     run = commands.add_parser(
         "run",
@@ -109,22 +91,6 @@ def _parsers() -> tuple[argparse.ArgumentParser, ...]:
         help="likewise",
     )
     for command in (fit, run):
-        _add_shared_options(command)
+        add_search_options(command)
+        add_read_options(command)
     return parser, fit, run
-
-
-def _add_shared_options(command: argparse.ArgumentParser) -> None:
-    search = command.add_argument_group("searching").add_argument
-    search("--criterion", choices=limits.CHOICES["criterion"], help="ar-bic for coloured noise")
-    search("--rates", choices=limits.CHOICES["rates"], help="rates that the chirp model searches")
-    most = f"most that may be chosen (default: {limits.DEFAULT_MAX_COMPONENTS})"
-    search("--max-components", type=int, metavar="N", help=most)
-
-    read = command.add_argument_group("reading").add_argument
-    read("--start", help="of the window: samples from 0, or a time such as 1.5s")
-    read("--length", help="of the window: samples, or a time such as 50ms")
-    read("--channel", type=int, metavar="N", help="from 1 (default: their average)")
-    read("--column", help="a header's name, or a number from 1")
-    read("--variable", help="a MATLAB variable, or a sheet of a workbook")
-    read("--sample-rate", type=float, metavar="HZ", help="for files that do not give one")
-    read("--resample", type=float, metavar="HZ", help="resample first, without aliasing")

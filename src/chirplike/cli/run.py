@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from chirplike import bundle
-from chirplike.cli.main import READ_OPTIONS, SEARCH_OPTIONS, given
+from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.errors import InputError
 from chirplike.files import remove_partial_files, write_json
 from chirplike.naming import printable

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirplike.components import MODEL_KINDS, Estimate
+from chirplike.components import Estimate, Kind
 from chirplike.estimate.objective import LinearFit
 from chirplike.estimate.refine import FINE, ROUGH, refine
 from chirplike.search.step import best_component
@@ -15,7 +15,7 @@ class JointFitter:
     """Joint fits of `signals` (B, n)."""
 
     signals: np.ndarray
-    model: str
+    kinds: tuple[Kind, ...]
     constant: bool
     floor: float
     all_rates: bool = True
@@ -23,21 +23,21 @@ class JointFitter:
     def at(self, p: int, q: int, sequential: Estimate) -> Estimate:
         """The fit at a fixed order, given the sequential fit at that order."""
         estimate = Estimate.empty(self.signals)
-        wanted = np.array([p, q][: len(MODEL_KINDS[self.model])])
+        wanted = np.array([p, q][: len(self.kinds)])
         for _ in range(p + q):
             estimate = self.grown(estimate, self.orders(estimate) < wanted)
         return self.finished(estimate, sequential)
 
     def orders(self, estimate: Estimate) -> np.ndarray:
         """How many components of each of the model's kinds: shape (B, kinds)."""
-        return (estimate.kinds[:, :, None] == MODEL_KINDS[self.model]).sum(axis=1)
+        return (estimate.kinds[:, :, None] == self.kinds).sum(axis=1)
 
     def grown(self, estimate: Estimate, allowed: np.ndarray) -> Estimate:
         """One more component, of whichever allowed kind, (B, kinds), lowers the SSE most."""
         count = len(self.signals)
         lowest = np.full(count, np.inf)
         kinds, rates = np.zeros((count, 1), int), np.zeros((count, 1, 2))
-        for kind, open_rows in zip(MODEL_KINDS[self.model], allowed.T, strict=True):
+        for kind, open_rows in zip(self.kinds, allowed.T, strict=True):
             rows = np.flatnonzero(open_rows)
             if rows.size:
                 step = best_component(estimate.residuals[rows], kind, self.all_rates)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from chirplike.components import MODEL_KINDS, Estimate, Kind, canonical, parameter_count
+from chirplike.components import Estimate, Kind, canonical
 from chirplike.estimate.criteria import rounding_floor, score
 from chirplike.estimate.joint import JointFitter
 from chirplike.estimate.sequential import SequentialFits
@@ -41,22 +41,19 @@ class Selection:
 class OrderSearch:
     """Both estimators' searches of one signal for one model. They share every sequential step."""
 
-    def __init__(self, y: np.ndarray, settings: Settings) -> None:
-        self.n = len(y)
-        self.settings = settings = settings.for_length(self.n)
+    def __init__(self, y: np.ndarray, settings: Settings, kinds: tuple[Kind, ...]) -> None:
+        self.n, self.settings, self.kinds = len(y), settings, kinds
         self.offset = float(y.mean()) if settings.constant else 0.0
         self.scale = float(np.abs(y - self.offset).max())
         self.floor = rounding_floor(y) / self.scale**2
         self.signal = ((y - self.offset) / self.scale)[None]
         all_rates = settings.rates == "all"
-        self.steps = SequentialFits(self.signal, settings.model, all_rates)
-        self.fitter = JointFitter(
-            self.signal, settings.model, settings.constant, self.floor, all_rates
-        )
+        self.steps = SequentialFits(self.signal, kinds, all_rates)
+        self.fitter = JointFitter(self.signal, kinds, settings.constant, self.floor, all_rates)
         self.patience = _PATIENCE[settings.criterion]
         # With more parameters than half the samples, the SSE collapses whatever the signal.
         fixed = (settings.p or 0) + (settings.q or 0)
-        room = self.n // 2 // parameter_count(settings.model, 1, 0)
+        room = self.n // 2 // kinds[0].parameters
         self.limit = max(fixed, min(fixed + settings.max_components, room))
 
     def sequential(self, least_q: int = 0) -> Selection:
@@ -78,7 +75,7 @@ class OrderSearch:
         return self._selection("joint", table, order, estimate)
 
     def score_of(self, order: Order, residuals: np.ndarray) -> float:
-        parameters = parameter_count(self.settings.model, *order)
+        parameters = self.kinds[0].parameters * sum(order)
         return score(self.settings.criterion, residuals, parameters, self.floor)
 
     @cached_property
@@ -98,8 +95,7 @@ class OrderSearch:
 
     def _grow(self, table: "_Table") -> Estimate:
         """Add components best-first until the criterion has turned, and give the last fit."""
-        kinds = len(MODEL_KINDS[self.settings.model])
-        fixed = [self.settings.p, self.settings.q][:kinds]
+        fixed = [self.settings.p, self.settings.q][: len(self.kinds)]
         estimate = Estimate.empty(self.signal)
         while True:
             order = self._order_of(estimate)
@@ -117,7 +113,7 @@ class OrderSearch:
         free = [self.settings.p is None, self.settings.q is None]
         order = self._order_of(estimate)
         while sum(order) >= sum(table.best()):
-            slots = [MODEL_KINDS[self.settings.model].index(kind) for kind in estimate.kinds[0]]
+            slots = [self.kinds.index(kind) for kind in estimate.kinds[0]]
             droppable = [index for index, slot in enumerate(slots) if free[slot]]
             if not droppable:
                 return
@@ -144,8 +140,8 @@ class OrderSearch:
 
         Among many tones of equal strength the criterion first rises for a long while, then falls.
         """
-        chirp_like = self.settings.model == "chirp-like"
-        steps = self.steps if chirp_like else SequentialFits(self.signal, "chirp-like")
+        own = self.kinds[0] is Kind.SINUSOID
+        steps = self.steps if own else SequentialFits(self.signal, (Kind.SINUSOID,))
         scores = [self.score_of((p, 0), steps.at(p).residuals[0]) for p in range(self.limit + 1)]
         return int(np.argmin(scores)), min(scores)
 

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from chirplike.components import MODEL_KINDS, Estimate
+from chirplike.components import Estimate, Kind
 from chirplike.search.step import best_component
 
 
@@ -14,8 +14,10 @@ class SequentialFits:
     All p sinusoids come before the q quadratics: that order gives the paper's published biases.
     """
 
-    def __init__(self, signals: np.ndarray, model: str, all_rates: bool = True) -> None:
-        self.kinds, self.all_rates = MODEL_KINDS[model], all_rates
+    def __init__(
+        self, signals: np.ndarray, kinds: tuple[Kind, ...], all_rates: bool = True
+    ) -> None:
+        self.kinds, self.all_rates = kinds, all_rates
         self._fits = {(0, 0): Estimate.empty(signals)}
         self._seconds = {(0, 0): 0.0}
 

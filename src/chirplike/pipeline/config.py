@@ -16,8 +16,8 @@ from jsonschema import Draft202012Validator, ValidationError
 from chirplike import bundle
 from chirplike.errors import InputError
 from chirplike.files import StrPath
+from chirplike.paper.simulation.study import check_study
 from chirplike.reading import decode_text
-from chirplike.simulation.study import check_study
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _WORDS = {"true": True, "yes": True, "false": False, "no": False}

@@ -27,7 +27,8 @@ def code_digest(script: str, *data: str) -> str:
 
 @cache
 def _imported_by(path: Path) -> list[Path]:
-    found = []
+    # Models load by name.
+    found = list(path.parent.glob("*.py")) if path.match("models/__init__.py") else []
     for module, names in _IMPORT.findall(path.read_text(encoding="utf-8")):
         base = bundle.PACKAGE.joinpath(*module.split(".")[1:])
         for name in re.findall(r"\w+", names):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from chirplike.files import StrPath, read_json
-from chirplike.present.numbers import counted
+from chirplike.show.numbers import counted
 
 _LISTED = 20
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from chirplike import bundle
-from chirplike.components import parameter_count
 from chirplike.estimate.criteria import bic, rounding_floor
-from chirplike.result import Fit
+from chirplike.models import model_named
+from chirplike.results.fit import Fit
 
 
 def outcome(sequential: list[Fit], joint: list[Fit]) -> dict[str, Any]:
@@ -16,28 +16,28 @@ def outcome(sequential: list[Fit], joint: list[Fit]) -> dict[str, Any]:
     for prefix, fits in (("", sequential), ("joint_", joint)):
         for fit in fits:
             orders |= _measures(prefix + fit.model.replace("-", "_"), fit, fit.p, fit.q, fit.sse)
-    free = min(paper._orders, key=lambda row: row["score"])
+    free = min(paper.order_rows, key=lambda row: row["score"])
     orders |= _measures("free", paper, int(free["p"]), int(free["q"]), free["sse"])
     return {
         "orders": orders,
         "tests": [
             label | {"model": fit.model, "method": fit.method} | vars(test)
             for fit in (*sequential, *joint)
-            for test in fit._tests
+            for test in fit.test_results
         ],
         "components": [
             label | {"model": fit.model, "component": index} | row
             for fit in joint
-            for index, row in enumerate(fit._components)
+            for index, row in enumerate(fit.component_rows)
         ],
         "criterion": paper.criterion,
-        "scores": {fit.model: min(row["score"] for row in fit._orders) for fit in joint},
+        "scores": {fit.model: min(row["score"] for row in fit.order_rows) for fit in joint},
         "warnings": list(dict.fromkeys(warning for fit in joint for warning in fit.warnings)),
     }
 
 
 def _measures(prefix: str, fit: Fit, p: int, q: int, sse: float) -> dict[str, Any]:
-    parameters = parameter_count(fit.model, p, q)
+    parameters = model_named(fit.model).parameters(p, q)
     measures = {
         "p": p,
         "q": q,

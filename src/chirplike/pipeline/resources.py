@@ -10,8 +10,8 @@ from typing import Any
 
 from chirplike import limits
 from chirplike.errors import InputError
+from chirplike.paper.simulation.study import Cell
 from chirplike.reading.common.quantities import parse_span
-from chirplike.simulation.study import Cell
 
 Resource = Callable[..., int]
 
@@ -63,7 +63,7 @@ def arrays_mb(n: int, components: int) -> float:
 
 def simulation_minutes(cell: Cell, replicates: int) -> float:
     """In weak noise replicates share their scans; in strong noise each needs its own."""
-    n, all_chirps = cell.n, cell.model == "chirp" and cell.n <= limits.AUTO_ALL_RATES
+    n, all_chirps = cell.n, cell.scans_all_chirps
     seconds = 0.002 + (0.1 * (n / 500) ** 3 if all_chirps else (n / 8_000) ** 2)
     noise = math.sqrt(cell.sigma2) * math.hypot(*cell.impulse_response)
     if min(math.hypot(a, b) for a, b, *_ in cell.components) > 10 * noise:

@@ -7,7 +7,7 @@ import numpy as np
 from chirplike.estimate.orders import Selection
 from chirplike.pipeline.job import read_result
 from chirplike.recording import Recording
-from chirplike.result import Fit, load
+from chirplike.results.fit import Fit, load
 from chirplike.settings import Settings
 
 

@@ -8,6 +8,7 @@ The sum of the classes' magnitudes bounds |S| from above at all of those points 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -19,10 +20,6 @@ _MAX_LANES = 16
 _BLOCKS_PER_LANE = 8
 _EXPANDED_AT_ONCE = 16_384
 _SEEDS = 32
-
-# Once it has freed a large buffer, glibc keeps smaller ones instead of faulting in new pages for
-# every block. That saves a sixth of a scan's time.
-np.empty(30_000_000, np.uint8)
 
 
 @dataclass(frozen=True)
@@ -154,11 +151,19 @@ class _HighPoints:
         self.keys, self.magnitudes = keys[kept], magnitudes[kept]
 
 
+@cache
+def _keep_small_buffers() -> None:
+    """Once it has freed a large buffer, glibc keeps smaller ones instead of faulting in new pages
+    for every block. That saves a sixth of a scan's time. The buffer itself is never touched."""
+    np.empty(30_000_000, np.uint8)
+
+
 def scan(
     lattice: Lattice, y: np.ndarray, fraction: float = 1.0, margin: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sorted keys, and |S|, of the points where |S| ≥ fraction·max|S| − margin."""
     y = y.astype(np.float32)
+    _keep_small_buffers()
 
     # Lanes depend on the lattice alone, so that the result does not depend on the threads.
     # Each prunes by its own highest point, so fewer lanes prune better.

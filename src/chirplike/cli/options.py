@@ -1,0 +1,51 @@
+"""The options that commands share. Nothing heavy is imported here."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from chirplike import limits, models
+
+READ_OPTIONS = ("start", "length", "channel", "column", "variable", "sample_rate", "resample")
+SEARCH_OPTIONS = ("criterion", "rates", "max_components")
+
+
+def given(options: argparse.Namespace, names: Sequence[str]) -> dict:
+    """The named options that were given."""
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def add_fit_options(fit: argparse.ArgumentParser) -> None:
+    fit.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="audio, text, .npy, .mat or .xlsx"
+    )
+    fit.add_argument(
+        "--model", default=models.DEFAULT, choices=models.NAMES, help=f"default: {models.DEFAULT}"
+    )
+    fit.add_argument("--method", choices=limits.CHOICES["method"], help="default: joint")
+    fit.add_argument("-p", type=int, metavar="N", help="sinusoids, or chirps (default: chosen)")
+    fit.add_argument("-q", type=int, metavar="N", help="quadratics (default: chosen)")
+    fit.add_argument("--no-constant", action="store_true", help="fit no constant and do not centre")
+    fit.add_argument("--json", action="store_true", help="print the saved form of the fit instead")
+    fit.add_argument(
+        "--out", type=Path, metavar="DIR", help="write the fit, CSV files and a figure"
+    )
+
+
+def add_search_options(command: argparse.ArgumentParser) -> None:
+    search = command.add_argument_group("searching").add_argument
+    search("--criterion", choices=limits.CHOICES["criterion"], help="ar-bic for coloured noise")
+    search("--rates", choices=limits.CHOICES["rates"], help="rates that the chirp model searches")
+    most = f"most that may be chosen (default: {limits.DEFAULT_MAX_COMPONENTS})"
+    search("--max-components", type=int, metavar="N", help=most)
+
+
+def add_read_options(command: argparse.ArgumentParser) -> None:
+    read = command.add_argument_group("reading").add_argument
+    read("--start", help="of the window: samples from 0, or a time such as 1.5s")
+    read("--length", help="of the window: samples, or a time such as 50ms")
+    read("--channel", type=int, metavar="N", help="from 1 (default: their average)")
+    read("--column", help="a header's name, or a number from 1")
+    read("--variable", help="a MATLAB variable, or a sheet of a workbook")
+    read("--sample-rate", type=float, metavar="HZ", help="for files that do not give one")
+    read("--resample", type=float, metavar="HZ", help="resample first, without aliasing")

@@ -1,0 +1,96 @@
+"""Table 1 and the residual tests, as rows for CSV and as LaTeX."""
+
+import csv
+from typing import Any
+
+from chirplike import bundle
+from chirplike.infer.residual_tests import TITLES, p_value_text
+from chirplike.show import latex
+from chirplike.show.numbers import percent
+
+Row = dict[str, Any]
+
+# Column prefix → title. The first two are the paper's analysis.
+FITS = {
+    "chirp": "chirp",
+    "chirp_like": "chirp-like, q ≥ 1",
+    "free": "chirp-like, free q",
+    "joint_chirp": "chirp, joint",
+    "joint_chirp_like": "chirp-like, joint",
+}
+_MEASURES = ("p", "q", "parameters", "sse", "explained_variance", "bic")
+ORDER_COLUMNS = [
+    *("recording", "folder", "stand_in", "n", "sample_rate"),
+    *(f"{fit}_{measure}" for fit in FITS for measure in _MEASURES),
+    "error",
+]
+TEST_COLUMNS = [
+    *("recording", "stand_in", "model", "method"),
+    *("test", "statistic", "p_value", "lags", "conclusion"),
+]
+
+
+def published_orders() -> dict[str, Row]:
+    """The paper's Table 1 by recording, in columns prefixed with published_."""
+    with (bundle.ROOT / "data/paper/speech_table.csv").open(newline="") as file:
+        return {
+            row["recording"]: {
+                f"published_{name}": int(value)
+                for name, value in row.items()
+                if name != "recording"
+            }
+            for row in csv.DictReader(file)
+        }
+
+
+def order_cells(row: Row) -> list[list[str]]:
+    """One recording's fits, published ones first: fit, p, q, parameters, SSE, explained, BIC."""
+    cells = []
+    for fit in ("published_chirp", "published_chirp_like", *FITS):
+        if row.get(f"{fit}_p") is None:
+            continue
+        title = FITS.get(fit) or f"published {fit.removeprefix('published_').replace('_', '-')}"
+        q = "–" if fit.endswith("chirp") else str(row[f"{fit}_q"])
+        quality = ["–"] * 3
+        if fit in FITS:
+            explained = percent(row[f"{fit}_explained_variance"])
+            bic = f"{row[f'{fit}_bic']:.1f}".replace("-", "−")
+            quality = [f"{row[f'{fit}_sse']:#.3g}", explained, bic]
+        cells.append([title, str(row[f"{fit}_p"]), q, str(row[f"{fit}_parameters"]), *quality])
+    return cells
+
+
+def orders_latex(rows: list[Row]) -> str:
+    body: list[list[str]] = []
+    for row in rows:
+        cells = order_cells(row) or [["failed", *[""] * 6]]
+        for index, line in enumerate(cells):
+            name = ["", ""] if index else [latex.wrapped(row["recording"]), str(row.get("n", ""))]
+            body.append([*name, *map(latex.escape, line)])
+        body.append([])
+    header = ["Recording", "$n$", "Fit", "$p$", "$q$", "Parameters", "SSE", "Explained", "BIC"]
+    caption = _caption("Components fitted to each recording; sequential unless marked joint.", rows)
+    return latex.document([latex.table(caption, "lrlrrrrrr", [header], body[:-1])])
+
+
+def tests_latex(rows: list[Row]) -> str:
+    body = [
+        [
+            latex.wrapped(row["recording"]),
+            row["model"],
+            row["method"],
+            latex.escape(TITLES[row["test"]]),
+            latex.number(row["statistic"], ".2f"),
+            latex.escape(p_value_text(row["test"], row["p_value"])),
+            row["conclusion"],
+        ]
+        for row in rows
+    ]
+    header = ["Recording", "Model", "Method", "Test", "Statistic", "$p$-value", "At 5\\%"]
+    caption = _caption("Tests of the residuals.", rows)
+    return latex.document([latex.table(caption, "llllrll", [header], body)])
+
+
+def _caption(text: str, rows: list[Row]) -> str:
+    stand_ins = any(row.get("stand_in") for row in rows)
+    return latex.escape(f"{text} {bundle.STAND_IN_NOTICE}" if stand_ins else text)

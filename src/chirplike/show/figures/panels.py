@@ -1,0 +1,140 @@
+"""Panels that draw one aspect of one or more fits of the same data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.lib.stride_tricks import sliding_window_view
+
+from chirplike.results.fit import Fit
+from chirplike.show.figures.style import GREY, MODEL_STYLE, tidy
+from chirplike.show.numbers import counted
+from chirplike.show.summary import order_text
+
+_RANGE_DB = 90
+# A weak component that crosses the band more often than this is not drawn.
+_MAX_CROSSINGS = 6
+
+
+def time_axis(fit: Fit) -> tuple[np.ndarray, str]:
+    t = np.arange(1, fit.n + 1)
+    return (1000 * t / fit.sample_rate, "Time (ms)") if fit.sample_rate else (t, "Time (samples)")
+
+
+def draw_fits(axes: Axes, fits: Sequence[Fit], with_data: bool = True) -> None:
+    times, label = time_axis(fits[0])
+    if with_data:
+        axes.plot(times, fits[0].samples, color="#BBBBBB", linewidth=3, label="data")
+    for fit in fits:
+        name = f"{fit.model}: {order_text(fit.model, fit.p, fit.q)}"
+        axes.plot(times, fit.fitted, linewidth=1, label=name, **MODEL_STYLE[fit.model])
+    axes.margins(x=0)
+    tidy(axes, label, "Signal (data units)")
+
+
+def draw_residuals(axes: Axes, fits: Sequence[Fit], labelled: bool = True) -> None:
+    times, label = time_axis(fits[0])
+    for fit in fits:
+        name = fit.model if labelled else None
+        axes.plot(times, fit.residuals, linewidth=0.7, label=name, **MODEL_STYLE[fit.model])
+    axes.margins(x=0)
+    tidy(axes, label, "Residual (data units)")
+
+
+def draw_autocorrelation(axes: Axes, fits: Sequence[Fit]) -> None:
+    times, label = time_axis(fits[0])
+    n = fits[0].n
+    lags = min(60, n // 4)
+    for fit in fits:
+        centred = fit.residuals - fit.residuals.mean()
+        sums = np.correlate(np.pad(centred, (0, lags)), centred, "valid")
+        axes.plot(times[:lags], sums[1:] / (sums[0] or 1), linewidth=1, **MODEL_STYLE[fit.model])
+    band = 1.96 / np.sqrt(n)
+    axes.axhspan(-band, band, color="#DDDDDD", label="95% band for white noise")
+    tidy(axes, label.replace("Time", "Lag"), "Autocorrelation")
+
+
+def draw_residual_spectra(axes: Axes, fits: Sequence[Fit]) -> None:
+    for fit in fits:
+        axes.plot(*_spectrum(fit, fit.residuals), linewidth=0.7, **MODEL_STYLE[fit.model])
+    axes.margins(x=0)
+    axes.locator_params("x", nbins=4)
+    axes.set_ylim(bottom=max(axes.get_ylim()[0], axes.get_ylim()[1] - _RANGE_DB))
+    tidy(axes, _frequency_label(fits[0]), "Amplitude (dB)")
+
+
+def draw_spectrum(axes: Axes, fit: Fit, top: float) -> None:
+    """The data's spectrum, with each component at its amplitude across the band that it sweeps."""
+    frequencies, decibels = _spectrum(fit, fit.samples - fit.samples.mean())
+    axes.plot(frequencies, decibels, color=GREY, linewidth=0.8, label="spectrum of the data")
+    colour = MODEL_STYLE[fit.model]["color"]
+    amplitudes, tracks = _drawable(fit)
+    if amplitudes.size:
+        levels = _decibels(amplitudes)
+        low, high = tracks.min(axis=1), tracks.max(axis=1)
+        axes.hlines(levels, low, high, color=colour, linewidth=1)
+        axes.plot(
+            (low + high) / 2, levels, "o", color=colour, ms=3, label=f"{fit.model} components"
+        )
+    lowest = max(np.percentile(decibels[frequencies <= top], 1) - 5, decibels.max() - _RANGE_DB)
+    axes.set(xlim=(0, top), ylim=(lowest, None))
+    axes.locator_params("x", nbins=4)
+    tidy(axes, _frequency_label(fit), "Amplitude (dB)")
+
+
+def draw_time_frequency(axes: Axes, fit: Fit, top: float) -> None:
+    """Each component's frequency over the data's spectrogram; stronger ones are thicker."""
+    times, label = time_axis(fit)
+    width = max(8, fit.n // 4)
+    padded = np.pad(fit.samples - fit.samples.mean(), width // 2)
+    frames = sliding_window_view(padded, width)[:: max(1, fit.n // 120)] * np.hanning(width)
+    image = _decibels(np.abs(np.fft.rfft(frames, 4 * width)).T)
+    extent = (times[0], times[-1], 0, (fit.sample_rate or 1) / 2)
+    shades = {"vmin": image.max() - 60, "vmax": image.max() + 50, "cmap": "Greys"}
+    axes.imshow(image, origin="lower", aspect="auto", extent=extent, **shades)
+
+    amplitudes, tracks = _drawable(fit)
+    left_out = fit.p + fit.q - len(tracks)
+    for amplitude, track in zip(amplitudes, tracks, strict=True):
+        thickness = 0.4 + 1.8 * np.sqrt(amplitude / (amplitudes.max() or 1))
+        axes.plot(times, track, color=MODEL_STYLE[fit.model]["color"], linewidth=thickness)
+    axes.set_ylim(0, top)
+    note = f"{counted(left_out, 'weak aliased sweep')} not drawn" if left_out else ""
+    tidy(axes, label, _frequency_label(fit), note)
+
+
+def highest_frequency(fits: Sequence[Fit]) -> float:
+    """An axis limit that shows every component."""
+    nyquist = (fits[0].sample_rate or 1) / 2
+    highest = max(_drawable(fit)[1].max(initial=0) for fit in fits)
+    return min(nyquist, max(1.2 * highest, 20 * nyquist / fits[0].n)) if highest else nyquist
+
+
+def _drawable(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+    """Amplitudes and tracks, without those that would only paint the panel over."""
+    amplitudes, beta = fit.stacked("amplitude", "beta").T
+    crossings = 2 * np.minimum(np.abs(beta), np.pi - beta) * fit.n / np.pi
+    drawn = (crossings <= _MAX_CROSSINGS) | (amplitudes >= 0.3 * amplitudes.max(initial=0))
+    return amplitudes[drawn], _tracks(fit)[drawn]
+
+
+def _tracks(fit: Fit) -> np.ndarray:
+    """Each component's frequency at each sample, aliased as it appears in the data: (k, n)."""
+    radians = fit.stacked("alpha", "beta") @ [np.ones(fit.n), 2.0 * np.arange(1, fit.n + 1)]
+    cycles = radians / (2 * np.pi)
+    return np.abs(cycles - np.rint(cycles)) * (fit.sample_rate or 1)
+
+
+def _spectrum(fit: Fit, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Scaled so that a tone peaks at its amplitude."""
+    window = np.hanning(fit.n)
+    amplitudes = np.abs(np.fft.rfft(x * window, 4 * fit.n)) * 2 / window.sum()
+    return np.fft.rfftfreq(4 * fit.n, 1 / (fit.sample_rate or 1)), _decibels(amplitudes)
+
+
+def _decibels(amplitudes: np.ndarray) -> np.ndarray:
+    return 20 * np.log10(np.maximum(amplitudes, 1e-8 * amplitudes.max() or 1e-20))
+
+
+def _frequency_label(fit: Fit) -> str:
+    return "Frequency (Hz)" if fit.sample_rate else "Frequency (cycles/sample)"

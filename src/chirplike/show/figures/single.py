@@ -1,0 +1,27 @@
+"""The figure of one fit."""
+
+from matplotlib.figure import Figure
+
+from chirplike.results.fit import Fit
+from chirplike.show.figures import panels, style
+
+HEIGHT = 7.5
+
+
+def overview(fit: Fit, figure: Figure | None = None) -> Figure:
+    """Draw on `figure`, or on a new one that `pyplot.show` knows of."""
+    if figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=(style.WIDTH, HEIGHT), layout="constrained")
+    axes = figure.subplot_mosaic("AA;BB;CD", height_ratios=[3, 2, 3])
+    top = panels.highest_frequency([fit])
+    panels.draw_fits(axes["A"], [fit])
+    panels.draw_residuals(axes["B"], [fit], labelled=False)
+    panels.draw_spectrum(axes["C"], fit, top)
+    panels.draw_time_frequency(axes["D"], fit, top)
+    style.legend_below(figure, columns=2)
+    style.set_title(
+        figure, fit.source["name"] if fit.source else "", f"{fit.method} fit", fit.notes
+    )
+    return figure

@@ -1,0 +1,1 @@
+"""The report, and a page for each recording."""
