@@ -75,7 +75,7 @@ def test_a_second_call_does_nothing(checkout):
         ("config.yaml", "chunk_size: 1000", "chunk_size: 50", set()),
         ("data/vowels/EEE.txt", "\n0.", "\n1.", {"ingest", "select_order", "fit", *AFTER_FIT}),
         ("src/chirplike/paper/simulation/verification.py", "= 4", "= 3", AFTER_SIMULATE),
-        ("src/chirplike/report/claims.py", "= 0.98", "= 0.99", {"write_report"}),
+        ("src/chirplike/paper/claims.py", "= 0.98", "= 0.99", {"write_report"}),
         (
             "src/chirplike/search/polish.py",
             "= 40",
