@@ -1,0 +1,56 @@
+"""Our pitch tracker and its peers behind one signature, all at 60–500 Hz every 10 ms."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import parselmouth
+import pysptk
+import pyworld
+
+from chirplike.tracking.voice import track_voice
+
+LOW, HIGH, HOP = 60.0, 500.0, 0.01
+
+
+class Contour(NamedTuple):
+    times: np.ndarray
+    f0: np.ndarray  # 0 where unvoiced
+    se: np.ndarray | None = None
+
+
+def ours(samples: np.ndarray, rate: int) -> Contour:
+    centres = np.arange(0, len(samples), round(HOP * rate))
+    frames = track_voice(samples, rate, centres, f0_range=(LOW, HIGH))
+    return Contour(centres / rate, np.nan_to_num(frames.f0_hz), frames.f0_hz_se)
+
+
+def praat(samples: np.ndarray, rate: int) -> Contour:
+    sound = parselmouth.Sound(samples, rate, start_time=-0.5 / rate)  # sample 0 at time 0
+    pitch = sound.to_pitch_ac(time_step=HOP, pitch_floor=LOW, pitch_ceiling=HIGH)
+    return Contour(pitch.xs(), pitch.selected_array["frequency"])
+
+
+def swipe(samples: np.ndarray, rate: int) -> Contour:
+    hop = round(HOP * rate)
+    f0 = pysptk.swipe(samples * 32768, rate, hop, min=LOW, max=HIGH, otype="f0")
+    return Contour(np.arange(len(f0)) * hop / rate, f0)
+
+
+def dio(samples: np.ndarray, rate: int) -> Contour:
+    f0, times = pyworld.dio(samples, rate, LOW, HIGH, frame_period=1000 * HOP)
+    return Contour(times, pyworld.stonemask(samples, f0, times, rate))
+
+
+def harvest(samples: np.ndarray, rate: int) -> Contour:
+    f0, times = pyworld.harvest(samples, rate, LOW, HIGH, frame_period=1000 * HOP)
+    return Contour(times, f0)
+
+
+TRACKERS: dict[str, Callable[[np.ndarray, int], Contour]] = {
+    "chirplike": ours,
+    "Praat": praat,
+    "SWIPE": swipe,
+    "DIO with StoneMask": dio,
+    "Harvest": harvest,
+}

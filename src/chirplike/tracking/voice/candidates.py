@@ -1,0 +1,83 @@
+"""Candidate pitches of each frame: the peaks of a correlation summed over octave bands."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage
+
+from chirplike.tracking.voice.scales import Scales
+
+# A period's multiples correlate as well as it does, so each octave down costs this much.
+OCTAVE_COST = 0.05
+_KEPT = 8
+# Over the path's steps: 20 ms for speech, about one period of the lowest voice.
+_TAPER = np.array([0.5, 1.0, 1.0, 1.0, 0.5]) / 4
+_TINY = 1e-30
+
+
+class Candidates(NamedTuple):
+    f0: np.ndarray  # (frames, candidates), Hz
+    periodicity: np.ndarray  # the same shape; 1 if periodic, −inf for a place left empty
+    power: np.ndarray  # (frames,), in the bands where voicing shows
+
+
+def find_candidates(samples: np.ndarray, scales: Scales) -> Candidates:
+    """Frame i is centred on sample i·step. The samples are at the working rate, and of order 1."""
+    lags = np.arange(int(scales.rate / scales.high) - 1, int(scales.rate / scales.low) + 3)
+    bands, centres = split_bands(samples, scales)
+    cross, energy, level = correlate(bands, lags, scales.step)
+    # Voicing shows below about 1 kHz, and hiss above. Bands count by amplitude, not by power,
+    # so that one formant or one rumble does not decide alone.
+    tilt = 1 / (1 + (centres[:, None] / max(6 * scales.first_band, scales.high)) ** 2)
+    weight = tilt / np.sqrt(energy.mean(axis=0) + _TINY)
+    correlation = (cross * weight).sum(axis=1) / ((energy * weight).sum(axis=1) + _TINY)
+    shift, height = _peaks(correlation.T)
+    f0 = scales.rate / (lags[1:-1] + shift)
+    best = np.argsort(-height - OCTAVE_COST * np.log2(f0), axis=1, kind="stable")[:, :_KEPT]
+    f0, height = np.take_along_axis(f0, best, axis=1), np.take_along_axis(height, best, axis=1)
+    return Candidates(f0, height, (level * tilt).sum(axis=0))
+
+
+def split_bands(samples: np.ndarray, scales: Scales) -> tuple[np.ndarray, np.ndarray]:
+    """Overlapping bands whose powers add up, (bands, samples), and their centres."""
+    size = fft.next_fast_len(len(samples) + 20 * scales.step, real=True)
+    hz = np.maximum(fft.rfftfreq(size, 1 / scales.rate), scales.low / 100)
+    count = max(2, 1 + round(np.log2(scales.last_band / scales.first_band)))
+    centres = np.geomspace(scales.first_band, scales.last_band, count)
+    place = np.interp(np.log(hz), np.log(centres), np.arange(count))
+    gains = np.cos(np.pi / 2 * np.clip(place - np.arange(count)[:, None], -1, 1))
+    gains /= np.sqrt((1 + (scales.low / hz) ** 8) * (1 + (hz / scales.last_band) ** 8))
+    return fft.irfft(fft.rfft(samples, size) * gains, size)[:, : len(samples)], centres
+
+
+def correlate(
+    bands: np.ndarray, lags: np.ndarray, step: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Compare the stretches half a lag before and after each frame, so that every lag is centred.
+
+    Returns their mean product and their mean power, (lags, bands, frames), and the power at the
+    frame itself, (bands, frames).
+    """
+    frames, reach = bands.shape[1] // step + 1, lags[-1] // 2 + 1
+    padded = np.pad(bands.astype(np.float32), ((0, 0), (reach + step // 2, reach + step)))
+
+    def blocks(shift: int) -> np.ndarray:
+        return padded[:, reach + shift :][:, : frames * step].reshape(len(bands), frames, step)
+
+    def products(firsts: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+        sums = [np.vecdot(blocks(a), blocks(b)) for a, b in zip(firsts, seconds, strict=True)]
+        return ndimage.convolve1d(np.array(sums), _TAPER / step, mode="constant")
+
+    shifts = np.arange(-reach, reach + 1)
+    power = products(shifts, shifts)
+    before, after = -(lags // 2), lags - lags // 2
+    return products(before, after), (power[reach + before] + power[reach + after]) / 2, power[reach]
+
+
+def _peaks(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Offset and height of the parabola's top at each inner column; −inf where it is no peak."""
+    left, middle, right = values[:, :-2], values[:, 1:-1], values[:, 2:]
+    peak = (middle > left) & (middle >= right)
+    bend = np.where(peak, (middle - left) + (middle - right), np.inf)
+    shift = (right - left) / (2 * bend)
+    return shift, np.where(peak, middle + shift * (right - left) / 4, -np.inf)

@@ -1,0 +1,46 @@
+"""The cheapest path through the candidates, with an unvoiced state (Viterbi)."""
+
+import numpy as np
+from scipy import ndimage
+
+from chirplike.tracking.voice.candidates import OCTAVE_COST, Candidates
+
+# Costs are in units of one frame's periodicity.
+_VOICED_ABOVE = 0.38  # white noise's best candidate stays below this
+_PER_DB = 0.01  # a faint frame must be more periodic: it may be hum, or the room ringing on
+_SWITCH = 0.6  # so a voiced stretch needs a few good frames
+_PER_OCTAVE = 3.0  # so an octave's leap and return needs more than a passing doubt
+LOUDNESS_REACH = 100  # frames on each side in which the loudest is sought
+
+
+def choose_path(candidates: Candidates, file_power: float) -> np.ndarray:
+    """Each frame's pitch in Hz, NaN where it is unvoiced."""
+    octaves = np.log2(candidates.f0)
+    frames, unvoiced = octaves.shape
+    moves = np.full((frames, unvoiced + 1, unvoiced + 1), _SWITCH)
+    moves[:, unvoiced, unvoiced] = 0
+    moves[1:, :-1, :-1] = _PER_OCTAVE * np.abs(octaves[1:, :, None] - octaves[:-1, None, :])
+    # The first candidate pays nothing for its octave, or low voices would count as less voiced.
+    voiced = candidates.periodicity + OCTAVE_COST * (octaves - octaves[:, :1])
+    merits = np.column_stack([voiced, _voicing_threshold(candidates.power, file_power)])
+    options = np.column_stack([candidates.f0, np.full(frames, np.nan)])
+    return options[np.arange(frames), cheapest_states(-merits, moves)]
+
+
+def _voicing_threshold(power: np.ndarray, file_power: float) -> np.ndarray:
+    loudest = np.maximum(ndimage.maximum_filter1d(power, 2 * LOUDNESS_REACH + 1), file_power)
+    return _VOICED_ABOVE + _PER_DB * 10 * np.log10(loudest / (power + 1e-20 * loudest))
+
+
+def cheapest_states(costs: np.ndarray, moves: np.ndarray) -> np.ndarray:
+    """`costs` is (frames, states), and `moves[i, to, from]` the cost of entering frame i."""
+    came_from = np.zeros(costs.shape, int)
+    total = costs[0]
+    for i in range(1, len(costs)):
+        ways = moves[i] + total
+        came_from[i] = ways.argmin(axis=1)
+        total = ways.min(axis=1) + costs[i]
+    states = np.full(len(costs), total.argmin())
+    for i in range(len(costs) - 1, 0, -1):
+        states[i - 1] = came_from[i, states[i]]
+    return states

@@ -1,0 +1,86 @@
+"""Follow a voice through one stretch of sound: candidates, a path, then least squares."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from chirplike.errors import InputError
+from chirplike.tracking.voice.candidates import find_candidates
+from chirplike.tracking.voice.frames import VoiceFrames, measure_frames
+from chirplike.tracking.voice.ladder import FEWEST_PERIODS, fit_shapes, longest_window
+from chirplike.tracking.voice.path import LOUDNESS_REACH, choose_path
+from chirplike.tracking.voice.scales import Scales
+from chirplike.tracking.voice.sound import Sound
+
+DEFAULT_F0_RANGE = (60.0, 500.0)
+_PATH_MEMORY = 50  # steps after which the path no longer depends on where it began
+
+
+def margin(
+    sample_rate: float, f0_range: tuple[float, float] = DEFAULT_F0_RANGE, length: int | None = None
+) -> int:
+    """The samples on each side of a frame that bear on it."""
+    scales = Scales.of(sample_rate, f0_range)
+    window = longest_window(scales, None if length is None else length / sample_rate)
+    return math.ceil(((LOUDNESS_REACH + _PATH_MEMORY) * scales.step_s + window / 2) * sample_rate)
+
+
+def track_voice(
+    samples: np.ndarray,
+    sample_rate: float,
+    centres: np.ndarray,
+    *,
+    f0_range: tuple[float, float] = DEFAULT_F0_RANGE,
+    length: int | None = None,
+    p: int | None = None,
+    offset: int = 0,
+    power: float | None = None,
+) -> VoiceFrames:
+    """Measure the frames at `centres`, which count samples from the start of the file.
+
+    `samples` begin at the file's sample `offset`, and `power` is the whole file's variance, by
+    default theirs. `length` fixes the window, in samples, for every frame that has two periods in
+    it; a lower frame gets a longer one. `p` fixes the harmonics, as far as they are below Nyquist.
+    """
+    if length is not None and length * f0_range[1] < FEWEST_PERIODS * sample_rate:
+        needed = math.ceil(FEWEST_PERIODS * sample_rate / f0_range[1])
+        raise InputError(
+            f"A window of {length} samples holds under two periods of any pitch up to "
+            f"{f0_range[1]:g} Hz. Give a length of at least {needed} samples, or none."
+        )
+    scales = Scales.of(sample_rate, f0_range)
+    samples = np.nan_to_num(np.asarray(samples, float), posinf=0, neginf=0)
+    unit = np.abs(samples).max() or 1.0
+    # Padding puts the path's frames at the same places of the file, however it was cut.
+    padding = offset % scales.stride
+    sound = Sound.cleaned(samples / unit, sample_rate, scales.low, padding)
+    times = (np.asarray(centres, float) - offset + padding) / sample_rate
+    # Silence divides by zero, and its frames then drop out as not finite.
+    with np.errstate(all="ignore"):
+        working = sound.resampled(scales.ratio)
+        file_power = (samples / unit).var() if power is None else power / unit / unit
+        path = choose_path(find_candidates(working.samples, scales), file_power)
+        shapes, lengths = fit_shapes(
+            working if scales.ratio < 1 else sound,
+            times,
+            _guesses(path, times, scales.step_s),
+            scales,
+            None if length is None else length / sample_rate,
+            p,
+        )
+        f0, slack = shapes.values[:, 0], 3 * np.sqrt(shapes.covariance[:, 0, 0])
+        lengths[(f0 + slack < scales.low) | (f0 - slack > scales.high)] = np.nan
+        # Harmonics and noise are measured on the recording itself, unless it is ultrasonic.
+        audible = sound.resampled(Fraction(1, math.ceil(1 / (5 * scales.ratio))))
+        return measure_frames(audible, times, shapes, lengths, p, unit)
+
+
+def _guesses(path: np.ndarray, times: np.ndarray, step: float) -> np.ndarray:
+    """A shape per time: the nearest pitch of the path, and the median of its slopes nearby."""
+    nearest = np.clip(np.rint(times / step).astype(int), 0, len(path) - 1)
+    around = np.pad(path, 3, constant_values=np.nan)[nearest[:, None] + np.arange(7)]
+    slopes = np.column_stack([np.diff(around) / step, np.zeros(len(times))])
+    guesses = np.zeros((len(times), 5))
+    guesses[:, 0], guesses[:, 1] = path[nearest], np.nanmedian(slopes, axis=1)
+    return guesses
