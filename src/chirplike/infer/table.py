@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from chirplike.components import RATE_NAMES, Estimate, Kind
-from chirplike.infer.covariance import Uncertainty, layout
+from chirplike.infer.covariance import layout
+from chirplike.infer.sandwich import Uncertainty
 
 _VALUES = ("a", "b", "alpha", "beta")
 _PHYSICAL = {"alpha": "frequency_hz", "beta": "sweep_hz_per_s"}

@@ -12,8 +12,9 @@ from chirplike.estimate.criteria import rounding_floor
 from chirplike.files import StrPath, write_json
 from chirplike.infer import table
 from chirplike.infer.asymptotic import asymptotic_covariance
-from chirplike.infer.covariance import layout, t_quantile, uncertainty
+from chirplike.infer.covariance import layout, uncertainty
 from chirplike.infer.residual_tests import ResidualTest, residual_tests
+from chirplike.infer.sandwich import t_quantile
 from chirplike.results import storage
 from chirplike.threads import using_threads
 

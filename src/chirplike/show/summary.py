@@ -1,8 +1,8 @@
 """A fit in words, for the terminal and the report."""
 
 from chirplike.components import Kind
-from chirplike.infer.covariance import t_quantile
 from chirplike.infer.residual_tests import TITLES, p_value_text
+from chirplike.infer.sandwich import t_quantile
 from chirplike.infer.table import free_quantities
 from chirplike.models import model_named
 from chirplike.results.fit import Fit

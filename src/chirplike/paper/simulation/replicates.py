@@ -6,7 +6,8 @@ from chirplike.components import Estimate, Kind, canonical
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.estimate.joint import JointFitter
 from chirplike.estimate.sequential import SequentialFits
-from chirplike.infer.covariance import layout, t_quantile, uncertainty
+from chirplike.infer.covariance import layout, uncertainty
+from chirplike.infer.sandwich import t_quantile
 from chirplike.models import model_named
 from chirplike.paper.simulation.study import Cell
 

@@ -1,0 +1,55 @@
+"""The finite-sample covariance of least-squares estimates, for any model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirplike.infer.noise import frequencies_for, noise_model
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    covariance: np.ndarray  # (B, P, P)
+    dof: np.ndarray  # (B, G): of Student's t for each group of parameters
+
+
+def sandwich(
+    derivatives: np.ndarray, residuals: np.ndarray, members: np.ndarray, *, steady: bool = False
+) -> Uncertainty:
+    """(JᵀJ)⁻¹JᵀΓJ(JᵀJ)⁻¹, with the noise covariance Γ estimated from the residuals (B, n).
+
+    `derivatives` (B, P, n) is J. Each row of `members` (G, P) has ones at a group's parameters.
+    `steady` assumes that the noise has one level throughout.
+    """
+    n = residuals.shape[1]
+    root, norms = _inverse_root(derivatives)
+    bins = frequencies_for(n)
+    # The symmetric root gives orthonormal rows that each stay close to their own parameter.
+    transform = np.fft.rfft((root / norms[:, None]) @ derivatives, bins.length)
+    power = transform.real**2 + transform.imag**2
+    noise = noise_model(residuals, power.sum(axis=1) / n, derivatives.shape[1])
+
+    density = noise.spectrum * bins.weights
+    coloured = transform.view(float) * np.repeat(np.sqrt(density), 2, axis=1)[:, None]
+    unscale = root / norms[:, :, None]
+    covariance = unscale @ (coloured @ coloured.mT) @ unscale.mT
+
+    shares = (members @ power + 1e-12) * (density / density.max(axis=1, keepdims=True))[:, None]
+    dof = noise.degrees_of_freedom(shares / shares.sum(axis=2, keepdims=True))
+    return Uncertainty(covariance, dof)
+
+
+def t_quantile(level: float, dof: np.ndarray | float) -> np.ndarray:
+    """Half the width, in standard errors, of a two-sided interval."""
+    from scipy.special import stdtrit
+
+    return stdtrit(dof, (1 + level) / 2)
+
+
+def _inverse_root(derivatives: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(JᵀJ)^(−1/2) for J with unit columns, and the columns' true lengths."""
+    gram = derivatives @ derivatives.mT
+    # The floors give a parameter that the data do not determine a huge but finite variance.
+    norms = np.sqrt(np.maximum(gram.diagonal(axis1=1, axis2=2), 1e-100))
+    values, vectors = np.linalg.eigh(gram / (norms[:, :, None] * norms[:, None, :]))
+    return (vectors / np.sqrt(np.maximum(values, 1e-14))[:, None]) @ vectors.mT, norms
