@@ -12,6 +12,7 @@ recordings:
   - data/vowels/EEE.txt
 
 sample_sheet: null # a table with a row per recording; it takes the place of the stand-ins
+sample_sheet_encoding: null # its code page, such as cp1251, if it is not Unicode
 reproduce: auto # add the simulations and Table 1? auto: if AAA, AHH, UUU or EEE is listed above
 
 read: # for recordings that do not set their own

@@ -24,10 +24,14 @@ properties:
         channel: &channel {type: [integer, "null"], minimum: 1}
         column: &column {type: [integer, string, "null"], minimum: 1}
         variable: &variable {type: [string, "null"]}
-        sample_rate: &rate {type: [number, "null"], exclusiveMinimum: 0}
+        sample_rate: &rate {type: [number, string, "null"], exclusiveMinimum: 0}
         resample: *rate
   sample_sheet:
     description: A table of recordings, with a path column and optional name and reading options.
+    type: [string, "null"]
+    default: null
+  sample_sheet_encoding:
+    description: The sheet's code page, such as cp1251, gbk or cp949, if it is not Unicode.
     type: [string, "null"]
     default: null
   reproduce:
