@@ -65,6 +65,8 @@ def test_audacity_export_that_lost_a_line(save):
 def test_rigol(save, form):
     assert_read(save(writers.rigol(X, 250_000, form)), X[1], 250_000, column="CH2")
     assert_read(save(writers.rigol(X[:1], 8000, form)), X[0], 8000)
+    spaced = writers.rigol(X[:1], 8000, form).replace(",", ", ")
+    assert_read(save(f"Bench test\n\n{spaced}"), X[0], 8000)
 
 
 @pytest.mark.parametrize("x_columns", ["No", "One", "Multi"])
@@ -85,6 +87,20 @@ def test_labview_segments(save):
         assert_read(path, X[0], 8000)
     with pytest.raises(InputError, match="differ in their channels or rates"):
         read(save(writers.labview(X[:1], 8000, "No") + writers.labview(X[:1], 4000, "No")))
+
+
+def test_labview_times_win_over_its_step(save):
+    text = writers.labview(X[:1], 1).replace("\n2.000000", "\n2.600000")
+    for second in range(3, 60, 2):
+        text = text.replace(f"\n{second}.000000", f"\n{second}.400000")
+    with pytest.raises(InputError, match="uneven steps"):
+        read(save(text))
+
+
+def test_oscilloscope_times_with_three_digits(save):
+    y = np.sin(0.3 * np.arange(1024)).round(3)
+    rows = "".join(f"{-2.56e-3 + 5e-6 * i:.2e},{value}\n" for i, value in enumerate(y))
+    assert_read(save("X,CH1\nSecond,Volt,\n" + rows), y, 200_000)
 
 
 def test_labview_rounds_its_step(save):

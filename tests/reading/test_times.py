@@ -121,6 +121,13 @@ def test_signals_with_the_names_of_calendar_fields(save):
     np.testing.assert_array_equal(read(path).samples, 60 + rain)
 
 
+@pytest.mark.parametrize("cell", ["", "about 0.5"])
+@pytest.mark.parametrize("spelling", ["%d/%m/%Y %H:%M", "%b %d %Y"])
+def test_a_faulty_first_row_is_no_header(save, spelling, cell):
+    with pytest.raises(InputError, match="line 2"):
+        read(save(table("Date", dates(spelling, "D")).replace(f";{X[0]}\n", f";{cell}\n", 1)))
+
+
 def test_working_days_are_uneven(save):
     with pytest.raises(InputError, match="2 rows missing"):
         read(save(table("d", dates("%d/%m/%Y", "B"))))

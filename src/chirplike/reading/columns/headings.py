@@ -9,6 +9,7 @@ _TIME_WORDS = {"t", "time", "times", "timestamp", "elapsed", "zeit", "temps", "t
 _INDEX_WORDS = {"index", "idx", "row", "frame", "no", "nr", "year", "date", "unnamed"}
 _JULIAN_WORDS = {"jd", "mjd", "hjd", "bjd", "rjd", "bkjd", "btjd", "bmjd", "hmjd", "julian", "doy"}
 _CALENDAR_WORDS = {"datetime", "datum", "fecha", "quarter", "epoch"}
+_INSTRUMENT_WORDS = {"x", "axis", "value", "source", "ch"}  # as in "x-axis (second)"
 _FILLERS = {"decimal", "dec", "frac", "fractional", "number", "of", "since", "start"}
 _BRACKETED_LETTER = re.compile(r"[(\[]([ady])[)\]]")
 
@@ -19,8 +20,9 @@ def words(name: str) -> list[str]:
 
 def is_time_name(name: str) -> bool:
     found = words(name)
-    if len(found) == 1 and len(found[0]) > 1 and found[0] in SECONDS_PER_UNIT:
-        return SECONDS_PER_UNIT[found[0]] < SECONDS_PER["day"]
+    rest = [word for word in found if word not in _INSTRUMENT_WORDS]
+    if len(rest) == 1 and rest[0] in SECONDS_PER_UNIT and (len(rest[0]) > 1 or found[0] == "x"):
+        return SECONDS_PER_UNIT[rest[0]] < SECONDS_PER["day"]
     return bool((_TIME_WORDS | _JULIAN_WORDS).intersection(found))
 
 

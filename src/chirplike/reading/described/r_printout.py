@@ -10,6 +10,7 @@ from chirplike.reading.described.stated_table import printout_source
 from chirplike.reading.tables.splitting import Line
 
 _POSITION = re.compile(r"^[ \t]*\[(\d+)\]\s", re.MULTILINE)
+_MARK = re.compile(rf'{_POSITION.pattern}\s*"?-?(\d|NA|Inf)', re.MULTILINE)
 
 
 def _value_lines(lines: list[Line]) -> list[Line]:
@@ -33,4 +34,4 @@ def open_r_printout(file: Path, selection: Selection, remarks: Remarks) -> Sourc
     return printout_source(file, _value_lines, selection, remarks)
 
 
-FORMAT = Format(lambda head, _: bool(_POSITION.search(head_text(head))), open_r_printout)
+FORMAT = Format(lambda head, _: bool(_MARK.search(head_text(head))), open_r_printout)

@@ -153,7 +153,7 @@ def _first_data_row(rows: list[Row], numeric: list[int], width: int) -> int:
             if doubtful is None:
                 return index
             break
-        if not values:
+        if not values and not _shares_a_date(cells, rows[-1][1]):
             # "Rate,1000" above a full header is a setting; "0.1,oops" above one is still data.
             if doubtful is not None and not is_value(rows[doubtful][1][0]):
                 doubtful = None if len(expected) == len(numeric) else doubtful
@@ -167,6 +167,17 @@ def _first_data_row(rows: list[Row], numeric: list[int], width: int) -> int:
     raise InputError(
         f"line {line} ({quoted(' '.join(cells))}) mixes numbers and text, so it is neither a "
         "header nor samples. Correct it, or begin it with # to skip it."
+    )
+
+
+def _shares_a_date(cells: list[str], last: list[str]) -> bool:
+    """Whether a row has a date or time like the last row's, which makes it one of samples."""
+    shapes = [
+        [re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", c)) for c in row] for row in (cells, last)
+    ]
+    return len(cells) == len(last) and any(
+        one == other and re.search(r"0[-/:]|[-/]0|0\.0\.|a 0", one)
+        for one, other in zip(*shapes, strict=True)
     )
 
 
