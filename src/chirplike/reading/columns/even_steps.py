@@ -21,7 +21,8 @@ def is_even(values: np.ndarray, *, whole_may_be_rounded: bool = False) -> bool:
     if values[-1] <= values[0] or np.any(np.diff(values) < 0):
         return False
     step, deviations = line_fit(values)
-    if np.abs(deviations).max() <= _JITTER * step:
+    worst = np.abs(deviations).max()
+    if worst <= _JITTER * step:
         return True
     # Rounding explains larger deviations, but not in a column with as few values as a label.
     resolution = _resolution(values)
@@ -29,9 +30,9 @@ def is_even(values: np.ndarray, *, whole_may_be_rounded: bool = False) -> bool:
         resolution = min(resolution, 1)
     elif resolution >= 1:
         return False
-    if np.ptp(deviations) > 1.2 * resolution or values[-1] - values[0] < 10 * resolution:
+    if worst > resolution or values[-1] - values[0] < 10 * resolution:
         return False
-    if resolution < 1 and abs(resolution - step) >= 0.15 * step:
+    if resolution < 1 and worst <= 0.6 * resolution and abs(resolution - step) >= 0.15 * step:
         return True
     return _skips_as_rounding_does(values, deviations, resolution)
 
