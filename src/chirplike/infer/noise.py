@@ -1,6 +1,5 @@
 """The noise spectrum, from an autoregression fitted to the residuals."""
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -46,38 +45,71 @@ class NoiseModel:
         return np.maximum(2 / relative_variance, 1.0)
 
 
-def noise_model(residuals: np.ndarray, leverage: np.ndarray, parameters: int) -> NoiseModel:
+def noise_model(
+    residuals: np.ndarray, leverage: np.ndarray, parameters: int, samples: np.ndarray
+) -> NoiseModel:
     """Fit the noise, given the share `leverage` (B, F) of it that the fit took at each frequency.
 
     A fit removes noise exactly where its error bars need to know it. Each round puts the expected
-    loss back and solves the Yule–Walker equations again (the EM algorithm).
+    loss back and solves the Yule–Walker equations again (the EM algorithm). `samples` (B,) is
+    how many samples the noise effectively fills.
     """
     n = residuals.shape[1]
-    # A fixed order, because choosing one from the data makes intervals too short at small n.
-    lags = min(round(math.sqrt(n) / 2), _MAX_LAGS, (n - parameters) // 4)
+    lags = np.minimum(_lags(samples), (n - parameters) // 4)
     leverage = np.minimum(leverage, _MAX_LEVERAGE)
     bins = frequencies_for(n)
-    cos, sin = bins.cos[: lags + 1], bins.sin[: lags + 1]
-    to_autocovariance = (cos * bins.weights).T
-    toeplitz = np.abs(np.arange(lags)[:, None] - np.arange(lags))
-
-    periodogram = np.abs(np.fft.rfft(residuals, bins.length)) ** 2 / n
-    # A trace of white noise keeps the equations solvable after an exact fit.
-    periodogram += 1e-10 * periodogram.mean(axis=1, keepdims=True) + 1e-300
+    periodogram = _periodogram(residuals)
     spectrum = periodogram * n / (n - parameters)
     for _ in range(_MAX_ITERATIONS):
-        autocovariance = (periodogram + leverage * spectrum) @ to_autocovariance
-        correlation = autocovariance / autocovariance[:, :1]
-        coefficients = np.linalg.solve(correlation[:, toeplitz], correlation[:, 1:, None])[..., 0]
-        real, imaginary = 1 - coefficients @ cos[1:], coefficients @ sin[1:]
-        response = real * real + imaginary * imaginary
-        # Scaled to the right total on these bins, which can straddle a sharp peak.
-        innovation = autocovariance[:, 0] / ((1 / response) @ bins.weights)
-        previous, spectrum = spectrum, innovation[:, None] / response
+        previous = spectrum
+        spectrum, real, imaginary = _yule_walker(periodogram + leverage * spectrum, bins, lags)
         if np.abs(previous / spectrum - 1).max() < _SETTLED:
             break
 
+    response = real * real + imaginary * imaginary
+    cos, sin = bins.cos[: lags.max() + 1], bins.sin[: lags.max() + 1]
     slopes = (2 * real / response)[:, None] * cos - (2 * imaginary / response)[:, None] * sin
     slopes[:, 0] = 1.0
-    observed = n / 2 * bins.weights * (1 - leverage)
-    return NoiseModel(spectrum, slopes, (slopes * observed[:, None]) @ slopes.mT)
+    unused = (np.arange(len(cos)) > lags[:, None])[:, :, None]
+    slopes *= ~unused
+    observed = samples[:, None] / 2 * bins.weights * (1 - leverage)
+    information = (slopes * observed[:, None]) @ slopes.mT + unused * np.eye(len(cos))
+    return NoiseModel(spectrum, slopes, information)
+
+
+def rough_spectrum(residuals: np.ndarray) -> np.ndarray:
+    """The spectrum (B, F) of the residuals as they are, with nothing put back."""
+    n = residuals.shape[1]
+    return _yule_walker(_periodogram(residuals), frequencies_for(n), _lags(np.array([n])))[0]
+
+
+def _lags(samples: np.ndarray) -> np.ndarray:
+    # A fixed order, because choosing one from the data makes intervals too short at small n.
+    return np.minimum(np.round(np.sqrt(samples) / 2), _MAX_LAGS).astype(int)
+
+
+def _periodogram(residuals: np.ndarray) -> np.ndarray:
+    n = residuals.shape[1]
+    periodogram = np.abs(np.fft.rfft(residuals, frequencies_for(n).length)) ** 2 / n
+    # A trace of white noise keeps the equations solvable after an exact fit.
+    return periodogram + (1e-10 * periodogram.mean(axis=1, keepdims=True) + 1e-300)
+
+
+def _yule_walker(
+    periodogram: np.ndarray, bins: Frequencies, lags: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The autoregression's spectrum, and the real and imaginary response of its inverse filter."""
+    index = np.arange(lags.max())
+    cos, sin = bins.cos[: len(index) + 1], bins.sin[: len(index) + 1]
+    autocovariance = (periodogram * bins.weights) @ cos.T
+    correlation = autocovariance / autocovariance[:, :1]
+    toeplitz = correlation[:, np.abs(index[:, None] - index)]
+    # Each signal has its own number of lags; the equations beyond it give zeros.
+    used = (index < lags[:, None])[:, :, None]
+    system = np.where(used, toeplitz, np.eye(len(index)))
+    coefficients = np.linalg.solve(system, used * correlation[:, 1:, None])[..., 0]
+    real, imaginary = 1 - coefficients @ cos[1:], coefficients @ sin[1:]
+    response = real * real + imaginary * imaginary
+    # Scaled to the right total on these bins, which can straddle a sharp peak.
+    innovation = autocovariance[:, 0] / ((1 / response) @ bins.weights)
+    return innovation[:, None] / response, real, imaginary

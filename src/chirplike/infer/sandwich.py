@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chirplike.infer.level import noise_level
 from chirplike.infer.noise import frequencies_for, noise_model
 
 
@@ -19,15 +20,20 @@ def sandwich(
     """(JᵀJ)⁻¹JᵀΓJ(JᵀJ)⁻¹, with the noise covariance Γ estimated from the residuals (B, n).
 
     `derivatives` (B, P, n) is J. Each row of `members` (G, P) has ones at a group's parameters.
-    `steady` assumes that the noise has one level throughout.
+    The noise is an autoregression times a level that changes smoothly, or is `steady`.
     """
     n = residuals.shape[1]
     root, norms = _inverse_root(derivatives)
     bins = frequencies_for(n)
     # The symmetric root gives orthonormal rows that each stay close to their own parameter.
-    transform = np.fft.rfft((root / norms[:, None]) @ derivatives, bins.length)
+    basis = (root / norms[:, None]) @ derivatives
+    level = None if steady else noise_level(residuals, basis)
+    if level:
+        basis *= np.sqrt(level.power)[:, None]
+    transform = np.fft.rfft(basis, bins.length)
     power = transform.real**2 + transform.imag**2
-    noise = noise_model(residuals, power.sum(axis=1) / n, derivatives.shape[1])
+    samples = level.samples if level else np.full(len(residuals), n)
+    noise = noise_model(residuals, power.sum(axis=1) / n, derivatives.shape[1], samples)
 
     density = noise.spectrum * bins.weights
     coloured = transform.view(float) * np.repeat(np.sqrt(density), 2, axis=1)[:, None]
@@ -36,6 +42,8 @@ def sandwich(
 
     shares = (members @ power + 1e-12) * (density / density.max(axis=1, keepdims=True))[:, None]
     dof = noise.degrees_of_freedom(shares / shares.sum(axis=2, keepdims=True))
+    if level:
+        dof = level.degrees_of_freedom(dof, members @ basis**2 + 1e-30)
     return Uncertainty(covariance, dof)
 
 
