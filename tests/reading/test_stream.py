@@ -45,6 +45,22 @@ def test_check_finds_clipping_and_cancelling_channels(tmp_path, voice):
         assert "clipped" in stream.warnings[0]
 
 
+@pytest.mark.parametrize("resample", [None, 11025])
+def test_a_gap_may_cost_only_its_surroundings(tmp_path, voice, resample):
+    holed = np.where(np.arange(len(voice)) == 44100, np.inf, voice)
+    for name, samples in (("whole.wav", voice), ("holed.wav", holed)):
+        soundfile.write(tmp_path / name, samples, 44100, subtype="DOUBLE")
+    with open_stream(tmp_path / "holed.wav", resample=resample, gaps=True) as stream:
+        stream.check()
+        samples = stream.samples(0, stream.count)
+    lost = np.isnan(samples)
+    assert lost[len(lost) // 2] and lost.sum() <= (135 if resample else 1)
+    expected = read(tmp_path / "whole.wav", resample=resample).samples
+    np.testing.assert_allclose(samples[~lost], expected[~lost], atol=1e-6)
+    with open_stream(tmp_path / "holed.wav") as stream, pytest.raises(InputError, match="gap"):
+        stream.samples(44000, 45000)
+
+
 def test_peek(tmp_path, save):
     soundfile.write(tmp_path / "a.flac", np.zeros(700), 250_000)
     header = peek(tmp_path / "a.flac")

@@ -29,6 +29,7 @@ class Stream:
     source: Source
     ratio: Fraction
     remarks: Remarks
+    gaps: bool = False
 
     @property
     def name(self) -> str:
@@ -72,7 +73,7 @@ class Stream:
         if start >= stop:
             return np.empty(0)
         # Whether channels cancel is judged on the whole, by `check`: a pause may well do so.
-        load = partial(load_mono, self.source, may_cancel=True)
+        load = partial(load_mono, self.source, may_cancel=True, gaps=self.gaps)
         with opening(self.path), np.errstate(all="ignore"):
             if self.ratio == 1:
                 return load(start, stop)
@@ -86,7 +87,7 @@ class Stream:
     def check(self) -> None:
         """Pass over the whole file: refuse gaps and channels that cancel, and warn of clipping."""
         with opening(self.path), np.errstate(all="ignore"):
-            for _ in mono_blocks(self.source, 0, self.source.count()):
+            for _ in mono_blocks(self.source, 0, self.source.count(), gaps=self.gaps):
                 pass
             found = clipping_warnings(self.source, 0, self.source.count())
         self.remarks.warnings += found
@@ -103,13 +104,17 @@ def open_stream(
     variable: str | None = None,
     sample_rate: float | str | None = None,
     resample: float | str | None = None,
+    gaps: bool = False,
 ) -> Iterator[Stream]:
-    """Open a file with the options of `read`. Audio of any length takes constant memory."""
+    """Open a file with the options of `read`. Audio of any length takes constant memory.
+
+    With `gaps`, a missing sample is NaN, as is all that resampling draws from it, and no error.
+    """
     remarks = Remarks()
     with opening(path) as file, np.errstate(all="ignore"):
         target_rate = rate_option("resample", resample)
         source = open_source(file, remarks, channel, column, variable, sample_rate)
-        stream = Stream(path, source, resampling_ratio(source.rate, target_rate), remarks)
+        stream = Stream(path, source, resampling_ratio(source.rate, target_rate), remarks, gaps)
         source.count()  # counting may find that the header is wrong
     if stream.ratio != 1:
         remarks.notes.append(resampling_note(source.rate, stream.ratio, source.time_unit))

@@ -20,19 +20,25 @@ def mixed(block: np.ndarray) -> np.ndarray:
 
 
 def mono_blocks(
-    source: Source, start: int, stop: int, may_cancel: bool = False
+    source: Source, start: int, stop: int, *, may_cancel: bool = False, gaps: bool = False
 ) -> Iterator[np.ndarray]:
-    """Stream the mean of the channels, refusing gaps and, at the end, channels that cancel."""
+    """Stream the mean of the channels, refusing gaps and, at the end, channels that cancel.
+
+    With `gaps`, a gap comes as NaN.
+    """
     mixed_power = channel_power = 0.0
     for block in source.blocks(start, stop):
         mono = mixed(block)
-        if not np.isfinite(mono).all():
+        is_whole = np.isfinite(mono).all()
+        if not is_whole and gaps:
+            mono[np.isinf(mono)] = np.nan
+        elif not is_whole:
             index = int(np.argmin(np.isfinite(mono)))
             raise InputError(
                 f"there is a gap: {sample_place(start + index)} is {mono[index]}. "
                 "Fill it in, or set start and length to a stretch without gaps."
             )
-        if source.channels > 1 and not may_cancel:
+        if source.channels > 1 and is_whole and not may_cancel:
             mixed_power += mono.var() * len(mono)
             channel_power += np.mean([channel.var() for channel in block.T]) * len(mono)
         start += len(mono)
@@ -44,10 +50,10 @@ def mono_blocks(
         )
 
 
-def load_mono(source: Source, start: int, stop: int, may_cancel: bool = False) -> np.ndarray:
+def load_mono(source: Source, start: int, stop: int, **allowed: bool) -> np.ndarray:
     samples = np.empty(stop - start)
     filled = 0
-    for block in mono_blocks(source, start, stop, may_cancel):
+    for block in mono_blocks(source, start, stop, **allowed):
         samples[filled : filled + len(block)] = block
         filled += len(block)
     return samples

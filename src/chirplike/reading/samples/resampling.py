@@ -51,7 +51,8 @@ def resampled(
     first, last = max(0, start - reach), min(total, start + length + reach)
     loaded = load(first, last)
     # Removing the offset keeps the filter's tiny ripple from turning it into a tone.
-    offset = loaded.mean()
+    known = loaded[np.isfinite(loaded)]
+    offset = known.mean() if len(known) else 0.0
     loaded -= offset
     # A lead of whole `down`s puts an output sample exactly on `start`. Where the file ends,
     # odd reflection continues both the value and the slope.
