@@ -1,0 +1,44 @@
+"""The options of `chirplike track`. Nothing heavy is imported here."""
+
+import argparse
+from pathlib import Path
+
+from chirplike import models
+
+TRACK_OPTIONS = ("model", "f0_range", "length", "hop", "p", "q")
+STREAM_OPTIONS = ("channel", "column", "variable", "sample_rate", "resample")
+
+
+def add_track_command(commands: "argparse._SubParsersAction") -> argparse.ArgumentParser:
+    track = commands.add_parser(
+        "track",
+        help="follow whole recordings: a voice's pitch, or every call",
+        description="Follow each file from end to end and print a summary.",
+        allow_abbrev=False,
+    )
+    add = track.add_argument
+    add("files", nargs="*", type=Path, metavar="FILE", help="audio, text, .npy, .mat or .xlsx")
+    add(
+        "--model",
+        choices=models.NAMES,
+        help="harmonic (the default) follows a voice, chirplet finds calls, and the others are "
+        "fitted frame by frame",
+    )
+    add("--out", type=Path, metavar="DIR", help="write tables, sounds and a picture")
+    add(
+        "--f0-range",
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="in Hz: of a voice's pitch (default: 60 500), or the band of the calls",
+    )
+    add("--length", help="of a frame: samples, or a time such as 20ms")
+    add("--hop", help="between frames, likewise (default: 10ms for a voice, else half a frame)")
+    add("-p", type=int, metavar="N", help="components of a frame (default: chosen)")
+    add("-q", type=int, metavar="N", help="quadratics of the chirp-like model (default: chosen)")
+    read = track.add_argument_group("reading").add_argument
+    read("--channel", type=int, metavar="N", help="from 1 (default: their average)")
+    read("--column", help="a header's name, or a number from 1")
+    read("--variable", help="a MATLAB variable, or a sheet of a workbook")
+    read("--sample-rate", metavar="HZ", help="for files that do not give one")
+    read("--resample", metavar="HZ", help="resample first, without aliasing")
+    return track

@@ -1,0 +1,41 @@
+"""Everything about a track, as files in one folder."""
+
+from pathlib import Path
+
+from chirplike.show.figures import style
+from chirplike.show.figures.track import HEIGHT, picture
+from chirplike.tracking import sound_files, table_files
+from chirplike.tracking.result import Track
+
+_ONLY_SOME_TRACKS = (
+    "pitch.PitchTier",
+    "calls.csv",
+    "calls.selections.txt",
+    "fitted.wav",
+    "residual.wav",
+)
+
+
+def write_folder(track: Track, folder: Path) -> list[Path]:
+    """The files written. What an earlier track of another kind left there is removed."""
+    written: list[Path] = []
+
+    def path(name: str) -> Path:
+        written.append(folder / name)
+        return written[-1]
+
+    for name in ("frames", "components"):
+        table_files.write_table(path(f"{name}.csv"), track.tables[name])
+    if track.follows == "voice":
+        table_files.write_pitch_tier(path("pitch.PitchTier"), track)
+    if track.follows == "calls":
+        table_files.write_table(path("calls.csv"), track.tables["calls"])
+        table_files.write_selections(path("calls.selections.txt"), track)
+    if sound_files.RATES[0] <= track.sample_rate <= sound_files.RATES[1]:
+        for name, sound in (("fitted.wav", "fitted"), ("residual.wav", "residuals")):
+            sound_files.write_wav(path(name), track.blocks(sound), track.n, track.sample_rate)
+    track.save(path("track.npz"))
+    style.save(picture(track, style.new_figure(HEIGHT)), [path("track.png")])
+    for stale in {folder / name for name in _ONLY_SOME_TRACKS} - set(written):
+        stale.unlink(missing_ok=True)
+    return written

@@ -1,0 +1,177 @@
+"""A track in words, and as one row of a table."""
+
+from typing import Any
+
+import numpy as np
+
+from chirplike.infer.sandwich import t_quantile
+from chirplike.naming import printable
+from chirplike.show.numbers import counted, percent, with_error
+from chirplike.tracking.result import Track
+
+ROW_COLUMNS = (
+    "model",
+    "duration_s",
+    "frames",
+    "voiced_s",
+    "median_f0_hz",
+    "f0_5th_percentile_hz",
+    "f0_95th_percentile_hz",
+    "f0_sd_semitones",
+    "median_f0_hz_se",
+    "median_hnr_db",
+    "calls",
+    "median_call_duration_s",
+    "median_call_interval_s",
+    "median_start_hz",
+    "median_end_hz",
+    "median_peak_hz",
+    "median_p",
+    "median_explained_variance",
+    "resynthesis_db",
+)
+_CALLS_SHOWN = 12
+# Column → its heading, and the factor to that unit.
+_CALL_CELLS = {
+    "start_s": ("start (s)", 1.0),
+    "duration_s": ("duration (ms)", 1e3),
+    "start_hz": ("from (kHz)", 1e-3),
+    "end_hz": ("to (kHz)", 1e-3),
+    "peak_hz": ("peak (kHz)", 1e-3),
+    "slope_hz_per_s": ("slope (kHz/ms)", 1e-6),
+}
+
+
+def summary_row(track: Track) -> dict[str, Any]:
+    """The same columns for every model, with None in those that do not apply."""
+    own = {"voice": _voice_row, "calls": _calls_row, "frames": _frames_row}[track.follows](track)
+    shared = {"model": track.model, "duration_s": track.duration_s}
+    return dict.fromkeys(ROW_COLUMNS) | shared | own | {"resynthesis_db": track.resynthesis_db}
+
+
+def summary(track: Track) -> str:
+    row = summary_row(track)
+    subject, own_lines = {
+        "voice": ("pitch", _voice_lines),
+        "calls": ("calls", _calls_lines),
+        "frames": ("frame by frame", _frames_lines),
+    }[track.follows]
+    data = f"Data: {track.duration_s:,.6g} s at {track.sample_rate:,.7g} Hz"
+    lines = [
+        f"{printable(track.name) + ': ' if track.name else ''}{track.model} model, {subject}",
+        data + (f", from {track.start_s:g} s" if track.start_s else ""),
+    ]
+    if track.f0_range:
+        lines.append("Searched: {:,.6g} to {:,.6g} Hz".format(*track.f0_range))
+    lines += own_lines(track, row)
+    if row["resynthesis_db"]:
+        lines.append(
+            f"Resynthesis: the signal is {row['resynthesis_db']:.1f} dB above the residual"
+        )
+    lines += [f"Note: {note}" for note in track.notes]
+    lines += [f"Warning: {warning}" for warning in track.warnings]
+    return "\n".join(lines)
+
+
+def call_cells(track: Track, most: int) -> list[list[str]]:
+    """A header, then the first calls' measures ± the half-width of their 95% intervals."""
+    calls = track.tables["calls"].read(0, most)
+    cells = [["#", *(heading for heading, _ in _CALL_CELLS.values())]]
+    for index, width in enumerate(t_quantile(0.95, calls["dof"])):
+        values = [
+            with_error(factor * calls[name][index], factor * width * calls[f"{name}_se"][index])
+            for name, (_, factor) in _CALL_CELLS.items()
+        ]
+        cells.append([f"{index}{'*' if calls['cut_off'][index] else ''}", *values])
+    return cells
+
+
+def _median(values: np.ndarray) -> float | None:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if known.size else None
+
+
+def _voice_row(track: Track) -> dict[str, Any]:
+    frames = track.tables["frames"]
+    f0 = frames["f0_hz"][frames["voiced"]]
+    row = {"frames": len(frames), "voiced_s": len(f0) * (track.hop_s or 0)}
+    if not f0.size:
+        return row
+    return row | {
+        **{f"median_{name}": _median(frames[name]) for name in ("f0_hz", "f0_hz_se", "hnr_db")},
+        **{f"f0_{rank}th_percentile_hz": float(np.percentile(f0, rank)) for rank in (5, 95)},
+        "f0_sd_semitones": float(12 * np.log2(f0).std()),
+    }
+
+
+def _voice_lines(track: Track, row: dict[str, Any]) -> list[str]:
+    share = track.tables["frames"]["voiced"].mean()
+    lines = [f"{_frames_text(track)}, {share:.0%} voiced ({row['voiced_s']:,.2f} s)"]
+    if not share:
+        return [*lines, "No voice was found. Widen f0_range or, for calls, set model to chirplet."]
+    return [
+        *lines,
+        f"Pitch: median {row['median_f0_hz']:,.1f} Hz; 90% of the voiced frames lie between "
+        f"{row['f0_5th_percentile_hz']:,.1f} and {row['f0_95th_percentile_hz']:,.1f} Hz",
+        f"Standard error of a frame's pitch: median {row['median_f0_hz_se']:.2g} Hz",
+        f"Harmonics-to-noise ratio: median {row['median_hnr_db']:.1f} dB",
+    ]
+
+
+def _calls_row(track: Track) -> dict[str, Any]:
+    calls = track.tables["calls"]
+    whole = ~calls["cut_off"]
+    return {
+        "calls": len(calls),
+        "median_call_duration_s": _median(calls["duration_s"][whole]),
+        "median_call_interval_s": _median(np.diff(calls["start_s"][whole])),
+        **{f"median_{x}": _median(calls[x][whole]) for x in ("start_hz", "end_hz", "peak_hz")},
+    }
+
+
+def _calls_lines(track: Track, row: dict[str, Any]) -> list[str]:
+    if not row["calls"]:
+        return ["Calls: none stands out from the background. For lower calls, set f0_range."]
+    cells = call_cells(track, _CALLS_SHOWN)
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = [f"Calls: {row['calls']:,}", ""]
+    lines += ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
+    if row["calls"] > _CALLS_SHOWN:
+        lines.append(f"… and {row['calls'] - _CALLS_SHOWN:,} more.")
+    lines += ["", "± gives 95% intervals. A call starts and ends 20 dB below its peak."]
+    if any(line[0].endswith("*") for line in cells):
+        lines.append("* Cut off by a gap or an end of the recording: only a part was measured.")
+    return lines
+
+
+def _frames_row(track: Track) -> dict[str, Any]:
+    frames = track.tables["frames"]
+    explained = frames["explained_variance"]
+    return {
+        "frames": len(frames),
+        "median_p": _median(frames["p"][np.isfinite(explained)]),
+        "median_explained_variance": _median(explained),
+    }
+
+
+def _frames_lines(track: Track, row: dict[str, Any]) -> list[str]:
+    fitted = np.isfinite(track.tables["frames"]["explained_variance"]).sum()
+    lines = [f"{_frames_text(track)}, {fitted:,} fitted"]
+    if not fitted:
+        return lines
+    order = f"chosen in each frame, median p = {row['median_p']:g}"
+    return [
+        *lines,
+        f"Order: {order if track.p is None else f'p = {track.p}'}; "
+        f"{counted(len(track.tables['components']), 'component')} in all",
+        f"Explained variance: median {percent(row['median_explained_variance'])}",
+    ]
+
+
+def _frames_text(track: Track) -> str:
+    length = f" of {_time_text(track.length_s)}" if track.length_s else ""
+    return f"Frames: {len(track.tables['frames']):,}{length}, every {_time_text(track.hop_s or 0)}"
+
+
+def _time_text(seconds: float) -> str:
+    return f"{1000 * seconds:.4g} ms" if seconds < 1 else f"{seconds:,.6g} s"

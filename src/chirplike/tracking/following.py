@@ -1,0 +1,131 @@
+"""From a recording to a track."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.files import StrPath
+from chirplike.reading import open_stream
+from chirplike.recording import Recording
+from chirplike.settings import checked_sample_rate
+from chirplike.threads import available_cpus
+from chirplike.tracking import signals, streaming
+from chirplike.tracking.chunks import Follower
+from chirplike.tracking.frames import FrameFollower
+from chirplike.tracking.pitch import PitchFollower
+from chirplike.tracking.result import Track
+from chirplike.tracking.settings import DEFAULT_MODEL, TrackSettings
+
+_FOLLOWERS: dict[str, Callable[[signals.Signal, TrackSettings], Follower]] = {
+    "voice": PitchFollower,
+    "frames": FrameFollower,
+}
+
+
+def track(
+    y: Any,
+    model: str = DEFAULT_MODEL,
+    sample_rate: float | None = None,
+    f0_range: tuple[float, float] | None = None,
+    length: int | str | None = None,
+    hop: int | str | None = None,
+    p: int | None = None,
+    *,
+    q: int | None = None,
+    **reading: Any,
+) -> Track:
+    """Follow a whole recording: a voice's pitch, every call, or any model frame by frame.
+
+    Parameters
+    ----------
+    y : array-like, Recording or path-like
+        Evenly spaced samples, or a file, which is then streamed.
+    model : str
+        "harmonic" follows a voice and "chirplet" finds calls. The others are fitted frame by
+        frame, and so is "chirplet" if `length` or `hop` is given.
+    sample_rate : float, optional
+        In Hz. Needed unless the recording brings its own.
+    f0_range : (float, float), optional
+        In Hz: a voice's lowest and highest pitch, by default 60 to 500, or the band in which to
+        look for calls.
+    length, hop : int or str, optional
+        Of the frames, in samples or as a time such as "20ms". A voice is measured every 10 ms,
+        in a window that the data choose. Other frames last 20 ms and overlap by half.
+    p, q : int, optional
+        The orders, as in `fit`. By default each frame chooses its own.
+    **reading
+        For a file: `channel`, `column`, `variable` and `resample`, as in `read`.
+
+    Raises
+    ------
+    InputError
+        A ValueError that names the cause and the remedy.
+
+    Examples
+    --------
+    >>> track("sentence.wav").frames[["time_s", "f0_hz", "f0_hz_se"]]  # doctest: +SKIP
+    >>> track("bats.wav", model="chirplet").calls  # doctest: +SKIP
+    """
+    settings = TrackSettings(model, f0_range, length, hop, p, q)
+    if isinstance(y, str | os.PathLike):
+        result = track_file(y, settings, {**reading, "sample_rate": sample_rate}, progress=True)
+    elif reading:
+        raise TypeError(f"track() takes no {', '.join(reading)} for samples that are already read")
+    else:
+        with _named(y.name if isinstance(y, Recording) else ""):
+            signal = signals.from_memory(y, checked_sample_rate(sample_rate))
+            result = _follow(signal, settings, None, progress=True)
+    for message in result.warnings[len(y.warnings) if isinstance(y, Recording) else 0 :]:
+        warnings.warn(message, ChirplikeWarning, stacklevel=2)
+    return result
+
+
+def track_file(
+    path: StrPath,
+    settings: TrackSettings,
+    reading: Mapping[str, Any],
+    cores: int | None = None,
+    progress: bool = False,
+) -> Track:
+    """As `track`, but warnings are only recorded in the result."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ChirplikeWarning)
+        with open_stream(path, gaps=True, **reading) as stream:
+            stream.check()
+            with _named(str(path)):
+                signal = signals.from_stream(stream)
+    with _named(str(path)):
+        return _follow(signal, settings, cores, progress)
+
+
+def _follow(
+    signal: signals.Signal, settings: TrackSettings, cores: int | None, progress: bool
+) -> Track:
+    follower = _FOLLOWERS[settings.follows](signal, settings)
+    tables, fitted, troubles = streaming.run(follower, signal, cores or available_cpus(), progress)
+    return Track(
+        model=settings.model,
+        follows=settings.follows,
+        sample_rate=signal.rate,
+        name=signal.name,
+        start_s=signal.start_s,
+        p=settings.p,
+        notes=signal.notes,
+        warnings=(*signal.warnings, *troubles),
+        tables=tables,
+        sounds={"samples": signal.samples, "fitted": fitted},
+        **follower.used(),
+    )
+
+
+@contextmanager
+def _named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not name or str(error).startswith(f"{name}: "):
+            raise
+        raise InputError(f"{name}: {error}") from None

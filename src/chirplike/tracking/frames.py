@@ -1,0 +1,99 @@
+"""Any model, frame by frame."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from chirplike import limits
+from chirplike.errors import InputError
+from chirplike.models import model_named
+from chirplike.settings import Settings
+from chirplike.tracking.chunks import Chunk, Piece, shares
+from chirplike.tracking.frame_fits import FrameFit, fit_frames, is_pursued
+from chirplike.tracking.settings import TrackSettings
+from chirplike.tracking.signals import Signal
+from chirplike.tracking.spool import columns_of
+
+_LENGTH_S = 0.02
+_DEFAULT_SAMPLES = (64, 2048)  # at rates far from those of speech, 20 ms is too few or too many
+_SAMPLES_PER_BATCH = 2**13
+_FULL_FITS_PER_CHUNK = 4
+
+
+class FrameFollower:
+    def __init__(self, signal: Signal, settings: TrackSettings) -> None:
+        self.rate, self.count, self.start_s = signal.rate, signal.count, signal.start_s
+        default = min(np.clip(_LENGTH_S * self.rate, *_DEFAULT_SAMPLES), self.count)
+        self.length = round(settings.samples("length", self.rate) or default)
+        self.hop = settings.samples("hop", self.rate) or self.length / 2
+        longest = min(limits.MAX_SAMPLES, self.count)
+        if not limits.MIN_SAMPLES <= self.length <= longest:
+            raise InputError(
+                f"length is {self.length:,} samples, but a frame of this signal can have "
+                f"{limits.MIN_SAMPLES} to {longest:,}. Change length, or resample."
+            )
+        # A sweep that aliases within a frame is not a part of any sound.
+        self.settings = Settings(settings.model, p=settings.p, q=settings.q, rates="unaliased")
+        model_named(settings.model).settled(self.settings, self.length)
+
+    def used(self) -> dict[str, Any]:
+        return {"length_s": self.length / self.rate, "hop_s": self.hop / self.rate}
+
+    def start_of(self, frame: int) -> int:
+        """The last frame is moved back, so that it ends with the signal."""
+        return min(round(frame * self.hop), self.count - self.length)
+
+    def chunks(self) -> Iterator[Chunk]:
+        frames = math.ceil((self.count - self.length - 0.5) / self.hop) + 1
+        size = _SAMPLES_PER_BATCH // math.ceil(max(self.length, self.hop))
+        if not is_pursued(self.settings, self.length):
+            size = min(size, _FULL_FITS_PER_CHUNK)
+        for own in shares(max(frames, 1), max(size, 1)):
+            yield Chunk(self.start_of(own[0]), self.start_of(own[-1]) + self.length, own)
+
+    def follow(self, chunk: Chunk, samples: np.ndarray) -> Piece:
+        starts = np.array([self.start_of(frame) for frame in chunk.own])
+        frames = samples[starts[:, None] - chunk.start + np.arange(self.length)]
+        usable = np.flatnonzero(np.ptp(frames, axis=1) > 0).tolist()
+        fits = dict(zip(usable, fit_frames(frames[usable], self.settings, self.rate), strict=True))
+        # Hann's window, sampled so that even the first and last samples have some weight.
+        window = np.sin(np.pi * (np.arange(self.length) + 0.5) / self.length) ** 2
+
+        piece, frame_rows, component_rows = Piece.silent(len(samples)), [], []
+        for index, (number, start) in enumerate(zip(chunk.own, starts, strict=True)):
+            start_s, fit = self.start_s + start / self.rate, fits.get(index)
+            time_s = start_s + (self.length - 1) / 2 / self.rate
+            frame_rows.append({"time_s": time_s, **_measures(frames[index], fit)})
+            if fit:
+                piece.blend(start - chunk.start, fit.fitted, window)
+                component_rows += [
+                    {
+                        "frame": number,
+                        "time_s": time_s,
+                        **row,
+                        "centre_s": start_s + row["centre_s"],
+                    }
+                    for row in fit.rows
+                ]
+                piece.troubles.extend(["a frame's order is at its limit; set p"] * fit.at_limit)
+            elif index in fits:
+                piece.troubles.append("a frame could not be fitted, and is left empty")
+            elif np.isfinite(frames[index]).all():
+                piece.blend(start - chunk.start, frames[index], window)
+        piece.tables["frames"] = columns_of(frame_rows)
+        no_rows = {"frame": np.zeros(0, int), "time_s": np.zeros(0)}
+        piece.tables["components"] = columns_of(component_rows) or no_rows
+        return piece
+
+
+def _measures(frame: np.ndarray, fit: FrameFit | None) -> dict[str, Any]:
+    strongest = max(fit.rows if fit else [], key=lambda row: row["amplitude"], default={})
+    return {
+        "p": fit.p if fit else 0,
+        "q": fit.q if fit else 0,
+        "explained_variance": fit and 1 - np.mean((frame - fit.fitted) ** 2) / frame.var(),
+        "strongest_hz": strongest.get("centre_hz"),
+        "strongest_hz_se": strongest.get("centre_hz_se"),
+    }

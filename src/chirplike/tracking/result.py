@@ -1,0 +1,133 @@
+"""The result of following a whole recording."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from chirplike.files import StrPath
+from chirplike.tracking import storage
+from chirplike.tracking.spool import Spool, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+TABLES = storage.TABLES
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A recording followed from end to end, from `chirplike.track` or `chirplike.load`.
+
+    Long tables and sounds stay in temporary files until they are asked for.
+
+    Attributes
+    ----------
+    model : str
+    follows : {"voice", "calls", "frames"}
+    sample_rate : float
+    name : str
+        The file's base name, if there was a file.
+    start_s : float
+        The time of the first sample. All times count from the start of the file.
+    f0_range : (float, float) or None
+        The frequencies that were searched.
+    length_s, hop_s : float or None
+        Of the frames. A voice's length is None if each frame chose its own.
+    p : int or None
+        The order, if it was fixed.
+    notes, warnings : tuple of str
+    """
+
+    model: str
+    follows: str
+    sample_rate: float
+    name: str
+    start_s: float
+    p: int | None
+    notes: tuple[str, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    tables: dict[str, Table] = field(repr=False)
+    sounds: dict[str, Spool] = field(repr=False)
+    f0_range: tuple[float, float] | None = None
+    length_s: float | None = None
+    hop_s: float | None = None
+
+    @property
+    def n(self) -> int:
+        return len(self.sounds["samples"])
+
+    @property
+    def duration_s(self) -> float:
+        return self.n / self.sample_rate
+
+    @cached_property
+    def frames(self) -> "DataFrame":
+        """A row per frame or, for calls, per point of their contours."""
+        return self._frame("frames")
+
+    @cached_property
+    def components(self) -> "DataFrame":
+        """A row per component of each frame or call."""
+        return self._frame("components")
+
+    @cached_property
+    def calls(self) -> "DataFrame":
+        """A row per call; empty unless calls were followed."""
+        return self._frame("calls")
+
+    @property
+    def samples(self) -> np.ndarray:
+        return self.sounds["samples"].read().astype(float)
+
+    @property
+    def fitted(self) -> np.ndarray:
+        """The sound rebuilt from the fits, sample for sample with the input."""
+        return self.sounds["fitted"].read().astype(float)
+
+    @property
+    def residuals(self) -> np.ndarray:
+        return self.samples - self.fitted
+
+    @cached_property
+    def resynthesis_db(self) -> float | None:
+        """The power of the signal over that of the residuals; None for silence."""
+        signal, error = (
+            sum(np.nansum(block**2) for block in self.blocks(name))
+            for name in ("samples", "residuals")
+        )
+        return float(10 * np.log10(signal / max(error, 1e-30 * signal))) if signal else None
+
+    def blocks(self, sound: str) -> Iterator[np.ndarray]:
+        """The "samples", "fitted" or "residuals", a stretch at a time."""
+        if sound == "residuals":
+            return map(np.subtract, self.blocks("samples"), self.blocks("fitted"))
+        return (block.astype(float) for block in self.sounds[sound].blocks())
+
+    def summary(self) -> str:
+        """What was found, in words."""
+        from chirplike.show.track_summary import summary
+
+        return summary(self)
+
+    def plot(self) -> "Figure":
+        """The spectrogram with the track or the calls over it, as a Matplotlib figure."""
+        from chirplike.show.figures.track import picture
+
+        return picture(self)
+
+    def save(self, path: StrPath) -> None:
+        """Write the whole track, sound included, for `chirplike.load`. The form is NumPy's .npz."""
+        storage.write(path, self)
+
+    def _frame(self, table: str) -> "DataFrame":
+        from pandas import DataFrame
+
+        return DataFrame(self.tables[table].read(), copy=False)
+
+
+def load_track(path: StrPath) -> Track:
+    return Track(**storage.read_fields(path))

@@ -1,0 +1,83 @@
+"""What to track, and the checks that the request makes sense."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from chirplike.errors import InputError
+from chirplike.models import model_named
+from chirplike.reading.common.quantities import parse_rate, parse_span
+from chirplike.settings import Settings
+
+DEFAULT_MODEL = "harmonic"
+
+
+@dataclass(frozen=True)
+class TrackSettings:
+    """The options of `chirplike.track`, which documents them."""
+
+    model: str = DEFAULT_MODEL
+    f0_range: tuple[float, float] | None = None
+    length: int | str | None = None
+    hop: int | str | None = None
+    p: int | None = None
+    q: int | None = None
+
+    def __post_init__(self) -> None:
+        orders = Settings(self.model, p=self.p, q=self.q)
+        if self.model != "harmonic":
+            model_named(self.model).check(orders)
+        object.__setattr__(self, "p", orders.p)
+        if self.p == 0 and not self.q:
+            raise InputError("p is 0, which leaves nothing to track. Raise it, or leave it out.")
+        for name in ("length", "hop"):
+            if (span := parse_span(name, getattr(self, name))) and not span.amount:
+                raise InputError(f"{name} is 0. Give samples or a time, such as 10ms.")
+        if self.f0_range is not None:
+            object.__setattr__(self, "f0_range", _checked_range(self.f0_range))
+            if self.follows == "frames":
+                raise InputError(
+                    f"f0_range does not apply to the {self.model} model frame by frame. "
+                    "Leave it out."
+                )
+
+    @property
+    def follows(self) -> str:
+        """One of "voice", "calls" and "frames". Asking for frames rules out calls."""
+        follows = {"harmonic": "voice", "chirplet": "calls"}.get(self.model, "frames")
+        framed = self.length is not None or self.hop is not None
+        return "frames" if follows == "calls" and framed else follows
+
+    def samples(self, name: str, rate: float) -> float | None:
+        """`length` or `hop`, unrounded, so that frames stay on round times at any rate."""
+        span = parse_span(name, getattr(self, name))
+        if span is None:
+            return None
+        samples = span.amount * rate if span.in_seconds else span.amount
+        if samples < 1:
+            raise InputError(
+                f"{name} is {getattr(self, name)!r}, under one sample at {rate:g} Hz. Raise it."
+            )
+        return min(samples, 2.0**53)
+
+
+def band_below_nyquist(band: tuple[float, float], rate: float) -> tuple[float, float]:
+    if band[1] > rate / 2:
+        raise InputError(
+            f"f0_range is {band[0]:g} to {band[1]:g} Hz, but a sample rate of {rate:g} Hz holds "
+            f"nothing above {rate / 2:g} Hz. Lower f0_range, or check the sample rate."
+        )
+    return band
+
+
+def _checked_range(band: Any) -> tuple[float, float]:
+    try:
+        low, high = (parse_rate(edge) or math.nan for edge in band)
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if isinstance(band, str) or not low < high:
+        raise InputError(
+            f"f0_range is {band!r}. Give the lowest and then the highest frequency in Hz, both "
+            "above zero, such as (60, 500)."
+        )
+    return low, high

@@ -1,0 +1,109 @@
+"""A signal to track, whether it is in memory or in a file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from chirplike import limits
+from chirplike.errors import InputError
+from chirplike.reading import Stream
+from chirplike.recording import Recording
+from chirplike.settings import checked_sample_rate, checked_vector
+from chirplike.tracking.spool import BLOCK, Spool
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Checked samples. Gaps are NaN."""
+
+    samples: Spool  # in single precision if that loses nothing, as for most audio
+    rate: float
+    variance: float
+    name: str
+    start_s: float  # of the first sample, in its file
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def count(self) -> int:
+        return len(self.samples)
+
+
+def from_memory(y: Any, sample_rate: float | None) -> Signal:
+    recording = y if isinstance(y, Recording) else Recording(y, None)
+    rate = checked_sample_rate(recording.sample_rate) or sample_rate
+    if sample_rate not in (None, rate):
+        raise InputError(
+            f"sample_rate is {sample_rate:g} Hz, but the recording has {rate:g} Hz. Leave it out."
+        )
+    rate, samples = _required(rate), _with_gaps(recording.samples)
+    start_s = recording.start / (recording.file_rate or rate)
+    return _copied(lambda a, b: samples[a:b], len(samples), rate, start_s, recording)
+
+
+def from_stream(stream: Stream) -> Signal:
+    return _copied(stream.samples, stream.count, _required(stream.sample_rate), 0.0, stream)
+
+
+def _required(rate: float | None) -> float:
+    if rate is None:
+        raise InputError(
+            "The signal has no sample rate, and a track is in seconds and Hz. "
+            "Set sample_rate (--sample-rate on the command line)."
+        )
+    return rate
+
+
+def _with_gaps(values: Any) -> np.ndarray:
+    if isinstance(values, list | tuple):
+        values = np.array(values, object if any(np.ndim(x) for x in values[:1]) else None)
+    if not (isinstance(values, np.ndarray) and values.dtype.kind == "f"):
+        return checked_vector(values)
+    gaps = np.ma.getmaskarray(values) | ~np.isfinite(np.ma.getdata(values))
+    samples = checked_vector(np.where(gaps, 0.0, values))
+    samples[gaps.ravel()] = np.nan
+    return samples
+
+
+def _copied(
+    read: Callable[[int, int], np.ndarray],
+    count: int,
+    rate: float,
+    start_s: float,
+    origin: Recording | Stream,
+) -> Signal:
+    """Decode once, and learn on the way what must be known of the whole."""
+    if count < limits.MIN_SAMPLES:
+        raise InputError(f"The signal is too short: it has {count} samples. Give a longer one.")
+    samples, moments, centre, peak = Spool(np.float32), np.zeros(3), None, 0.0
+    for start in range(0, count, 4 * BLOCK):
+        block = read(start, start + 4 * BLOCK)
+        known = block[np.isfinite(block)]
+        peak = max(peak, np.abs(known).max(initial=0))
+        if peak > 1e100:
+            raise InputError("The samples are too large to square. Rescale them.")
+        if samples.dtype == np.float32 and (peak > 1e30 or (known.astype("f4") != known).any()):
+            single, samples = samples, Spool(float)
+            for earlier in single.blocks():
+                samples.append(earlier)
+        samples.append(np.where(np.isfinite(block), block, np.nan))
+        if known.size:
+            centre = known[0] if centre is None else centre
+            moments += known.size, (known - centre).sum(), ((known - centre) ** 2).sum()
+    present, total, squares = moments
+    if not present:
+        raise InputError("Every sample is NaN or infinite. Check the recording.")
+    if 0 < peak < 1e-100:
+        raise InputError("The samples are too small to square. Rescale them.")
+    variance = max(squares / present - (total / present) ** 2, 0.0)
+    warnings = list(origin.warnings)
+    if present < count:
+        warnings.append(
+            f"{count - present:,.0f} of {count:,} samples are NaN or infinite; "
+            "what touches them is left out"
+        )
+    if not variance:
+        warnings.append("the signal is silent; check the recording, or choose another channel")
+    return Signal(samples, rate, variance, origin.name, start_s, origin.notes, tuple(warnings))

@@ -1,0 +1,119 @@
+"""The saved form of a track: a ZIP archive of `track.json` and one .npy file per column or sound.
+
+It is written and read a block at a time, and `numpy.load` opens it too.
+"""
+
+import json
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from chirplike.errors import InputError
+from chirplike.files import StrPath, json_text, whole_file
+from chirplike.tracking.spool import BLOCK, TEXT, Spool, Table
+
+FORMAT_VERSION = 1
+TABLES = ("frames", "components", "calls")
+_SOUNDS = ("samples", "fitted")
+_HEADER = "track.json"
+_ZIP_HEADER_BYTES = 30  # before the name of the first member
+
+_NUMBER, _OPTIONAL = (int, float), (int, float, type(None))
+_FIELDS: dict[str, Any] = {
+    "model": str,
+    "follows": str,
+    "sample_rate": _NUMBER,
+    "name": str,
+    "start_s": _NUMBER,
+    "f0_range": (list, type(None)),
+    "length_s": _OPTIONAL,
+    "hop_s": _OPTIONAL,
+    "p": _OPTIONAL,
+    "notes": list,
+    "warnings": list,
+}
+
+
+def is_track(path: StrPath) -> bool:
+    """By its first bytes, so that a track that was cut short is still known for one."""
+    try:
+        with Path(path).open("rb") as file:
+            start = file.read(_ZIP_HEADER_BYTES + len(_HEADER))
+    except OSError:
+        return False
+    return start.startswith(b"PK") and start.endswith(_HEADER.encode())
+
+
+def write(path: StrPath, track: Any) -> None:
+    header = {"format_version": FORMAT_VERSION} | {key: getattr(track, key) for key in _FIELDS}
+    header["columns"] = {name: list(track.tables[name].columns) for name in TABLES}
+    arrays = track.sounds | {
+        f"{table}/{name}": column
+        for table in TABLES
+        for name, column in track.tables[table].columns.items()
+    }
+    with whole_file(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+        # A bare ZipInfo has a fixed date, so that the same track gives the same bytes.
+        archive.writestr(zipfile.ZipInfo(_HEADER), json_text(header))
+        for name, array in arrays.items():
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                layout = {"descr": array.dtype.str, "fortran_order": False, "shape": (len(array),)}
+                npy.write_array_header_1_0(member, layout)
+                for block in array.blocks():
+                    member.write(block.tobytes())
+
+
+def read_fields(path: StrPath) -> dict[str, Any]:
+    """The checked arguments of `Track`."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _fields(archive)
+    except InputError as error:
+        raise InputError(f"{path} {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{path} is damaged or cut short ({error}). Save the track again."
+        ) from None
+
+
+def _fields(archive: zipfile.ZipFile) -> dict[str, Any]:
+    header = json.loads(archive.read(_HEADER))
+    if header["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"is a track of format version {header['format_version']}, and this chirplike reads "
+            f"up to {FORMAT_VERSION}. Upgrade chirplike."
+        )
+    if wrong := [key for key, kind in _FIELDS.items() if not isinstance(header[key], kind)]:
+        raise ValueError(f"{wrong[0]!r} is wrong")
+
+    def arrays(prefix: str, names: Any) -> dict[str, Spool]:
+        found = {name: _array(archive.open(f"{prefix}{name}.npy")) for name in names}
+        if len({len(array) for array in found.values()}) > 1:
+            raise ValueError("its arrays differ in length")
+        return found
+
+    return {
+        **{key: tuple(x) if isinstance(x := header[key], list) else x for key in _FIELDS},
+        "sounds": arrays("", _SOUNDS),
+        "tables": {name: Table(arrays(f"{name}/", header["columns"][name])) for name in TABLES},
+    }
+
+
+def _array(member: IO[bytes]) -> Spool:
+    with member:
+        npy.read_magic(member)
+        shape, _, dtype = npy.read_array_header_1_0(member)
+        if dtype.kind not in "bif" and dtype != TEXT:
+            raise ValueError(f"an array holds {dtype}")
+        array = Spool(dtype)
+        while block := member.read(BLOCK * dtype.itemsize):
+            array.append(np.frombuffer(block, dtype))
+    if shape != (len(array),):
+        raise ValueError("an array has the wrong length")
+    return array

@@ -1,0 +1,73 @@
+"""Run a follower over a signal, and join its pieces."""
+
+from collections import Counter
+from concurrent.futures import BrokenExecutor
+from contextlib import closing
+
+import numpy as np
+
+from chirplike.errors import InputError
+from chirplike.naming import printable
+from chirplike.tracking.chunks import Follower, Piece
+from chirplike.tracking.parallel import ordered_map, progress_bar
+from chirplike.tracking.result import TABLES
+from chirplike.tracking.signals import Signal
+from chirplike.tracking.spool import BLOCK, Spool, Table
+
+
+def run(
+    follower: Follower, signal: Signal, cores: int, progress: bool
+) -> tuple[dict[str, Table], Spool, list[str]]:
+    """The tables, the fitted sound and the warnings."""
+    chunks = list(follower.chunks())
+    work = ((c, signal.samples.read(c.start, c.stop).astype(float)) for c in chunks)
+    pieces = ordered_map(follower.follow, work, min(cores, len(chunks)))
+    tables, troubles = {name: Table() for name in TABLES}, Counter[str]()
+    sound = _OverlapAdd(Spool(signal.samples.dtype))
+    seconds = signal.count / signal.rate
+    bar = progress_bar(seconds, printable(signal.name) or "Tracking", "s", progress)
+    try:
+        with bar, closing(pieces):  # type: ignore[type-var]
+            for chunk, piece in zip(chunks, pieces, strict=True):
+                sound.add(chunk.start, piece)
+                _append(tables, piece)
+                troubles.update(piece.troubles)
+                bar.update(min(seconds / len(chunks), seconds - bar.n))
+    except BrokenExecutor:
+        raise InputError(
+            "A process working on it died. If memory is short, set OMP_NUM_THREADS to fewer cores."
+        ) from None
+    sound.settle(signal.count)
+    return (
+        tables,
+        sound.finished,
+        [f"{what} ({count:,} in all)" for what, count in troubles.items()],
+    )
+
+
+def _append(tables: dict[str, Table], piece: Piece) -> None:
+    """A piece numbers its calls from 0, and the track numbers them throughout."""
+    earlier_calls = len(tables["calls"])
+    for name, rows in piece.tables.items():
+        renumbered = {"call": rows["call"] + earlier_calls} if "call" in rows else {}
+        tables[name].append({**rows, **renumbered})
+
+
+class _OverlapAdd:
+    """Holds only the stretch to which later pieces may still add."""
+
+    def __init__(self, finished: Spool) -> None:
+        self.finished, self.open = finished, np.zeros((2, 0))
+
+    def add(self, start: int, piece: Piece) -> None:
+        self.settle(start)
+        count = len(piece.sound)
+        self.open = np.pad(self.open, [(0, 0), (0, max(count - self.open.shape[1], 0))])
+        self.open[0, :count] += piece.sound
+        self.open[1, :count] += piece.weight
+
+    def settle(self, stop: int) -> None:
+        (sound, weight), self.open = np.split(self.open, [stop - len(self.finished)], axis=1)
+        self.finished.append(sound / np.where(weight > 0, weight, 1.0))
+        while missing := stop - len(self.finished):
+            self.finished.append(np.zeros(min(missing, BLOCK)))
