@@ -40,7 +40,10 @@ def write_signal(path, seed=0):
 
 
 def copy_checkout(folder):
-    ignored = shutil.ignore_patterns(".*", "__pycache__", "results", "dist")
+    def ignored(parent, names):
+        outputs = ("results", "dist") if parent == str(ROOT) else ()
+        return shutil.ignore_patterns(".*", "__pycache__", *outputs)(parent, names)
+
     shutil.copytree(ROOT, folder, ignore=ignored, dirs_exist_ok=True)
     return folder
 

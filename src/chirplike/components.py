@@ -1,7 +1,11 @@
-"""The one component type, a·cos φ + b·sin φ with φ = αt + βt² for t = 1 … n.
+"""The one component: exp(λ₁τ + λ₂τ²)·(a·cos φ + b·sin φ) with φ = ατ + βτ² + γτ³.
 
-Shapes: B signals, k components, n samples. `rates` hold (α, β) on their last axis and
-`amplitudes` hold (a, b).
+Time is t = 1 … n, and τ = t − origin. The envelope is scaled to peak at 1 within the window.
+
+Shapes: B signals, k rows of rates, H harmonics of each row, n samples. `rates` hold
+(α, β, γ, λ₁, λ₂, origin) on their last axis, or only (α, β) where the rest are zero, as in the
+paper. `amplitudes` (B, k·H, 2) hold (a, b). Harmonic h has phase h·φ and its row's envelope.
+`terms` counts the terms of the polynomial trend: 0 for none, 1 for a constant.
 """
 
 import math
@@ -14,11 +18,14 @@ import numpy as np
 
 
 class Kind(IntEnum):
-    """Which of α and β are free; the other is pinned to zero."""
+    """Which rates are free; the others are pinned to zero."""
 
     SINUSOID = 0
     QUADRATIC = 1
     CHIRP = 2
+    HARMONIC = 3
+    CHIRPLET = 4
+    DAMPED = 5
 
     @property
     def label(self) -> str:
@@ -26,18 +33,33 @@ class Kind(IntEnum):
 
     @property
     def free(self) -> tuple[int, ...]:
-        """Positions in (α, β) of the free rates."""
-        return ((0,), (1,), (0, 1))[self]
+        """Positions in `rates` of the free ones."""
+        return _FREE[self]
+
+    @property
+    def phase_rates(self) -> int:
+        """How many of the free rates are in the phase. They come before the envelope's."""
+        return sum(position < LAMBDA1 for position in self.free)
+
+    @property
+    def has_envelope(self) -> bool:
+        return LAMBDA1 in self.free
 
     @property
     def parameters(self) -> int:
         return 2 + len(self.free)
 
 
+ALPHA, BETA, GAMMA, LAMBDA1, LAMBDA2, ORIGIN = range(6)
+RATE_NAMES = ("alpha", "beta", "gamma", "lambda1", "lambda2", "origin")
+RATE_POWERS = np.array([1, 2, 3, 1, 2])  # of τ
+_ALL = (ALPHA, BETA, GAMMA, LAMBDA1, LAMBDA2)
+_FREE = ((ALPHA,), (BETA,), (ALPHA, BETA), _ALL, _ALL, (ALPHA, LAMBDA1))
+
 # For this many, tables cost more than they save.
 _FEW_PHASES = 600
-
-RATE_NAMES = ("alpha", "beta")
+# An envelope is held above exp of this, because arithmetic on subnormal numbers is slow.
+_LEAST_LOG_ENVELOPE = -100.0
 
 
 @dataclass(frozen=True)
@@ -45,8 +67,8 @@ class Estimate:
     """Components fitted to each of B signals."""
 
     kinds: np.ndarray  # (B, k)
-    rates: np.ndarray  # (B, k, 2)
-    amplitudes: np.ndarray  # (B, k, 2)
+    rates: np.ndarray  # (B, k, 2 or 6)
+    amplitudes: np.ndarray  # (B, k·H, 2)
     constant: np.ndarray  # (B,)
     residuals: np.ndarray  # (B, n)
 
@@ -66,12 +88,16 @@ class Estimate:
         )
 
     @property
+    def harmonics(self) -> int:
+        return self.amplitudes.shape[1] // self.kinds.shape[1] if self.kinds.shape[1] else 1
+
+    @property
     def sse(self) -> np.ndarray:
         return np.vecdot(self.residuals, self.residuals)
 
 
 def phasors(rates: np.ndarray, n: int) -> np.ndarray:
-    """exp(iφ) at t = 1 … n, shape (..., n), from about 4√n sines and cosines.
+    """exp(iφ) at t = 1 … n for rates (α, β): shape (..., n), from about 4√n sines and cosines.
 
     With t = m·u + v, the cross term 2muv equals m((u + v)² − u² − v²), so exp(iφ) is a product
     of three short tables, indexed by u, v and u + v.
@@ -103,23 +129,56 @@ def _table_layout(n: int) -> tuple[int, int, np.ndarray, np.ndarray]:
     return m, rows, linear, square
 
 
-def design_matrix(rates: np.ndarray, n: int, constant: bool) -> np.ndarray:
-    """Rows cos φ₁, sin φ₁, cos φ₂, … and, if asked for, ones: shape (B, 2k + constant, n)."""
-    count, k = rates.shape[:2]
-    turning = phasors(rates, n)
-    design = np.empty((count, 2 * k + constant, n))
-    design[:, 0 : 2 * k : 2] = turning.real
-    design[:, 1 : 2 * k : 2] = turning.imag
-    design[:, 2 * k :] = 1.0
-    return design
+def local_times(rates: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """τ at the times t: shape (..., len(t))."""
+    return t - rates[..., ORIGIN, None]
 
 
-def rate_jacobian(design: np.ndarray, amplitudes: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Derivatives of the signal as each phase moves by `weights` (B, k, d, n): (B, k·d, n)."""
-    count, k, d, n = weights.shape
-    trig = design[:, : 2 * k].reshape(count, k, 2, n)
-    quadrature = (amplitudes[..., None, ::-1] * [1.0, -1.0]) @ trig
-    return (weights * quadrature).reshape(count, k * d, n)
+def phases(rates: np.ndarray, t: np.ndarray) -> np.ndarray:
+    tau = local_times(rates, t)
+    alpha, beta, gamma = (rates[..., position, None] for position in (ALPHA, BETA, GAMMA))
+    return tau * (alpha + tau * (beta + tau * gamma))
+
+
+def frequencies(rates: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """dφ/dt, in radians per sample."""
+    tau = local_times(rates, t)
+    alpha, beta, gamma = (rates[..., position, None] for position in (ALPHA, BETA, GAMMA))
+    return alpha + tau * (2 * beta + 3 * tau * gamma)
+
+
+def envelopes(rates: np.ndarray, n: int, t: np.ndarray | None = None) -> np.ndarray:
+    """At the times t, by default those of the window, within which each peaks at 1."""
+
+    def logarithm(times: np.ndarray) -> np.ndarray:
+        tau = local_times(rates, times)
+        return tau * (rates[..., LAMBDA1, None] + tau * rates[..., LAMBDA2, None])
+
+    inside = logarithm(time_powers(n)[0])
+    relative = (inside if t is None else logarithm(t)) - inside.max(axis=-1, keepdims=True)
+    return np.exp(np.maximum(relative, _LEAST_LOG_ENVELOPE))
+
+
+def energy_moments(rates: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
+    """The time at which each envelope's energy is centred, and its standard deviation."""
+    t, energy = time_powers(n)[0], envelopes(rates, n) ** 2
+    energy /= energy.sum(axis=-1, keepdims=True)
+    centre = energy @ t
+    return centre, np.sqrt(np.vecdot(energy, (t - centre[..., None]) ** 2))
+
+
+def in_full(rates: np.ndarray) -> np.ndarray:
+    """The rates with all six columns."""
+    missing = len(RATE_NAMES) - rates.shape[-1]
+    return np.concatenate([rates, np.zeros((*rates.shape[:-1], missing))], axis=-1)
+
+
+def about(rates: np.ndarray, origin: np.ndarray | float) -> np.ndarray:
+    """The same frequencies and envelopes, expanded about another origin. Only the phase shifts."""
+    alpha, beta, gamma, lambda1, lambda2, old = np.moveaxis(rates, -1, 0)
+    shift = origin - old
+    phase = alpha + shift * (2 * beta + 3 * shift * gamma), beta + 3 * shift * gamma, gamma
+    return np.stack([*phase, lambda1 + 2 * shift * lambda2, lambda2, old + shift], axis=-1)
 
 
 @lru_cache(maxsize=8)
@@ -129,12 +188,18 @@ def time_powers(n: int) -> np.ndarray:
     return np.stack([t, t * t])
 
 
-def waveform(rates: np.ndarray, amplitudes: np.ndarray, t: np.ndarray) -> np.ndarray:
-    """The sum of k components, each argument (k, 2), at any times `t`."""
+def waveform(rates: np.ndarray, amplitudes: np.ndarray, t: np.ndarray, n: int = 0) -> np.ndarray:
+    """The sum of one signal's components at any times `t`. Envelopes need the window's length n."""
     total = np.zeros(np.shape(t))
-    for (alpha, beta), (a, b) in zip(rates, amplitudes, strict=True):
-        phase = alpha * t + beta * t * t
-        total += a * np.cos(phase) + b * np.sin(phase)
+    harmonics = len(amplitudes) // max(len(rates), 1)
+    for index, own in enumerate(rates):
+        if len(own) == 2:
+            phase, envelope = own[ALPHA] * t + own[BETA] * t * t, np.ones(())
+        else:
+            phase = phases(own, t.ravel()).reshape(t.shape)
+            envelope = envelopes(own, n, t.ravel()).reshape(t.shape)
+        for h, (a, b) in enumerate(amplitudes[index * harmonics :][:harmonics], 1):
+            total += envelope * (a * np.cos(h * phase) + b * np.sin(h * phase))
     return total
 
 
@@ -142,7 +207,10 @@ def canonical(estimate: Estimate) -> Estimate:
     """The equivalent with α in [0, π], and β in [0, π] for a quadratic or (−π/2, π/2] for a chirp.
 
     At whole t, (α + π, β + π) is the same component, and so is (−α, −β) with b negated.
+    A component with an envelope keeps its form: its refinement does not cross these bounds.
     """
+    if estimate.rates.shape[-1] > 2:
+        return estimate
     beta = estimate.rates[..., 1]
     half_turns = np.where(estimate.kinds == Kind.CHIRP, np.ceil(beta / np.pi - 0.5), 0.0)
     rates = estimate.rates - np.pi * half_turns[..., None]

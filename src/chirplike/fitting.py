@@ -114,7 +114,7 @@ def assemble(recording: Recording, selection: Selection) -> Fit:
     rates, amplitudes = (np.reshape(x, (-1, 2)) for x in (selection.rates, selection.amplitudes))
     residuals = y - (waveform(rates, amplitudes, np.arange(1.0, n + 1)) + selection.constant)
     estimate = Estimate.single(selection.kinds, rates, amplitudes / unit, residuals / unit)
-    errors = uncertainty(estimate, constant)
+    errors = uncertainty(estimate, constant, steady=True)
 
     k, (p, q) = len(selection.kinds), selection.order
     sse = float(residuals @ residuals)

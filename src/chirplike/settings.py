@@ -22,6 +22,13 @@ class Settings:
     constant: bool = True
     rates: str = "auto"
     max_components: int = limits.DEFAULT_MAX_COMPONENTS
+    trend: int | str | None = None
+    f0_range: tuple[float, float] | None = None
+
+    @property
+    def terms(self) -> int:
+        """Of the trend, the constant included. While its degree is open, the constant alone."""
+        return self.constant + (self.trend if isinstance(self.trend, int) else 0)
 
     def __post_init__(self) -> None:
         for name, choices in limits.CHOICES.items():

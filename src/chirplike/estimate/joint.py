@@ -16,7 +16,7 @@ class JointFitter:
 
     signals: np.ndarray
     kinds: tuple[Kind, ...]
-    constant: bool
+    terms: int
     floor: float
     all_rates: bool = True
 
@@ -45,15 +45,15 @@ class JointFitter:
                 rows = rows[wins]
                 lowest[rows], kinds[rows], rates[rows] = step.sse[wins], kind, step.rates[wins]
         kinds, rates = np.hstack([estimate.kinds, kinds]), np.hstack([estimate.rates, rates])
-        return refine(self.signals, kinds, rates, self.constant, self.floor, ROUGH)[0]
+        return refine(self.signals, kinds, rates, self.terms, self.floor, ROUGH)[0]
 
     def without(self, estimate: Estimate, index: int) -> Estimate:
         kinds, rates = np.delete(estimate.kinds, index, 1), np.delete(estimate.rates, index, 1)
-        return refine(self.signals, kinds, rates, self.constant, self.floor, ROUGH)[0]
+        return refine(self.signals, kinds, rates, self.terms, self.floor, ROUGH)[0]
 
     def residuals_without_each(self, estimate: Estimate) -> np.ndarray:
         """Residuals (B, k, n) when one component is dropped and the other amplitudes adjust."""
-        fit = LinearFit.at(self.signals, estimate.rates, self.constant)
+        fit = LinearFit.at(self.signals, estimate.rates, self.terms)
         pairs = np.arange(2 * estimate.kinds.shape[1]).reshape(-1, 2)
         own = fit.inverse_gram[:, pairs[:, :, None], pairs[:, None, :]]
         shifts = (np.linalg.pinv(own) @ fit.amplitudes[..., None]).mT @ fit.inverse_gram[:, pairs]
@@ -62,7 +62,7 @@ class JointFitter:
     def finished(self, estimate: Estimate, sequential: Estimate) -> Estimate:
         """Refine fully. Where the greedy path ends worse than the sequential fit of the same
         order, refine that too and keep the better."""
-        settings = self.constant, self.floor, FINE
+        settings = self.terms, self.floor, FINE
         best, objective = refine(self.signals, estimate.kinds, estimate.rates, *settings)
         rows = np.flatnonzero(sequential.sse < best.sse)
         if rows.size:

@@ -1,7 +1,7 @@
 """What joint refinement minimises, with its derivatives: ln SSE plus a guard against merging.
 
 The amplitudes are eliminated linearly (variable projection). A component's inflation is the
-variance of its a and b relative to that of a lone tone. It is 1.7 for two tones π/n apart, and
+variance of its a and b relative to what it would be alone. It is 1.7 for two tones π/n apart, and
 grows without bound as components merge, when their amplitudes grow and cancel. The guard is zero
 up to INFLATION_LIMIT, so that ordinary fits are exactly least squares.
 """
@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirplike.components import design_matrix, rate_jacobian, time_powers
+from chirplike.design import design_matrix, harmonic_numbers, rate_jacobian, row_sums
+from chirplike.estimate.moves import Moves
 
 INFLATION_LIMIT = 10.0
 # Merging can shrink the SSE as fast as 1/inflation², which this weight stops at √e times the limit.
@@ -21,30 +22,42 @@ _GUARD_WEIGHT = 2.0
 class LinearFit:
     """The best amplitudes for given rates."""
 
-    design: np.ndarray  # (B, 2k + constant, n)
+    design: np.ndarray  # (B, 2kH + terms, n)
     inverse_gram: np.ndarray
-    amplitudes: np.ndarray  # (B, k, 2)
+    amplitudes: np.ndarray  # (B, k·H, 2)
     constant: np.ndarray  # (B,)
     residuals: np.ndarray  # (B, n)
-    inflation: np.ndarray  # (B, k)
+    inflation: np.ndarray  # (B, k·H)
+    lengths: np.ndarray  # (B, k·H): Σ envelope², which is n where there is no envelope
 
     @classmethod
-    def at(cls, signals: np.ndarray, rates: np.ndarray, constant: bool) -> "LinearFit":
-        (count, n), k = signals.shape, rates.shape[1]
-        design = design_matrix(rates, n, constant)
+    def at(
+        cls, signals: np.ndarray, rates: np.ndarray, terms: int, harmonics: int = 1
+    ) -> "LinearFit":
+        (count, n), partials = signals.shape, rates.shape[1] * harmonics
+        waves = 2 * partials
+        design = design_matrix(rates, n, terms, harmonics)
         gram = design @ design.mT
         # The ridge keeps a start on top of another component solvable, for the guard to undo.
         inverse = np.linalg.inv(gram + 1e-13 * n * np.eye(gram.shape[1]))
         coefficients = inverse @ (design @ signals[:, :, None])
-        variances = np.abs(inverse.diagonal(axis1=1, axis2=2)[:, : 2 * k])
+        variances = np.abs(inverse.diagonal(axis1=1, axis2=2))
+        squares = gram.diagonal(axis1=1, axis2=2)
+        lengths = squares[:, 0:waves:2] + squares[:, 1:waves:2]
         return cls(
             design,
             inverse,
-            coefficients[:, : 2 * k].reshape(count, k, 2),
-            coefficients[:, 2 * k :, 0].sum(axis=1),
+            coefficients[:, :waves].reshape(count, partials, 2),
+            coefficients[:, waves : waves + 1, 0].sum(axis=1),
             signals - (coefficients.mT @ design)[:, 0],
-            variances.reshape(count, k, 2).sum(axis=2) * n / 4,
+            (variances[:, 0:waves:2] + variances[:, 1:waves:2]) * lengths / 4,
+            lengths,
         )
+
+    @property
+    def energies(self) -> np.ndarray:
+        """Each component's sum of squares, (B, k·H)."""
+        return (self.amplitudes**2).sum(axis=2) * self.lengths / 2
 
     @property
     def excess(self) -> np.ndarray:
@@ -56,53 +69,94 @@ class LinearFit:
 
 
 def descent_and_hessian(
-    fit: LinearFit, directions: np.ndarray, floor: float
+    fit: LinearFit, moves: Moves, floor: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Minus the gradient, (B, k·d), and the Hessian of the objective, both times SSE/2.
 
-    `directions` (B, k, d, 2) say how each of a component's d coordinates moves its (α, β). The
-    terms that Gauss–Newton drops are kept: they are cheap, and speech leaves large residuals.
+    Write X for the design, c for the amplitudes, r for the residuals and J for the derivatives of
+    Xᵀc by the moves. The Hessian of SSE/2 has three blocks: XXᵀ for the amplitudes, XJᵀ − (∂X)r
+    across, and JJᵀ − cᵀ(∂²X)r for the moves. Eliminating c leaves their Schur complement. The
+    terms in r, which Gauss–Newton drops, are kept: speech leaves large residuals.
     """
-    count, k, d, _ = directions.shape
-    powers = time_powers(fit.residuals.shape[1])
-    weights = (directions.reshape(-1, 2) @ powers).reshape(count, k, d, -1)
-    jacobian = rate_jacobian(fit.design, fit.amplitudes, weights)
+    count, k, d, n = moves.weights.shape
+    jacobian = rate_jacobian(fit.design, fit.amplitudes, moves.weights, moves.phase_rates)
     descent = np.vecdot(jacobian, fit.residuals[:, None])
+    weighted_residuals = moves.weights * fit.residuals[:, None, None]
 
-    # Σ residual·tᵖ·(cos φ, sin φ) for p = 1 … 4.
-    weighted = fit.residuals[:, None] * np.vstack([powers, powers * powers[1]])
-    moments = (fit.design[:, : 2 * k] @ weighted.mT).reshape(count, k, 2, 4)
-    first = moments[..., :2] @ directions.mT
-    of_wave = (fit.amplitudes[..., None] * moments).sum(axis=2)
-    second = directions @ of_wave[..., [[1, 2], [2, 3]]] @ directions.mT
+    # A row's moves change only its own part of the design, so the terms in r are block-diagonal.
+    waves, own = _waves_by_row(fit, k), np.arange(k)
+    across = fit.design @ jacobian.mT
+    design_slopes = _design_slopes(waves @ weighted_residuals.mT, moves.phase_rates)
+    blocks = across[:, : k * waves.shape[2]].reshape(count, k, -1, k, d)
+    blocks[:, own, :, own] -= design_slopes.swapaxes(0, 1)
 
-    own = np.arange(k)
-    cross = fit.design @ jacobian.mT
-    by_component = cross.reshape(count, -1, k, d)
-    by_component[:, 2 * own, own] += first[:, :, 1]
-    by_component[:, 2 * own + 1, own] -= first[:, :, 0]
-    hessian = jacobian @ jacobian.mT - cross.mT @ fit.inverse_gram @ cross
-    hessian.reshape(count, k, d, k, d)[:, own, :, own] += second.swapaxes(0, 1)
+    hessian = jacobian @ jacobian.mT - across.mT @ fit.inverse_gram @ across
+    bending = _bending(fit, moves, jacobian.reshape(count, k, d, n), weighted_residuals)
+    hessian.reshape(count, k, d, k, d)[:, own, :, own] -= bending.swapaxes(0, 1)
 
     excess = fit.excess
     guarded = np.flatnonzero(excess.any(axis=0))
     if guarded.size:
-        slopes = _inflation_slopes(fit, guarded, directions) * (excess[:, guarded, None] > 0)
+        slopes = _inflation_slopes(fit, guarded, moves) * (excess[:, guarded, None] > 0)
         weight = _GUARD_WEIGHT * (np.vecdot(fit.residuals, fit.residuals) + floor)[:, None]
         descent -= weight * (excess[:, None, guarded] @ slopes)[:, 0]
         hessian += weight[:, :, None] * (slopes.mT @ slopes)
     return descent, hessian
 
 
-def _inflation_slopes(fit: LinearFit, guarded: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    """Gradients of ln(inflation) of the guarded components: shape (B, guarded, k·d)."""
-    (count, k, d, _), n = directions.shape, fit.residuals.shape[1]
+def _waves_by_row(fit: LinearFit, k: int) -> np.ndarray:
+    """The design without the trend: shape (B, k, 2H, n)."""
+    count, _, n = fit.design.shape
+    return fit.design[:, : 2 * fit.amplitudes.shape[1]].reshape(count, k, -1, n)
+
+
+def _design_slopes(overlaps: np.ndarray, phase_rates: int) -> np.ndarray:
+    """Σ v·∂X from Σ v·weight·X, both (..., 2H, d), in place.
+
+    A move of the envelope scales each wave. A move of the phase turns (cos, sin) to h·(−sin, cos).
+    """
+    h = harmonic_numbers(1, overlaps.shape[-2] // 2)
+    on_cos, on_sin = overlaps[..., 0::2, :phase_rates], overlaps[..., 1::2, :phase_rates]
+    on_cos[...], on_sin[...] = -h * on_sin, h * on_cos
+    return overlaps
+
+
+def _bending(
+    fit: LinearFit, moves: Moves, jacobian: np.ndarray, weighted_residuals: np.ndarray
+) -> np.ndarray:
+    """Σ residual · the signal's second derivative, by each pair of a row's moves: (B, k, d, d)."""
+    (_, k, d, _), in_phase = moves.weights.shape, moves.phase_rates
+    # Two moves of the phase turn each harmonic half-way round, h² times as fast.
+    h = harmonic_numbers(k, fit.amplitudes.shape[1] // k)
+    half_turned = row_sums(fit.design, -h * h * fit.amplitudes, k)
+    bending = (moves.weights * half_turned) @ weighted_residuals.mT
+    if in_phase < d:
+        # A move of the envelope scales whatever the other move does.
+        scaled = jacobian @ weighted_residuals[:, :, in_phase:].mT
+        bending[..., in_phase:], bending[..., in_phase:, :] = scaled, scaled.mT
+    return bending
+
+
+def _inflation_slopes(fit: LinearFit, guarded: np.ndarray, moves: Moves) -> np.ndarray:
+    """Gradients of ln(inflation) of the guarded components: shape (B, guarded, k·d).
+
+    With g a row of the inverse Gram matrix, its diagonal entry changes by −2·gᵀ(∂X)Xᵀg.
+    """
+    count, k, d, n = moves.weights.shape
+    waves = _waves_by_row(fit, k)
+    width = waves.shape[2]
     rows = fit.inverse_gram[:, (2 * guarded[:, None] + [0, 1]).ravel()]
-    duals = (rows @ fit.design)[:, :, None] * time_powers(n)
-    overlaps = duals.reshape(count, -1, n) @ fit.design[:, : 2 * k].mT
-    overlaps = overlaps.reshape(count, -1, 2, k, 2)
-    loadings = rows[:, :, : 2 * k].reshape(count, -1, 1, k, 2)
-    by_rate = overlaps[..., 0] * loadings[..., 1] - overlaps[..., 1] * loadings[..., 0]
-    by_rate = by_rate.reshape(count, len(guarded), 2, 2, k).sum(axis=2)
-    slopes = np.einsum("bgrk,bkdr->bgkd", by_rate, directions).reshape(count, -1, k * d)
-    return -n / 2 * slopes / fit.inflation[:, guarded, None]
+    weighted_waves = (waves[:, :, :, None] * moves.weights[:, :, None]).reshape(count, -1, n)
+    overlaps = ((rows @ fit.design) @ weighted_waves.mT).reshape(count, -1, k, width, d)
+    loadings = rows[:, :, : k * width].reshape(count, -1, k, width, 1)
+    of_variances = -2 * (loadings * _design_slopes(overlaps, moves.phase_rates)).sum(axis=3)
+    slopes = of_variances.reshape(count, len(guarded), 2, k, d).sum(axis=2)
+    slopes *= (fit.lengths / (4 * fit.inflation))[:, guarded, None, None]
+    if moves.phase_rates < d:
+        # The variance that it is measured against changes with the component's own envelope.
+        own = guarded // (width // 2)
+        energy = (waves[:, own, :2] ** 2).sum(axis=2, keepdims=True)
+        of_lengths = 2 * np.vecdot(energy, moves.weights[:, own, moves.phase_rates :])
+        places = np.arange(len(guarded))
+        slopes[:, places, own, moves.phase_rates :] += of_lengths / fit.lengths[:, guarded, None]
+    return slopes.reshape(count, len(guarded), k * d)

@@ -1,10 +1,9 @@
 """Refine all rates together: damped Newton steps on the guarded sum of squares."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from chirplike.components import Estimate, Kind, time_powers
+from chirplike.components import Estimate, Kind, about, energy_moments
+from chirplike.estimate.moves import unit_moves
 from chirplike.estimate.objective import LinearFit, descent_and_hessian
 
 # Tolerances on n·ln SSE, where 1 is a move of one standard error.
@@ -17,29 +16,35 @@ def refine(
     signals: np.ndarray,
     kinds: np.ndarray,
     rates: np.ndarray,
-    constant: bool,
+    terms: int,
     floor: float,
     tolerance: float,
+    harmonics: int = 1,
+    iterations: int = _MAX_ITERATIONS,
 ) -> tuple[Estimate, np.ndarray]:
     """The nearest joint minimum for each signal, and its objective.
 
-    `floor` is the sum of squares below which only rounding error is left.
+    `floor` is the sum of squares below which only rounding error is left. A component with an
+    envelope comes back with its origin where its energy was centred at the start.
     """
     (count, n), k = signals.shape, kinds.shape[1]
-    fit = LinearFit.at(signals, rates, constant)
+    if k and Kind(kinds.flat[0]).has_envelope:
+        rates = about(rates, energy_moments(rates, n)[0])
+    fit = LinearFit.at(signals, rates, terms, harmonics)
     objective = fit.objective(floor)
     best = Estimate(kinds, rates.copy(), fit.amplitudes, fit.constant, fit.residuals)
     if k == 0:
         return best, objective
 
-    d = len(Kind(kinds.flat[0]).free)
-    directions = _unit_directions(n)[kinds][:, :, :d]
-    descent, hessian = descent_and_hessian(fit, directions, floor)
+    moves = unit_moves(kinds, rates, fit.amplitudes, n)
+    d, lengths = moves.weights.shape[2], fit.lengths
+    descent, hessian = descent_and_hessian(fit, moves, floor)
     damping = np.full(count, 1e-4)
     active = np.arange(count)
-    for _ in range(_MAX_ITERATIONS):
+    for _ in range(iterations):
         variance = (best.sse[active] + floor) / n
-        energy = (best.amplitudes[active] ** 2).sum(axis=2) * n / 2 + variance[:, None]
+        energy = (best.amplitudes[active] ** 2).sum(axis=2) * lengths[active] / 2
+        energy = energy.reshape(-1, k, harmonics).sum(axis=2) + variance[:, None]
         steps = _steps(descent[active], hessian[active], energy, damping[active])
         promising = np.vecdot(steps, descent[active]) > tolerance * variance
         active, steps = active[promising], steps[promising].reshape(-1, k, 1, d)
@@ -47,8 +52,8 @@ def refine(
             break
         length = np.linalg.norm(steps, axis=-1, keepdims=True)
         steps *= _MAX_PHASE_STEP / np.maximum(length, _MAX_PHASE_STEP)
-        trial = best.rates[active] + (steps @ directions[active])[:, :, 0]
-        fit = LinearFit.at(signals[active], trial, constant)
+        trial = best.rates[active] + (steps @ moves.directions[active])[:, :, 0]
+        fit = LinearFit.at(signals[active], trial, terms, harmonics)
         trial_objective = fit.objective(floor)
         better = trial_objective < objective[active]
         damping[active] = np.where(better, damping[active] / 8, damping[active] * 8 + 1e-2)
@@ -58,7 +63,7 @@ def refine(
             best.amplitudes[moved] = fit.amplitudes[better]
             best.constant[moved] = fit.constant[better]
             best.residuals[moved] = fit.residuals[better]
-            slopes, curvatures = descent_and_hessian(fit, directions[active], floor)
+            slopes, curvatures = descent_and_hessian(fit, moves.of(active), floor)
             descent[moved], hessian[moved] = slopes[better], curvatures[better]
     return best, objective
 
@@ -71,11 +76,3 @@ def _steps(
     curvatures, axes = np.linalg.eigh(hessian * scale[:, :, None] * scale[:, None, :])
     along = ((descent * scale)[:, None] @ axes)[:, 0] / (np.abs(curvatures) + damping[:, None])
     return (axes @ along[:, :, None])[:, :, 0] * scale
-
-
-@lru_cache(maxsize=8)
-def _unit_directions(n: int) -> np.ndarray:
-    """For each kind, uncorrelated moves of (α, β) that change the phase by one radian r.m.s."""
-    moves = np.array([[1.0, 0.0], [0.0, 1.0], [-(n + 1.0), 1.0]])
-    linear, square, centred_square = moves / (moves @ time_powers(n)).std(axis=1, keepdims=True)
-    return np.array([[linear, 0 * linear], [square, 0 * square], [linear, centred_square]])

@@ -96,7 +96,7 @@ class Fit:
     def predict(self, t: Any) -> np.ndarray:
         """The fitted signal at times `t`, counted in samples: the data stand at 1 … n."""
         times = np.asarray(t, dtype=float)
-        wave = waveform(self.stacked(*RATE_NAMES), self.stacked("a", "b"), times)
+        wave = waveform(self.stacked("alpha", "beta"), self.stacked("a", "b"), times)
         return wave + (self.constant or 0.0)
 
     def conf_int(self, level: float = 0.95) -> "DataFrame":
@@ -144,9 +144,9 @@ class Fit:
                 matrix[np.ix_(block, block)] = asymptotic_covariance(kind, a, b, self.n, variance)
         else:
             unit = float(np.ptp(self.samples))
-            parts = kinds, self.stacked(*RATE_NAMES), amplitudes / unit, self.residuals / unit
+            parts = kinds, self.stacked("alpha", "beta"), amplitudes / unit, self.residuals / unit
             with using_threads():
-                matrix = uncertainty(Estimate.single(*parts), constant).covariance[0]
+                matrix = uncertainty(Estimate.single(*parts), constant, steady=True).covariance[0]
             units = np.where(np.arange(len(names)) < 2 * len(kinds) + constant, unit, 1.0)
             matrix = matrix * np.outer(units, units)
         return _frame(matrix, list(names)).set_axis(list(names))

@@ -51,8 +51,8 @@ def _run_batch(cell: Cell, data: np.ndarray) -> np.ndarray:
 def errors_and_widths(cell: Cell, estimate: Estimate) -> np.ndarray:
     estimate = _matched(canonical(estimate), cell)
     errors = free_rates(estimate) - free_rates(cell.truth)
-    spread = uncertainty(estimate, constant=False)
-    places = layout(estimate.kinds, constant=False)[:, 2:]
+    spread = uncertainty(estimate, terms=0)
+    places = layout(estimate.kinds, terms=0)[:, 2:]
     se = np.sqrt(spread.covariance[:, places, places])
     widths = se * t_quantile(0.95, spread.dof)[:, :, None]
     return np.stack([errors, widths], axis=1).reshape(len(errors), 2, -1)

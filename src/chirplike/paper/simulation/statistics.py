@@ -82,8 +82,8 @@ def cramer_rao_bounds(cell: Cell) -> np.ndarray:
 
     weights = cell.impulse_response
     autocovariance = cell.sigma2 * np.correlate(np.pad(weights, (0, cell.n - 1)), weights, "valid")
-    derivatives = jacobian(cell.truth, constant=False)[0]
+    derivatives = jacobian(cell.truth, terms=0)[0]
     norms = np.linalg.norm(derivatives, axis=1)
     unit = derivatives / norms[:, None]
     variances = np.linalg.inv(unit @ solve_toeplitz(autocovariance, unit.T)).diagonal() / norms**2
-    return variances[layout(cell.truth.kinds, constant=False)[:, 2:].ravel()]
+    return variances[layout(cell.truth.kinds, terms=0)[:, 2:].ravel()]

@@ -1,0 +1,74 @@
+"""The one design matrix and the one Jacobian. `components` explains the shapes."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from chirplike.components import envelopes, phases, phasors, time_powers
+
+
+def design_matrix(rates: np.ndarray, n: int, terms: int, harmonics: int = 1) -> np.ndarray:
+    """Rows cos φ₁, sin φ₁, cos φ₂, … under their envelopes, then the trend: (B, 2kH + terms, n)."""
+    count, k, width = rates.shape
+    if width == 2:
+        first = turning = phasors(rates, n)
+    else:
+        first = np.exp(1j * phases(rates, time_powers(n)[0]))
+        turning = first * envelopes(rates, n)
+    waves = 2 * k * harmonics
+    design = np.empty((count, waves + terms, n))
+    for index in range(harmonics):
+        if index:
+            turning = turning * first
+        design[:, 2 * index : waves : 2 * harmonics] = turning.real
+        design[:, 2 * index + 1 : waves : 2 * harmonics] = turning.imag
+    design[:, waves:] = _window_trend(n, terms)
+    return design
+
+
+def trend_rows(t: np.ndarray, n: int, terms: int) -> np.ndarray:
+    """Powers 0, 1, … of a time that runs from −1 to 1 over the window: (terms, len(t))."""
+    return np.vander((2 * t - (n + 1)) / n, terms, increasing=True).T
+
+
+@lru_cache(maxsize=8)
+def _window_trend(n: int, terms: int) -> np.ndarray:
+    return trend_rows(time_powers(n)[0], n, int(terms))
+
+
+def fitted_trend(y: np.ndarray, terms: int) -> tuple[np.ndarray, np.ndarray]:
+    """The coefficients of `trend_rows` that fit y best, and their polynomial."""
+    rows = _window_trend(len(y), terms)
+    coefficients = np.linalg.lstsq(rows.T, y)[0] if terms > 1 else np.full(int(terms), y.mean())
+    return coefficients, coefficients @ rows
+
+
+def row_sums(design: np.ndarray, coefficients: np.ndarray, k: int) -> np.ndarray:
+    """Each row's harmonics, weighted by `coefficients` (B, k·H, 2) and added: (B, k, 1, n)."""
+    count, partials, _ = coefficients.shape
+    width = 2 * partials // max(k, 1)
+    waves = design[:, : 2 * partials].reshape(count, k, width, design.shape[2])
+    return coefficients.reshape(count, k, 1, width) @ waves
+
+
+def harmonic_numbers(k: int, harmonics: int) -> np.ndarray:
+    """h for each of the k·H amplitudes, as a column."""
+    return (np.arange(k * harmonics) % harmonics + 1.0)[:, None]
+
+
+def rate_jacobian(
+    design: np.ndarray, amplitudes: np.ndarray, weights: np.ndarray, phase_rates: int
+) -> np.ndarray:
+    """Derivatives of the signal, (B, k·d, n), along d moves of each row of rates.
+
+    The first `phase_rates` moves add `weights` (B, k, d, n) to the phase, and the rest add them to
+    the logarithm of the envelope.
+    """
+    count, k, d, n = weights.shape
+    quarter_turned = amplitudes[..., ::-1] * [1.0, -1.0]
+    if amplitudes.shape[1] > k:
+        quarter_turned *= harmonic_numbers(k, amplitudes.shape[1] // k)
+    jacobian = weights * row_sums(design, quarter_turned, k)
+    if phase_rates < d:
+        jacobian[:, :, phase_rates:] = weights[:, :, phase_rates:] * row_sums(design, amplitudes, k)
+    return jacobian.reshape(count, k * d, n)
