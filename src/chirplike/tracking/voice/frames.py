@@ -116,8 +116,9 @@ def _harmonics_to_noise(windows: Windows, fit: Harmonics, counts: np.ndarray) ->
     ratio = harmonic / (residual + taken)
 
     # The fewer frequencies the noise is spread over, the less well its power is known.
-    spectrum = np.abs(fft.rfft(fit.residuals * np.sqrt(weight))).astype(float) ** 2
-    overlap = weight.shape[1] * np.vecdot(weight, weight) / total**2
+    size = fft.next_fast_len(weight.shape[1], real=True)
+    spectrum = np.abs(fft.rfft(fit.residuals * np.sqrt(weight), size)).astype(float) ** 2
+    overlap = size * np.vecdot(weight, weight) / total**2
     of_noise = overlap * np.vecdot(spectrum, spectrum) / 2 / spectrum.sum(axis=1) ** 2
     of_harmonics = 2 * np.vecdot(power * used, fit.variance) / harmonic**2
     return _DB * np.column_stack([np.log(ratio), np.sqrt(of_noise + of_harmonics)])

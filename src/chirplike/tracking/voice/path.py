@@ -29,7 +29,7 @@ def choose_path(candidates: Candidates, file_power: float) -> np.ndarray:
 
 def _voicing_threshold(power: np.ndarray, file_power: float) -> np.ndarray:
     loudest = np.maximum(ndimage.maximum_filter1d(power, 2 * LOUDNESS_REACH + 1), file_power)
-    return _VOICED_ABOVE + _PER_DB * 10 * np.log10(loudest / (power + 1e-20 * loudest))
+    return _VOICED_ABOVE - _PER_DB * 10 * np.log10(power / (loudest + 1e-30) + 1e-20)
 
 
 def cheapest_states(costs: np.ndarray, moves: np.ndarray) -> np.ndarray:
