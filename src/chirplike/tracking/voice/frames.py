@@ -47,13 +47,20 @@ class VoiceFrames:
 
 
 def measure_frames(
-    sound: Sound, times: np.ndarray, shapes: Shapes, lengths: np.ndarray, p: int | None, unit: float
+    sound: Sound,
+    times: np.ndarray,
+    shapes: Shapes,
+    lengths: np.ndarray,
+    p: int | None,
+    f0_range: tuple[float, float],
 ) -> VoiceFrames:
-    """Frames whose length is NaN are unvoiced. A sample of 1 in `sound` stands for `unit`."""
+    """Frames are unvoiced if their length is NaN, or their pitch proves to be out of range."""
     frames, f0 = len(times), shapes.values[:, 0]
     most = min(p or _MOST_HARMONICS, int(sound.top / np.nanmin(f0, initial=sound.top)))
     amplitudes, errors = np.zeros((frames, most), complex), np.zeros((frames, most))
     counts, hnr = np.zeros(frames, int), np.full((frames, 2), np.nan)
+    se = np.sqrt(np.einsum("fii->fi", shapes.covariance))
+    voiced = (f0 + 3 * se[:, 0] >= f0_range[0]) & (f0 - 3 * se[:, 0] <= f0_range[1])
     for length in np.unique(lengths[np.isfinite(lengths)]):
         for rows in sound.batches(np.flatnonzero(lengths == length), f0, length):
             windows, shape = sound.windows(times[rows], length), shapes.values[rows]
@@ -66,17 +73,15 @@ def measure_frames(
                 windows, fit, shapes.covariance[rows]
             )
             hnr[rows] = _harmonics_to_noise(windows, fit, counts[rows])
+            voiced[rows] &= ~_belongs_above(fit, f0_range[1] / f0[rows])
 
-    voiced = np.isfinite(hnr).all(axis=1)
+    voiced &= np.isfinite(hnr).all(axis=1)
     counts *= voiced
     present = np.arange(counts.max(initial=0)) < counts[:, None]
     amplitudes, errors = (
         np.where(present, a[:, : present.shape[1]], np.nan) for a in (amplitudes, errors)
     )
-    values, se, hnr = (
-        np.where(voiced[:, None], a, np.nan)
-        for a in (shapes.values, np.sqrt(np.einsum("fii->fi", shapes.covariance)), hnr)
-    )
+    values, se, hnr = (np.where(voiced[:, None], a, np.nan) for a in (shapes.values, se, hnr))
     return VoiceFrames(
         voiced=voiced,
         f0_hz=values[:, 0],
@@ -89,10 +94,24 @@ def measure_frames(
         hnr_db_se=hnr[:, 1],
         length_s=np.where(voiced, lengths, np.nan),
         p=counts,
-        amplitudes=np.abs(amplitudes) * unit,
-        amplitudes_se=errors * unit,
+        amplitudes=np.abs(amplitudes) * sound.unit,
+        amplitudes_se=errors * sound.unit,
         phases=np.angle(amplitudes),
     )
+
+
+def _belongs_above(fit: Harmonics, ceiling: np.ndarray) -> np.ndarray:
+    """Whether only every m-th harmonic is there, for an m beyond `ceiling`.
+
+    A sound above the range repeats at m periods too, and the path then finds that subharmonic.
+    """
+    power, k = np.abs(fit.amplitudes) ** 2, np.arange(1, fit.basis.size + 1)
+    m = k[1:8, None]
+    own = (k % m > 0) & (k < 3 * m)  # the first few harmonics that only the lower pitch has
+    beyond_noise = (power - 3 * fit.variance) @ own.T
+    shared = power @ (k % m == 0).T
+    empty = (beyond_noise < 1e-4 * shared) & (shared > 0.9 * power.sum(axis=1, keepdims=True))
+    return (empty & (m.T > ceiling[:, None])).any(axis=1)
 
 
 def _amplitude_errors(windows: Windows, fit: Harmonics, covariance: np.ndarray) -> np.ndarray:

@@ -9,7 +9,9 @@ from chirplike.tracking.voice.scales import Scales
 from chirplike.tracking.voice.shape import Prior, Shapes, refine_shapes
 from chirplike.tracking.voice.sound import Sound
 
-_RUNGS = 4 * 2 ** (np.arange(6) / 2)  # in steps of the path: 20 to 113 ms for speech
+# In steps of the path: 24 to 96 ms for speech. Over longer ones a cubic cannot follow a vibrato,
+# and in noise the misfit would go unseen.
+_RUNGS = 4.8 * 2 ** (np.arange(5) / 2)
 _CHOSEN_PERIODS = 2.5  # fewer leave too little residual to judge the noise by
 FEWEST_PERIODS = 2.0
 _MOST_STEERING = 24  # harmonics; higher ones lose their phase to a voice's jitter

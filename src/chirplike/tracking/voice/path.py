@@ -8,6 +8,7 @@ from chirplike.tracking.voice.candidates import OCTAVE_COST, Candidates
 # Costs are in units of one frame's periodicity.
 _VOICED_ABOVE = 0.38  # white noise's best candidate stays below this
 _PER_DB = 0.01  # a faint frame must be more periodic: it may be hum, or the room ringing on
+_FAINT_DB, _PER_DB_BEYOND = 25, 0.02  # speech spans about this; 37 dB down, nothing is voiced
 _SWITCH = 0.6  # so a voiced stretch needs a few good frames
 _PER_OCTAVE = 3.0  # so an octave's leap and return needs more than a passing doubt
 LOUDNESS_REACH = 100  # frames on each side in which the loudest is sought
@@ -22,14 +23,17 @@ def choose_path(candidates: Candidates, file_power: float) -> np.ndarray:
     moves[1:, :-1, :-1] = _PER_OCTAVE * np.abs(octaves[1:, :, None] - octaves[:-1, None, :])
     # The first candidate pays nothing for its octave, or low voices would count as less voiced.
     voiced = candidates.periodicity + OCTAVE_COST * (octaves - octaves[:, :1])
-    merits = np.column_stack([voiced, _voicing_threshold(candidates.power, file_power)])
+    merits = np.column_stack([voiced, _voicing_threshold(candidates, file_power)])
     options = np.column_stack([candidates.f0, np.full(frames, np.nan)])
     return options[np.arange(frames), cheapest_states(-merits, moves)]
 
 
-def _voicing_threshold(power: np.ndarray, file_power: float) -> np.ndarray:
-    loudest = np.maximum(ndimage.maximum_filter1d(power, 2 * LOUDNESS_REACH + 1), file_power)
-    return _VOICED_ABOVE - _PER_DB * 10 * np.log10(power / (loudest + 1e-30) + 1e-20)
+def _voicing_threshold(candidates: Candidates, file_power: float) -> np.ndarray:
+    # Only periodic frames set the standard, so that a knock does not silence its neighbours.
+    periodic = candidates.power * (candidates.periodicity[:, 0] > _VOICED_ABOVE)
+    loudest = np.maximum(ndimage.maximum_filter1d(periodic, 2 * LOUDNESS_REACH + 1), file_power)
+    down = -10 * np.log10(np.clip(candidates.power / (loudest + 1e-30), 1e-20, 1))
+    return _VOICED_ABOVE + _PER_DB * down + _PER_DB_BEYOND * np.maximum(down - _FAINT_DB, 0)
 
 
 def cheapest_states(costs: np.ndarray, moves: np.ndarray) -> np.ndarray:

@@ -32,17 +32,20 @@ class Sound:
     rate: float
     top: float  # Hz; nothing above is fitted
     start: float  # seconds of padding before the first true sample
+    unit: float  # what a sample of 1 stands for
 
     @classmethod
     def cleaned(cls, samples: np.ndarray, rate: float, low: float, padding: int) -> "Sound":
         """Without the offset and the rumble an octave or more below the lowest pitch."""
+        unit = np.abs(samples).max() or 1.0  # single precision has a narrow range
+        samples = samples / unit
         sections = signal.butter(4, low / 2, "highpass", fs=rate, output="sos")
         # Mirrored ends keep the mean, so the filter has no step to ring on.
         mirrored = min(len(samples) - 1, int(8 * rate / low))
         samples = signal.sosfiltfilt(
             sections, samples - np.median(samples), padtype="even", padlen=mirrored
         )
-        return cls(np.pad(samples, (padding, 0)), rate, 0.48 * rate, padding / rate)
+        return cls(np.pad(samples, (padding, 0)), rate, 0.48 * rate, padding / rate, unit)
 
     def resampled(self, ratio: Fraction) -> "Sound":
         if ratio == 1:
@@ -51,7 +54,7 @@ class Sound:
         samples = signal.resample_poly(self.samples, up, down, window=("kaiser", 6.0))
         rate = self.rate * up / down
         # The resampler's filter is flat up to 0.4 of the lower rate.
-        return Sound(samples, rate, 0.4 * min(rate, self.rate), self.start)
+        return Sound(samples, rate, 0.4 * min(rate, self.rate), self.start, self.unit)
 
     def windows(self, times: np.ndarray, length: float) -> Windows:
         """Parabolic weights, the most efficient for a local polynomial; zero beyond the sound."""

@@ -51,14 +51,16 @@ def track_voice(
         )
     scales = Scales.of(sample_rate, f0_range)
     samples = np.nan_to_num(np.asarray(samples, float), posinf=0, neginf=0)
-    unit = np.abs(samples).max() or 1.0
+    if not samples.size:
+        samples = np.zeros(1)
     # Padding puts the path's frames at the same places of the file, however it was cut.
     padding = offset % scales.stride
-    sound = Sound.cleaned(samples / unit, sample_rate, scales.low, padding)
+    sound = Sound.cleaned(samples, sample_rate, scales.low, padding)
     times = (np.asarray(centres, float) - offset + padding) / sample_rate
     # Silence divides by zero, and its frames then drop out as not finite.
     with np.errstate(all="ignore"):
         working = sound.resampled(scales.ratio)
+        unit = sound.unit
         file_power = (samples / unit).var() if power is None else power / unit / unit
         path = choose_path(find_candidates(working.samples, scales), file_power)
         shapes, lengths = fit_shapes(
@@ -69,11 +71,9 @@ def track_voice(
             None if length is None else length / sample_rate,
             p,
         )
-        f0, slack = shapes.values[:, 0], 3 * np.sqrt(shapes.covariance[:, 0, 0])
-        lengths[(f0 + slack < scales.low) | (f0 - slack > scales.high)] = np.nan
         # Harmonics and noise are measured on the recording itself, unless it is ultrasonic.
         audible = sound.resampled(Fraction(1, math.ceil(1 / (5 * scales.ratio))))
-        return measure_frames(audible, times, shapes, lengths, p, unit)
+        return measure_frames(audible, times, shapes, lengths, p, f0_range)
 
 
 def _guesses(path: np.ndarray, times: np.ndarray, step: float) -> np.ndarray:
