@@ -26,7 +26,7 @@ class VoiceFrames:
     envelope: np.ndarray  # (frames, 2): λ₁ and λ₂ of exp(λ₁τ + λ₂τ²), with τ in seconds
     hnr_db: np.ndarray
     hnr_db_se: np.ndarray
-    length_s: np.ndarray
+    length_s: np.ndarray  # of the window that gave the pitch
     p: np.ndarray  # 0 where unvoiced
     amplitudes: np.ndarray  # (frames, harmonics), NaN beyond the frame's p
     amplitudes_se: np.ndarray
@@ -51,18 +51,22 @@ def measure_frames(
     times: np.ndarray,
     shapes: Shapes,
     lengths: np.ndarray,
+    local: np.ndarray,
     p: int | None,
     f0_range: tuple[float, float],
 ) -> VoiceFrames:
-    """Frames are unvoiced if their length is NaN, or their pitch proves to be out of range."""
+    """`lengths` are the windows that gave the shapes, and `local` those to use here.
+
+    Frames are unvoiced if these are NaN, or if their pitch proves to be out of range.
+    """
     frames, f0 = len(times), shapes.values[:, 0]
     most = min(p or _MOST_HARMONICS, int(sound.top / np.nanmin(f0, initial=sound.top)))
     amplitudes, errors = np.zeros((frames, most), complex), np.zeros((frames, most))
     counts, hnr = np.zeros(frames, int), np.full((frames, 2), np.nan)
     se = np.sqrt(np.einsum("fii->fi", shapes.covariance))
     voiced = (f0 + 3 * se[:, 0] >= f0_range[0]) & (f0 - 3 * se[:, 0] <= f0_range[1])
-    for length in np.unique(lengths[np.isfinite(lengths)]):
-        for rows in sound.batches(np.flatnonzero(lengths == length), f0, length):
+    for length in np.unique(local[np.isfinite(local)]):
+        for rows in sound.batches(np.flatnonzero(local == length), f0, length):
             windows, shape = sound.windows(times[rows], length), shapes.values[rows]
             counts[rows] = harmonics_below(sound.top, shape, length, most)
             fit = Harmonics(windows, shape, counts[rows])
@@ -121,7 +125,9 @@ def _amplitude_errors(windows: Windows, fit: Harmonics, covariance: np.ndarray) 
         [np.average(windows.tau**i, axis=1, weights=mass + 1e-30) for i in (1, 2)]
     )
     carried = np.einsum("fi,fij,fj->f", moments, covariance[:, 3:, 3:], moments)
-    return np.sqrt(fit.variance / 2 + np.abs(fit.amplitudes) ** 2 * carried[:, None])
+    # Like Student's t, this allows for the noise being known from a few bands only.
+    own = fit.variance / 2 * (1 + 2 / fit.freedom[:, None])
+    return np.sqrt(own + np.abs(fit.amplitudes) ** 2 * carried[:, None])
 
 
 def _harmonics_to_noise(windows: Windows, fit: Harmonics, counts: np.ndarray) -> np.ndarray:

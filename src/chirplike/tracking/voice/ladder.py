@@ -14,6 +14,7 @@ from chirplike.tracking.voice.sound import Sound
 _RUNGS = 4.8 * 2 ** (np.arange(5) / 2)
 _CHOSEN_PERIODS = 2.5  # fewer leave too little residual to judge the noise by
 FEWEST_PERIODS = 2.0
+_LOCAL_PERIODS = 4.0
 _MOST_STEERING = 24  # harmonics; higher ones lose their phase to a voice's jitter
 _MISFIT = 12.0  # noise alone exceeds this χ² of two terms once in 400 windows
 _NOISE_GROWTH = 2.0  # beyond it, most of the residual is the sound changing, not noise
@@ -66,6 +67,15 @@ def fit_shapes(
                 kept.put(rows, new)
                 lengths[rows] = rung
     return kept, lengths
+
+
+def local_lengths(f0: np.ndarray, lengths: np.ndarray, scales: Scales) -> np.ndarray:
+    """The shorter windows for amplitudes and noise, which change faster than the pitch does.
+
+    They depend on the pitch alone where they can, so that frames are comparable.
+    """
+    rungs = _lengths(scales, None)
+    return np.minimum(lengths, rungs.take(np.searchsorted(rungs, _LOCAL_PERIODS / f0), mode="clip"))
 
 
 def _lengths(scales: Scales, length: float | None) -> np.ndarray:

@@ -8,7 +8,12 @@ import numpy as np
 from chirplike.errors import InputError
 from chirplike.tracking.voice.candidates import find_candidates
 from chirplike.tracking.voice.frames import VoiceFrames, measure_frames
-from chirplike.tracking.voice.ladder import FEWEST_PERIODS, fit_shapes, longest_window
+from chirplike.tracking.voice.ladder import (
+    FEWEST_PERIODS,
+    fit_shapes,
+    local_lengths,
+    longest_window,
+)
 from chirplike.tracking.voice.path import LOUDNESS_REACH, choose_path
 from chirplike.tracking.voice.scales import Scales
 from chirplike.tracking.voice.sound import Sound
@@ -73,7 +78,8 @@ def track_voice(
         )
         # Harmonics and noise are measured on the recording itself, unless it is ultrasonic.
         audible = sound.resampled(Fraction(1, math.ceil(1 / (5 * scales.ratio))))
-        return measure_frames(audible, times, shapes, lengths, p, f0_range)
+        local = lengths if length else local_lengths(shapes.values[:, 0], lengths, scales)
+        return measure_frames(audible, times, shapes, lengths, local, p, f0_range)
 
 
 def _guesses(path: np.ndarray, times: np.ndarray, step: float) -> np.ndarray:
