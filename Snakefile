@@ -9,6 +9,7 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/resources.smk"
 include: "workflow/rules/recordings.smk"
 include: "workflow/rules/speech.smk"
 include: "workflow/rules/simulation.smk"

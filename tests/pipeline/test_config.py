@@ -9,7 +9,6 @@ from signals import ROOT
 from chirplike import InputError
 from chirplike.pipeline.config import load_config
 from chirplike.pipeline.recordings import list_recordings, reproduces_paper
-from chirplike.pipeline.resources import expected_samples, growing, search_minutes
 
 
 def configured(folder, text, encoding="utf-8"):
@@ -110,10 +109,3 @@ def test_a_sheet_may_give_one_file_several_windows(tmp_path):
 def test_a_mistake_in_a_sheet_is_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         from_sheet(tmp_path, text)
-
-
-def test_resources_follow_the_window_and_grow_on_a_retry():
-    short, long = (expected_samples({"options": {"length": x}}) for x in (512, "400ms"))
-    assert expected_samples({"options": {"length": "0.4 seconds"}}) == long == 19_200
-    assert search_minutes(long, 60, "auto") > 5 * search_minutes(short, 60, "auto")
-    assert [growing(lambda _: 100)(None, attempt) for attempt in (1, 2, 3)] == [100, 200, 400]

@@ -1,44 +1,36 @@
 # The checked config, and what follows from it.
 
-import gc
 import os
 import sys
 from functools import cache
 from pathlib import Path
 
 from chirplike.bundle import PAPER_RECORDINGS
-from chirplike.errors import InputError
 from chirplike.models import PAPER_MODELS
-from chirplike.pipeline import resources as cost
+from chirplike.paper.simulation.study import labelled_cells
 from chirplike.pipeline.chunks import chunk_files
 from chirplike.pipeline.config import load_config
-from chirplike.pipeline.digest import code_digest
 from chirplike.pipeline.failures import failure_summary
-from chirplike.pipeline.handover import hand_over, handed_over
 from chirplike.pipeline.recordings import fingerprint, list_recordings, reproduces_paper
-from chirplike.paper.simulation.study import labelled_cells
+from chirplike.pipeline.workarounds import handover, lock, process
+from chirplike.pipeline.workarounds.digest import code_digest
 
-# Planning makes millions of lasting objects, which the collector would visit again and again.
-gc.set_threshold(100_000)
+process.prepare()
 
 
 def checked_settings():
     # Not the configfile directive: YAML's own typing would misread values such as 0100 and 1e3.
     files = [Path(workflow.basedir) / "config.yaml", *workflow.config_settings.configfiles]
-    try:
+    with process.plain_refusal():
         settings = load_config(files, workflow.config_settings.config)
         recordings = list_recordings(settings)
-    except InputError as error:
-        print(f"chirplike: {error}", file=sys.stderr, flush=True)
-        # Snakemake would wrap any exception, SystemExit too, in a traceback.
-        os._exit(2)
     settings["reproduce"] = reproduces_paper(settings, recordings)
     # Each script gets a copy of the config, and none needs what can be a very long list.
     del settings["recordings"]
     return settings, recordings
 
 
-config, RECORDINGS = (workflow.remote_exec and handed_over()) or checked_settings()
+config, RECORDINGS = (workflow.remote_exec and handover.handed_over()) or checked_settings()
 REPRODUCE = config["reproduce"]
 NAMES = {folder: entry["name"] for folder, entry in RECORDINGS.items()}
 STUDY = {key: value for key, value in config["simulation"].items() if key != "chunk_size"}
@@ -54,7 +46,9 @@ wildcard_constraints:
 
 
 onstart:
-    hand_over(out("work/handover.json"), config, RECORDINGS)
+    with process.plain_refusal():
+        lock.clear_leftovers(Path(config["results"]))
+    handover.hand_over(out("work/handover.json"), config, RECORDINGS)
 
 
 onsuccess:
@@ -87,37 +81,6 @@ def recording_name(wildcards):
     return {"name": NAMES[wildcards.recording]}
 
 
-@cache
-def window_length(folder):
-    return cost.expected_samples(RECORDINGS[folder])
-
-
-def reading_mb(wildcards):
-    return cost.BASE_MB + min(30 * cost.file_mb(RECORDINGS[wildcards.recording]["path"]), 3000)
-
-
-def reading_minutes(wildcards):
-    return 0.9 + cost.file_mb(RECORDINGS[wildcards.recording]["path"]) / 50
-
-
-def arrays_mb(wildcards):
-    return cost.arrays_mb(window_length(wildcards.recording), config["fit"]["max_components"])
-
-
-def arrays_minutes(wildcards):
-    return 0.7 + window_length(wildcards.recording) / 10_000
-
-
-def search_threads(wildcards):
-    """Short windows gain less from threads than from running side by side."""
-    return min(8, 1 + window_length(wildcards.recording) // 4_000)
-
-
-def search_minutes(wildcards):
-    n = window_length(wildcards.recording)
-    return cost.search_minutes(n, config["fit"]["max_components"], config["fit"]["rates"])
-
-
 def cell_folder(cell):
     return Path(out(f"work/simulation/seed-{STUDY['seed']}/{cell}"))
 
@@ -126,17 +89,3 @@ def cell_folder(cell):
 def chunks_of(cell):
     size = config["simulation"]["chunk_size"]
     return [str(path) for path in chunk_files(cell_folder(cell), STUDY["replicates"], size)]
-
-
-def chunk_mb(wildcards):
-    return (
-        cost.BASE_MB
-        + 100
-        + 0.01 * CELLS[wildcards.cell].n
-        + 1e-3 * (int(wildcards.stop) - int(wildcards.start))
-    )
-
-
-def chunk_minutes(wildcards):
-    count = int(wildcards.stop) - int(wildcards.start)
-    return cost.simulation_minutes(CELLS[wildcards.cell], count)

@@ -7,6 +7,8 @@ rule ingest:
         out("work/recordings/{recording}/window.json"),
     log:
         out("logs/{recording}/ingest.log"),
+    priority: 2
+    retries: 2  # for a passing fault of the file system
     group:
         "recordings"
     conda:
@@ -30,7 +32,7 @@ rule select_order:
         timing=out("work/recordings/{recording}/timing.json"),
     log:
         out("logs/{recording}/select_order.log"),
-    priority: 1  # the longest jobs, so they start first
+    priority: 2  # the longest jobs, so they start first
     group:
         "recordings"
     conda:
@@ -119,6 +121,6 @@ rule recording_figures:
         runtime=cost.growing(arrays_minutes),
     params:
         recording=recording_name,
-        code=code_digest("recording_figures", "report/templates/*"),
+        code=code_digest("recording_figures", "show/pages/templates/*"),
     script:
         "../../scripts/recording_figures.py"

@@ -1,5 +1,7 @@
 # The one page to read.
 
+TEMPLATES = ("show/pages/templates/*", "paper/templates/*")
+
 
 rule write_report:
     input:
@@ -28,6 +30,6 @@ rule write_report:
     params:
         recordings=lambda _: RECORDINGS,
         settings=lambda _: {"fit": config["fit"]} | ({"simulation": STUDY} if REPRODUCE else {}),
-        code=code_digest("write_report", "report/templates/*", "data/paper/*.csv"),
+        code=code_digest("write_report", *TEMPLATES, "data/paper/*.csv"),
     script:
         "../../scripts/write_report.py"

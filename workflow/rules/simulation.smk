@@ -6,6 +6,7 @@ rule simulate:
         str(cell_folder("{cell}") / "{start}-{stop}.npy"),
     log:
         out("logs/simulation/{cell}.{start}-{stop}.log"),
+    priority: 1  # before the recordings' short jobs, which fill the cores at the end
     group:
         "simulation"
     conda:
@@ -36,6 +37,7 @@ rule simulation_tables:
         verification_tex=out("tables/verification.tex"),
     log:
         out("logs/simulation_tables.log"),
+    priority: 1
     localrule: True
     conda:
         ENVIRONMENT
@@ -65,6 +67,7 @@ rule simulation_figures:
         pdf=[out(f"figures/simulation_{name}.pdf") for name in ("variance", "mse", "coverage")],
     log:
         out("logs/simulation_figures.log"),
+    priority: 1
     localrule: True
     conda:
         ENVIRONMENT

@@ -8,17 +8,17 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from chirplike import __version__
+from chirplike.cli.console import spell_out_symbols
 from chirplike.cli.options import add_fit_options, add_read_options, add_search_options
 from chirplike.errors import InputError
+from chirplike.patterns import expanded
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     # The fits use one BLAS thread; starting more only delays NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    spell_out_symbols()
     warnings.formatwarning = lambda message, *_, **__: f"chirplike: warning: {message}\n"
     parser, fit_parser, run_parser = _parsers()
     # After "--" come files only, even those that begin with a dash.
@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if command == ["fit"]:
             parsed = fit_parser.parse_intermixed_args(options)
-            parsed.files += map(Path, files)
+            parsed.files = expanded([*parsed.files, *map(Path, files)])
             if not parsed.files:
                 fit_parser.error("name at least one FILE")
             from chirplike.cli.fit import fit_files
@@ -78,6 +78,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, ...]:
     )
     run.add_argument("--out", type=Path, metavar="DIR", help="default: results")
     run.add_argument("--sample-sheet", metavar="FILE", help="a table with a row per recording")
+    run.add_argument("--full-log", action="store_true", help="show Snakemake's log, not a bar")
     run.add_argument(
         "--configfile", action="append", default=[], metavar="FILE", help="settings to change"
     )

@@ -3,47 +3,40 @@
 import argparse
 import os
 import re
+import statistics
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from chirplike import bundle
 from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
+from chirplike.cli.watch import Watcher
 from chirplike.errors import InputError
-from chirplike.files import remove_partial_files, write_json
+from chirplike.files import write_json
 from chirplike.naming import printable
+from chirplike.pipeline import resources
 from chirplike.pipeline.config import load_config, parse_yaml
 from chirplike.pipeline.failures import failure_summary
-from chirplike.pipeline.recordings import list_recordings
+from chirplike.pipeline.findings import recording_findings, simulation_findings
+from chirplike.pipeline.progress import Progress
+from chirplike.pipeline.recordings import list_recordings, reproduces_paper
+from chirplike.pipeline.workarounds import lock
+from chirplike.pipeline.workarounds.warm_start import warm_start
 from chirplike.threads import available_cpus
 
-_TARGETS = ("all", "speech", "simulation")
-_OUTPUT_FOLDERS = ("fits", "tables", "figures", "recordings", "work")
-# With more recordings than this, Snakemake's account of every job would bury its progress.
+TARGETS = ("all", "speech", "simulation")
+# With more recordings than this, a dry run's account of every job would bury its totals.
 _MOST_LISTED = 100
+_SAMPLED_FOR_PACE = 20
+
+Config = dict[str, Any]
 
 
 def run_workflow(options: argparse.Namespace, others: list[str], files: list[str]) -> int:
-    from snakemake import cli
-
-    # Only Snakemake's parser knows which words are the values of its own options.
-    parsed, unknown = cli.get_argument_parser().parse_known_args(others)
-    if strange := [word for word in unknown if word.startswith("-")]:
-        raise InputError(
-            f"{strange[0]} is not an option of run or of Snakemake. See chirplike run --help; "
-            "if it is a file, put -- before it."
-        )
-    targets = [*parsed.targets, *unknown]  # files that follow an option are left over too
-    named = [word for word in targets if word not in _TARGETS]
-    others = [word for word in others if not any(word is name for name in named)]
-    for name in parsed.profile or ():
-        full = {name: _profile(name), f"--profile={name}": f"--profile={_profile(name)}"}
-        others = [full.get(word, word) for word in others]
-    if parsed.directory or parsed.snakefile:
-        raise InputError("run chooses --directory and --snakefile itself. Use --out instead.")
-
+    parsed, others, named, targets = _split_words(others)
     shipped, local = bundle.ROOT / "config.yaml", Path("config.yaml")
     if not options.configfile and local.exists() and not local.samefile(shipped):
         print("chirplike: to use ./config.yaml, add --configfile config.yaml.", file=sys.stderr)
@@ -58,36 +51,113 @@ def run_workflow(options: argparse.Namespace, others: list[str], files: list[str
     shared = shared and out.name == config["results"]
     directory, config["results"] = (out.parent, out.name) if shared else (out, ".")
 
-    (out / "work").mkdir(parents=True, exist_ok=True)
-    with _exclusive(out / "work/lock") as locked:
-        if locked and not parsed.dryrun:
-            remove_partial_files(out / folder for folder in _OUTPUT_FOLDERS)
-        settings = out / "work/config.json"  # Snakemake reads it in every job, and YAML is slow
+    settings = out / "work/config.json"  # Snakemake reads it in every job, and YAML is slow
+    arguments = ["--snakefile", str(bundle.ROOT / "Snakefile"), "--directory", str(directory)]
+    arguments += ["--configfile", str(settings)]
+    # What profiles/default sets, without the line that announces a profile.
+    arguments += ["--workflow-profile", "none", "--scheduler", "greedy"]
+    if parsed.dryrun and len(recordings) > _MOST_LISTED and parsed.quiet is None:
+        arguments += ["--quiet", "rules"]
+    if not (parsed.cores or parsed.jobs or parsed.profile):
+        arguments += ["--cores", str(available_cpus())]
+    arguments += ["--rerun-incomplete", "--keep-going"]
+    # Whoever sets how Snakemake logs wants to see its log.
+    own_logging = parsed.verbose or parsed.debug or parsed.logger or parsed.quiet is not None
+    log = None if options.full_log or own_logging or parsed.dryrun else out / "logs/run.log"
+    watcher = Watcher(log, partial(_plan, config, recordings, parsed.cores))
+
+    with ExitStack() as stack:
+        arguments += ["--nolock"] * lock.claim(out)
+        stack.callback(lock.release, out)
         write_json(settings, config)
-        arguments = ["--snakefile", str(bundle.ROOT / "Snakefile"), "--directory", str(directory)]
-        arguments += ["--configfile", str(settings), "--rerun-incomplete"]
-        if len(recordings) > _MOST_LISTED and parsed.quiet is None:
-            arguments += ["--quiet", "rules"]
-        arguments += ["--nolock"] * locked + ["--keep-going"]
-        if not (parsed.cores or parsed.jobs or parsed.profile):
-            arguments += ["--cores", str(available_cpus())]
-        # Snakemake keeps a cache in the home folder unless told otherwise.
-        os.environ.setdefault("XDG_CACHE_HOME", str(directory / ".snakemake/cache"))
-        os.environ["CHIRPLIKE_REPORTS_FAILURES"] = "1"
-        sys.argv = list(map(printable, sys.argv))  # Snakemake's log of it must be UTF-8
-        try:
-            cli.main([*arguments, *others])
-        except SystemExit as stop:
-            if stop.code:
-                return 1
-    return 0 if parsed.dryrun else _closing_word(out, targets)
+        stack.enter_context(watcher.watching())
+        if not parsed.debug:  # the debugger needs a job's standard input
+            stack.enter_context(warm_start())
+        succeeded = _snakemake([*arguments, *others], directory)
+    for line in watcher.closing_lines(succeeded):
+        print(line, file=sys.stderr)
+    if not succeeded:
+        return 1
+    if parsed.dryrun or not watcher.executed:
+        return 0
+    reproduce = reproduces_paper(config, recordings)
+    return _closing_word(out, set(targets or ["all"]), config["simulation"], reproduce)
 
 
-def _closing_word(out: Path, targets: list[str]) -> int:
-    asked = [word for word in targets if word in _TARGETS] or ["all"]
-    if "all" in asked and (out / "report.html").exists():
-        print(f"Report: {out / 'report.html'}")
-    failures = "" if asked == ["simulation"] else failure_summary(out / "work/failures.json")
+class _Word(str):
+    """A word that remembers its place, as the file in `run 2 --cores 2` must."""
+
+    place: int
+
+
+def _split_words(words: list[str]) -> tuple[argparse.Namespace, list[str], list[str], list[str]]:
+    """Snakemake's options, the words to pass on to it, the files, and the targets."""
+    from snakemake import cli
+
+    placed = list(map(_Word, words))
+    for place, word in enumerate(placed):
+        word.place = place
+    # Only Snakemake's parser knows which words are the values of its own options.
+    parsed, unknown = cli.get_argument_parser().parse_known_args(placed)
+    if strange := [word for word in unknown if word.startswith("-")]:
+        raise InputError(
+            f"{strange[0]} is not an option of run or of Snakemake. See chirplike run --help; "
+            "if it is a file, put -- before it."
+        )
+    if parsed.directory or parsed.snakefile:
+        raise InputError("run chooses --directory and --snakefile itself. Use --out instead.")
+    free = {word.place for word in (*parsed.targets, *unknown)}  # those after an option too
+    passed = [word for place, word in enumerate(words) if place not in free]
+    for name in parsed.profile or ():
+        full = {name: _profile(name), f"--profile={name}": f"--profile={_profile(name)}"}
+        previous = ["", *passed]
+        passed = [
+            word if before == "--executor" else full.get(word, word)
+            for before, word in zip(previous, passed, strict=False)
+        ]
+    files = [words[place] for place in sorted(free) if words[place] not in TARGETS]
+    targets = [words[place] for place in sorted(free) if words[place] in TARGETS]
+    return parsed, [*targets, *passed], files, targets
+
+
+def _snakemake(arguments: list[str], directory: Path) -> bool:
+    from snakemake import cli
+
+    # Snakemake keeps a cache in the home folder unless told otherwise.
+    os.environ.setdefault("XDG_CACHE_HOME", str(directory / ".snakemake/cache"))
+    os.environ["CHIRPLIKE_REPORTS_FAILURES"] = "1"
+    sys.argv = list(map(printable, sys.argv))  # Snakemake's log of it must be UTF-8
+    try:
+        cli.main(arguments)
+    except SystemExit as stop:
+        return not stop.code
+    return True
+
+
+def _plan(config: Config, recordings: Config, cores: int | None, jobs: dict[str, int]) -> Progress:
+    sample = islice(recordings.values(), _SAMPLED_FOR_PACE if "select_order" in jobs else 0)
+    most, rates = config["fit"]["max_components"], config["fit"]["rates"]
+    searches = [
+        resources.search_seconds(resources.expected_samples(e), most, rates) for e in sample
+    ]
+    seconds = {"select_order": statistics.mean(searches)} if searches else {}
+    return Progress(jobs, seconds, min(cores or available_cpus(), available_cpus()))
+
+
+def _closing_word(out: Path, asked: set[str], study: Config, reproduce: bool) -> int:
+    everything = "all" in asked
+    described = everything or "describe" in asked
+    lines = recording_findings(out, described, fitted=everything or "speech" in asked)
+    if "simulation" in asked or (everything and reproduce):
+        lines += simulation_findings(out, study)
+    report = out / "report.html"
+    print(
+        *lines,
+        f"Report: {report}" if everything and report.exists() else f"Results: {out}",
+        sep="\n",
+        flush=True,
+    )
+    failures = "" if asked == {"simulation"} else failure_summary(out / "work/failures.json")
     print(failures, end="", file=sys.stderr)
     return 2 if failures else 0
 
@@ -113,21 +183,3 @@ def _profile(name: str) -> str:
     """The shipped profile of that name, unless the user has a folder so called."""
     shipped = bundle.ROOT / "workflow/profiles" / name
     return str(shipped) if shipped.is_dir() and not Path(name).exists() else name
-
-
-@contextmanager
-def _exclusive(path: Path) -> Iterator[bool]:
-    """Hold a lock that, unlike Snakemake's, dies with the run. False where there is none."""
-    with path.open("w") as file:
-        try:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            locked = True
-        except BlockingIOError:
-            raise InputError(
-                f"Another run is writing to {path.parents[1]}. Wait, or choose another --out."
-            ) from None
-        except (ImportError, OSError):
-            locked = False
-        yield locked

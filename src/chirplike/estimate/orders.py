@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from chirplike import progress
 from chirplike.components import Estimate, Kind, canonical
 from chirplike.estimate.criteria import rounding_floor, score
 from chirplike.estimate.joint import JointFitter
@@ -84,6 +85,7 @@ class OrderSearch:
         fixed_p, fixed_q = self.settings.p, self.settings.q
         table = _Table(self)
         for p in range(self.limit - (fixed_q or 0) + 1) if fixed_p is None else [fixed_p]:
+            progress.report("sequential fits", p, self.limit)
             row: list[float] = []
             for q in range(self.limit - p + 1) if fixed_q is None else [fixed_q]:
                 row.append(table.put((p, q), self.steps.at(p, q)))
@@ -99,6 +101,7 @@ class OrderSearch:
         estimate = Estimate.empty(self.signal)
         while True:
             order = self._order_of(estimate)
+            progress.report("adding components", sum(order), self.limit)
             owed = [0 if want is None else want - order[i] for i, want in enumerate(fixed)]
             if not any(owed):
                 table.put(order, estimate)
@@ -113,6 +116,7 @@ class OrderSearch:
         free = [self.settings.p is None, self.settings.q is None]
         order = self._order_of(estimate)
         while sum(order) >= sum(table.best()):
+            progress.report("dropping components", sum(order), self.limit)
             slots = [self.kinds.index(kind) for kind in estimate.kinds[0]]
             droppable = [index for index, slot in enumerate(slots) if free[slot]]
             if not droppable:

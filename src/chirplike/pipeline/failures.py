@@ -1,11 +1,14 @@
-"""The closing word on recordings that failed."""
+"""Why recordings and jobs failed, in a line each."""
 
+import re
 from pathlib import Path
 
 from chirplike.files import StrPath, read_json
 from chirplike.show.numbers import counted
 
 _LISTED = 20
+_EXCEPTION = re.compile(r"^[\w.]+(?:Error|Exception)(?:: .+)?$", re.MULTILINE)
+_TAIL_BYTES = 10_000
 
 
 def failure_summary(path: StrPath) -> str:
@@ -16,3 +19,27 @@ def failure_summary(path: StrPath) -> str:
     lines = [f"  {name}: {cause}" for name, cause in list(failures.items())[:_LISTED]]
     heading = f"{counted(len(failures), 'recording')} failed; the report lists every one:"
     return "\n".join([heading, *lines, ""])
+
+
+def job_failure(logs: list[Path], message: str, run_log: Path) -> tuple[str, Path]:
+    """A failed job's cause, and the log to read. `message` is what Snakemake said of it."""
+    for log in logs:
+        # A log that ends with the resources used is that of a job that ended well.
+        if (raised := _EXCEPTION.findall(text := _tail(log))) and " s of CPU" not in text[-60:]:
+            return raised[-1], log
+    if killed := re.search(r"SIG[A-Z]+", message):
+        hint = ", perhaps for lack of memory" * (killed[0] == "SIGKILL")
+        return f"it was ended by {killed[0]}{hint}", run_log
+    # It failed before it could open its log, as when a library is missing.
+    raised = [line for line in _EXCEPTION.findall(_tail(run_log)) if ": " in line]
+    lines = [line for line in message.splitlines() if line.strip() and not line.startswith(" ")]
+    return (raised or lines or ["it gave no reason"])[-1], run_log
+
+
+def _tail(log: Path) -> str:
+    try:
+        with log.open("rb") as file:
+            file.seek(max(0, log.stat().st_size - _TAIL_BYTES))
+            return file.read().decode(errors="replace").replace("\r", "")
+    except OSError:
+        return ""

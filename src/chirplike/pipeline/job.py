@@ -1,5 +1,6 @@
 """What the workflow's scripts share: their log, and failures that cost one recording only."""
 
+import errno
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
@@ -13,6 +14,12 @@ from chirplike.pipeline.usage import usage_line
 
 # The object that Snakemake gives a script. Its inputs, outputs and params are named at run time.
 Snakemake = Any
+
+# What a wrong path, wrong permissions or a damaged header cause. Trying again cannot help.
+_LASTING = {
+    *(errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ELOOP, errno.ENAMETOOLONG),
+    *(errno.EACCES, errno.EPERM, errno.EINVAL, errno.EOVERFLOW),
+}
 
 
 @contextmanager
@@ -31,7 +38,7 @@ def logged(job: Snakemake) -> Iterator[None]:
 def isolated(job: Snakemake, outputs: Iterable[str]) -> Iterator[None]:
     """As `logged`, but a failure is written to `outputs` as {"error": cause} and the run goes on.
 
-    A full disk or a lack of memory is no fault of the recording: the job fails, to be retried.
+    A fault of the machine is no fault of the recording: the job fails, to be retried.
     """
     with logged(job):
         try:
@@ -39,6 +46,8 @@ def isolated(job: Snakemake, outputs: Iterable[str]) -> Iterator[None]:
         except (OSError, MemoryError, ImportError):
             raise
         except Exception as error:
+            if fault := _machine_fault(error):
+                raise fault from None
             cause = str(error)
             if not isinstance(error, InputError):
                 traceback.print_exc()
@@ -46,6 +55,16 @@ def isolated(job: Snakemake, outputs: Iterable[str]) -> Iterator[None]:
             print(cause, file=sys.stderr)
             for path in outputs:
                 write_json(path, {"error": cause})
+
+
+def _machine_fault(error: BaseException | None) -> BaseException | None:
+    """What lies behind `error`, if that may pass. The readers word every fault as the file's."""
+    while error:
+        passing = isinstance(error, OSError) and error.errno and error.errno not in _LASTING
+        if passing or isinstance(error, MemoryError):
+            return error
+        error = error.__cause__ or error.__context__
+    return None
 
 
 def read_result(path: str) -> Any:

@@ -4,6 +4,7 @@ Each is a few times the use measured in docs/cluster.md, and doubles with every 
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,19 @@ from typing import Any
 from chirplike import limits
 from chirplike.errors import InputError
 from chirplike.paper.simulation.study import Cell
-from chirplike.reading.common.quantities import parse_span
+from chirplike.reading import open_stream, peek
+from chirplike.reading.common.quantities import parse_span, rate_option
+from chirplike.reading.window.choice import ALWAYS_WHOLE, DEFAULT_SECONDS, DEFAULT_WITHOUT_RATE
 
 Resource = Callable[..., int]
 
 # A script with its libraries, and the two Snakemake processes above it in a Slurm job.
 BASE_MB = 700
+# A smaller file holds a few thousand samples at most, so planning need not open it.
+_SMALL_MB = 0.012
+_USUAL_RATE = 48_000.0
+# At this rate, the default window is as long as that of a file without one.
+_WITHOUT_RATE = DEFAULT_WITHOUT_RATE / DEFAULT_SECONDS
 
 
 def growing(amount: Callable[[Any], float]) -> Resource:
@@ -32,28 +40,59 @@ def file_mb(path: str) -> float:
 
 
 def expected_samples(entry: dict[str, Any]) -> int:
-    """An upper estimate of the window's length, without opening the file."""
+    """An upper estimate of the window's length, after any resampling."""
     options = entry["options"]
     try:
         span = parse_span("length", options.get("length"))
+        target = rate_option("resample", options.get("resample"))
     except InputError:
-        return limits.MAX_SAMPLES  # ingest will name the mistake
-    rate = options.get("resample") or options.get("sample_rate") or 48_000
-    if span is None:
-        samples = max(0.05 * rate, 2_048)
-    elif span.in_seconds or "resample" not in options:
-        samples = span.samples(rate)
+        return limits.MIN_SAMPLES  # ingest will name the mistake
+    if span and not span.in_seconds and not target:
+        samples = span.amount
+    elif not span and not target and file_mb(entry["path"]) < _SMALL_MB:
+        samples = ALWAYS_WHOLE
     else:
-        samples = span.amount * max(1, rate / 8_000)
-    return round(min(max(samples, limits.MIN_SAMPLES), limits.MAX_SAMPLES))
+        rate, count = _extent(entry)
+        ratio = (target or rate) / rate
+        # Without a length, a file of up to twice the default window is taken whole.
+        whole = count * ratio <= max(2 * DEFAULT_SECONDS * rate * ratio, ALWAYS_WHOLE)
+        default = count if whole else max(DEFAULT_SECONDS * rate, ALWAYS_WHOLE / ratio)
+        samples = ratio * min(span.samples(rate) if span else default, count)
+    return math.ceil(min(max(samples, limits.MIN_SAMPLES), limits.MAX_SAMPLES))
+
+
+def file_seconds(entry: dict[str, Any]) -> float:
+    rate, count = _extent(entry)
+    return count / rate
+
+
+def _extent(entry: dict[str, Any]) -> tuple[float, int]:
+    """The file's rate and its number of samples: from its header, or else by opening it."""
+    path, options = entry["path"], entry["options"]
+    choice = {key: options.get(key) for key in ("channel", "column", "variable")}
+    rate: float | None
+    try:
+        if header := peek(path):
+            rate, count = header.rate, header.count
+        else:
+            with warnings.catch_warnings(action="ignore"), open_stream(path, **choice) as stream:
+                rate, count = stream.file_rate, stream.file_samples
+        given = rate_option("sample_rate", options.get("sample_rate"))
+        return given or rate or _WITHOUT_RATE, count
+    except Exception:  # ingest names a file's fault, and a passing one must not shrink the job
+        return _USUAL_RATE, round(file_mb(path) * 1e6 / 2)
 
 
 def search_minutes(n: int, components: int, rates: str) -> float:
+    return 1 + 3 * search_seconds(n, components, rates) / 60
+
+
+def search_seconds(n: int, components: int, rates: str) -> float:
     """A scan costs about n², or n³ for chirps at all rates. The (p, q) table may need many."""
     cubic = n if rates == "all" else min(n, limits.AUTO_ALL_RATES) * (rates == "auto")
     chirp_step = 0.05 + (n / 12_000) ** 2 + (min(cubic, limits.MAX_SAMPLES_ALL_RATES) / 1_800) ** 3
     table = components**2 / 2 * (n / 15_000) ** 2
-    return 1 + 3 * (2 * components * chirp_step + table) / 60
+    return 2 * components * chirp_step + table
 
 
 def arrays_mb(n: int, components: int) -> float:

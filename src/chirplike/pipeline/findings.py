@@ -1,0 +1,55 @@
+"""A finished run's findings in a few lines, from its tables."""
+
+import csv
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from chirplike.naming import printable
+from chirplike.paper.claims import simulation_claims
+from chirplike.paper.simulation.study import labelled_cells
+from chirplike.paper.simulation.tables import read_rows
+from chirplike.show.numbers import percent
+
+_LISTED = 8
+
+
+def recording_findings(results: Path, described: bool, fitted: bool) -> list[str]:
+    """Each recording's description or, failing that, its chirp-like fit."""
+    described = described and (results / "tables/descriptions.csv").exists()
+    table = results / "tables" / ("descriptions.csv" if described else "orders.csv")
+    if not (described or fitted) or not table.exists():
+        return []
+    with table.open(newline="", encoding="utf-8") as file:
+        rows = list(islice((row for row in csv.DictReader(file) if not row["error"]), _LISTED + 1))
+    lines = [
+        f"{printable(row['recording'])}{' (stand-in)' * (row.get('stand_in') == 'True')}: "
+        + (row["summary"] if described else _chirp_like_fit(row))
+        for row in rows[:_LISTED]
+    ]
+    return lines + [f"The other recordings are in {table}"] * (len(rows) > _LISTED)
+
+
+def _chirp_like_fit(row: dict[str, str]) -> str:
+    p, q, share = (row[f"joint_chirp_like_{name}"] for name in ("p", "q", "explained_variance"))
+    return f"the chirp-like model explains {percent(float(share))} with p = {p} and q = {q}"
+
+
+def simulation_findings(results: Path, study: dict[str, Any]) -> list[str]:
+    """The verdicts on those of the paper's claims that this study bears on."""
+    paths = [results / f"tables/{name}.csv" for name in ("simulation", "verification")]
+    if not all(path.exists() for path in paths):
+        return []
+    rows, checks = map(read_rows, paths)
+    white = [
+        labels["noise"]
+        for labels, cell in labelled_cells(study)
+        if not any(cell.impulse_response[1:])
+    ]
+    claims = simulation_claims(rows, checks, white)
+    lines = [
+        f"  {claim.verdict.capitalize()}: {claim.statement}"
+        for claim in claims
+        if claim.holds is not None
+    ]
+    return [f"Against the preprint, {claims[0].figure}", *lines]

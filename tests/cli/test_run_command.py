@@ -1,0 +1,68 @@
+"""What `chirplike run` takes from its command line, and what it shows."""
+
+import io
+
+import pytest
+from runs import CHIRPLIKE, planned, run, write_signal
+
+from chirplike.cli.display import Display
+from chirplike.pipeline.failures import job_failure
+from chirplike.pipeline.progress import Progress, State
+
+
+def test_a_file_may_be_named_like_an_options_value(tmp_path):
+    write_signal(tmp_path / "2")
+    assert planned([*CHIRPLIKE, "run", "2", "--cores", "2", "speech"], tmp_path)["ingest"] == 1
+
+
+def test_the_dag_is_nothing_but_dot(tmp_path):
+    write_signal(tmp_path / "a.txt")
+    (tmp_path / "results").mkdir()
+    (tmp_path / "results/report.html").touch()
+    dot = run([*CHIRPLIKE, "run", "a.txt", "--dag"], tmp_path).stdout.strip()
+    assert dot.startswith("digraph") and dot.endswith("}")
+
+
+@pytest.mark.parametrize("slowness", [0.5, 1, 4])
+def test_the_time_left_follows_the_machines_pace(slowness):
+    now = [0.0]
+    progress = Progress({"simulate": 100, "select_order": 10}, {"simulate": 1}, 1, lambda: now[0])
+    for job in range(75):
+        progress.start(job, "simulate")
+        now[0] += slowness
+        progress.stop(job, finished=True)
+    progress.start(75, "select_order")
+    state = progress.state()
+    assert (state.stage, state.share) == ("searching", 0.5)
+    assert state.seconds_left == pytest.approx(75 * slowness, rel=0.15)
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(("stream", "lines"), [(io.StringIO, 4), (Terminal, 0)])
+def test_a_terminal_gets_one_bar_and_a_file_a_few_lines(stream, lines):
+    display = Display(written := stream())
+    for step in range(1001):
+        display.show(State("simulating", step / 1000, 1000 - step))
+    display.close()
+    assert written.getvalue().count("\n") == lines
+    assert "simulating" in written.getvalue() and "about 10 min left" in written.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("own", "whole", "message", "cause", "log"),
+    [
+        ("Traceback:\n  x\nMemoryError\n", "", "status 1", "MemoryError", "own"),
+        ("", "", "died with <Signals.SIGKILL: 9>.", "lack of memory", "run"),
+        ("", "ImportError: no h5py\nRuleException:\n", "status 1", "no h5py", "run"),
+        ("KeyError: 1\nUsed 1.0 s of CPU and 9 MB.\n", "", "status TIMEOUT", "TIMEOUT", "run"),
+    ],
+)
+def test_a_failed_jobs_cause_is_found(tmp_path, own, whole, message, cause, log):
+    (tmp_path / "own").write_text(own)
+    (tmp_path / "run").write_text(whole)
+    found = job_failure([tmp_path / "absent", tmp_path / "own"], message, tmp_path / "run")
+    assert cause in found[0] and found[1].name == log

@@ -1,0 +1,61 @@
+"""Requests follow the window that will really be read."""
+
+import re
+
+import numpy as np
+import pytest
+import soundfile
+from runs import CHIRPLIKE, run
+from signals import noise
+
+import chirplike
+from chirplike.pipeline.resources import expected_samples, file_seconds, growing, search_minutes
+
+
+def write(path, rate, seconds):
+    y = 0.1 * noise(0, round(rate * seconds))
+    if path.suffix == ".wav":
+        soundfile.write(path, y, rate)
+    else:
+        np.savetxt(path, y, fmt="%.4f", header=f"sample_rate: {rate}")
+    return path
+
+
+@pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
+@pytest.mark.parametrize(
+    ("name", "rate", "seconds", "options"),
+    [
+        ("a.wav", 384_000, 0.3, {}),
+        ("a.wav", 250_000, 0.09, {}),  # short enough to be taken whole
+        ("a.wav", 384_000, 0.3, {"length": "20ms"}),
+        ("a.wav", 384_000, 0.3, {"length": 30_000, "resample": 48_000}),
+        ("a.wav", 8_000, 1, {"length": 1_000, "resample": "48 kHz"}),
+        ("a.wav", 38_400, 2, {"sample_rate": 384_000}),
+        ("a.wav", 8_000, 1, {"length": "0.4 seconds"}),
+        ("a.txt", 200_000, 0.11, {}),
+        ("a.txt", 1_000_000, 0.01, {"length": "8ms"}),
+    ],
+)
+def test_the_expected_window_is_the_one_that_is_read(tmp_path, name, rate, seconds, options):
+    entry = {"path": str(write(tmp_path / name, rate, seconds)), "options": options}
+    recording = chirplike.read(entry["path"], auto_window=True, **options)
+    assert expected_samples(entry) == pytest.approx(len(recording.samples), abs=1)
+    assert file_seconds(entry) == pytest.approx(recording.file_samples / recording.file_rate)
+
+
+@pytest.mark.parametrize("options", [{}, {"length": "1s"}, {"length": "long"}, {"resample": "x"}])
+def test_a_bad_file_or_option_does_not_stop_the_planning(tmp_path, options):
+    (tmp_path / "bad.wav").write_bytes(b"RIFF" + bytes(50_000))
+    for name in ("bad.wav", "missing.wav"):
+        assert expected_samples({"path": str(tmp_path / name), "options": options}) >= 16
+
+
+def test_an_ultrasonic_recording_asks_for_the_time_that_its_window_needs(tmp_path):
+    write(tmp_path / "bat.wav", 384_000, 0.3)
+    plan = run([*CHIRPLIKE, "run", "bat.wav", "--dry-run"], tmp_path).stdout
+    asked = int(re.search(r"rule select_order:.*?runtime=(\d+)", plan, re.DOTALL)[1])
+    assert asked >= search_minutes(19_200, 60, "auto") > 5 * search_minutes(2_400, 60, "auto")
+
+
+def test_requests_double_on_a_retry():
+    assert [growing(lambda _: 100)(None, attempt) for attempt in (1, 2, 3)] == [100, 200, 400]

@@ -1,0 +1,55 @@
+# What each job asks for, from its wildcards.
+
+from functools import cache
+
+from chirplike.pipeline import resources as cost
+
+
+@cache
+def window_length(folder):
+    return cost.expected_samples(RECORDINGS[folder])
+
+
+@cache
+def file_seconds(folder):
+    return cost.file_seconds(RECORDINGS[folder])
+
+
+def reading_mb(wildcards):
+    return cost.BASE_MB + min(30 * cost.file_mb(RECORDINGS[wildcards.recording]["path"]), 3000)
+
+
+def reading_minutes(wildcards):
+    return 0.9 + cost.file_mb(RECORDINGS[wildcards.recording]["path"]) / 50
+
+
+def arrays_mb(wildcards):
+    return cost.arrays_mb(window_length(wildcards.recording), config["fit"]["max_components"])
+
+
+def arrays_minutes(wildcards):
+    return 0.7 + window_length(wildcards.recording) / 10_000
+
+
+def search_threads(wildcards):
+    """Short windows gain less from threads than from running side by side."""
+    return min(8, 1 + window_length(wildcards.recording) // 4_000)
+
+
+def search_minutes(wildcards):
+    n = window_length(wildcards.recording)
+    return cost.search_minutes(n, config["fit"]["max_components"], config["fit"]["rates"])
+
+
+def chunk_mb(wildcards):
+    return (
+        cost.BASE_MB
+        + 100
+        + 0.01 * CELLS[wildcards.cell].n
+        + 1e-3 * (int(wildcards.stop) - int(wildcards.start))
+    )
+
+
+def chunk_minutes(wildcards):
+    count = int(wildcards.stop) - int(wildcards.start)
+    return cost.simulation_minutes(CELLS[wildcards.cell], count)
