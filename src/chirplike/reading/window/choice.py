@@ -1,16 +1,22 @@
 """Decide which samples of a file to use."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
+
+import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.limits import MAX_SAMPLES, MIN_SAMPLES
 from chirplike.reading.common.limits import MAX_LOADED_SAMPLES, MAX_SCANNED_SAMPLES
 from chirplike.reading.common.quantities import Span
 from chirplike.reading.common.source import Source
-from chirplike.reading.samples.mixing import mono_blocks
+from chirplike.reading.samples.mixing import load_mono, mono_blocks
+from chirplike.reading.window.call import CallFinder
+from chirplike.reading.window.edges import silent_lead
 from chirplike.reading.window.steady import steadiest_start
+from chirplike.units import duration
 
 DEFAULT_SECONDS = 0.05
 SHORTEST_DEFAULT = 512
@@ -23,6 +29,7 @@ class Window:
     start: int
     length: int
     automatic: bool = False
+    is_call: bool = False
 
     def describe(self, rate: float | None) -> str:
         place = f"{self.length:,} samples from sample {self.start:,}"
@@ -45,7 +52,7 @@ def choose_window(
     total = source.count()
     if total == 0:
         raise InputError("the file holds no samples. Record or export it again.")
-    extent = f"{total:,} samples" + (f" ({total / source.rate:.6g} s)" if source.rate else "")
+    extent = _extent(total, source)
     if first >= total:
         raise InputError(
             f"start is sample {first:,}, but the file has only {extent}. Set an earlier start."
@@ -74,8 +81,52 @@ def choose_window(
             f"the file has {extent}, and the search for a window is limited to "
             f"{MAX_SCANNED_SAMPLES:,}. Set start."
         )
-    best = steadiest_start(mono_blocks(source, 0, total), size)
-    return Window(min(best, total - size), size, automatic=True)
+    return _automatic_window(source, size if length else None, ratio)
+
+
+def _automatic_window(source: Source, size: int | None, ratio: Fraction) -> Window:
+    """A short, loud call if there is one, or else the steadiest stretch. `size` is the user's."""
+    total = source.count()
+    usual = min(_default_length(source.rate, ratio), total)
+    if source.time_unit:  # a burst in a slow series is a disturbance, not the subject
+        return _steady_window(source, size or usual, mono_blocks(source, 0, total))
+
+    finder = CallFinder(usual, source.rate)
+    steady = _steady_window(source, usual, finder.listening_to(mono_blocks(source, 0, total)))
+    call = finder.loudest(
+        lambda start, stop: load_mono(source, start, min(stop, total), may_cancel=True),
+        steady.start,
+        shortest=math.ceil(2 * MIN_SAMPLES / ratio),
+        band=float(ratio),
+    )
+    if call:
+        size = size or call.length
+        start = call.start - round((size - call.length) * call.rise)
+        return Window(min(max(start, 0), total - size), size, automatic=True, is_call=True)
+    if size and size != usual:
+        steady = _steady_window(source, size, mono_blocks(source, 0, total))
+    return _past_silence(source, steady)
+
+
+def _steady_window(source: Source, size: int, blocks: Iterable[np.ndarray]) -> Window:
+    return Window(min(steadiest_start(blocks, size), source.count() - size), size, automatic=True)
+
+
+def _past_silence(source: Source, window: Window) -> Window:
+    """A slow ring-down looks steadiest with a little of the silence before it. Leave that out."""
+    before = min(window.start, window.length // 2)
+    stop = window.start + window.length
+    samples = load_mono(source, window.start - before, stop, may_cancel=True)
+    lead = silent_lead(samples[:before], samples[before:])
+    return replace(window, start=window.start + min(lead, source.count() - stop))
+
+
+def _extent(total: int, source: Source) -> str:
+    if not source.rate:
+        return f"{total:,} samples"
+    seconds = total / source.rate
+    lasts = duration(seconds, source.time_unit) if source.time_unit else f"{seconds:.6g} s"
+    return f"{total:,} samples ({lasts})"
 
 
 def _default_length(rate: float | None, ratio: Fraction) -> int:
