@@ -10,6 +10,7 @@ from pathlib import Path
 from chirplike import __version__
 from chirplike.cli.console import spell_out_symbols
 from chirplike.cli.options import add_fit_options, add_read_options, add_search_options
+from chirplike.cli.track_options import add_track_command
 from chirplike.errors import InputError
 from chirplike.patterns import expanded
 
@@ -20,21 +21,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     spell_out_symbols()
     warnings.formatwarning = lambda message, *_, **__: f"chirplike: warning: {message}\n"
-    parser, fit_parser, run_parser = _parsers()
+    parser, commands = _parsers()
     # After "--" come files only, even those that begin with a dash.
     split = arguments.index("--") if "--" in arguments else len(arguments)
     command, options, files = arguments[:1], arguments[1:split], arguments[split + 1 :]
     try:
         if command == ["fit"]:
-            parsed = fit_parser.parse_intermixed_args(options)
-            parsed.files = expanded([*parsed.files, *map(Path, files)])
-            if not parsed.files:
-                fit_parser.error("name at least one FILE")
+            parsed = _with_files(commands["fit"], options, files)
             from chirplike.cli.fit import fit_files
 
             return fit_files(parsed)
+        if command == ["track"]:
+            parsed = _with_files(commands["track"], options, files)
+            from chirplike.cli.track import track_files
+
+            return track_files(parsed)
         if command == ["run"]:
-            parsed, others = run_parser.parse_known_args(options)
+            parsed, others = commands["run"].parse_known_args(options)
             from chirplike.cli.run import run_workflow
 
             return run_workflow(parsed, others, files)
@@ -53,7 +56,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _parsers() -> tuple[argparse.ArgumentParser, ...]:
+def _with_files(
+    command: argparse.ArgumentParser, options: list[str], files: list[str]
+) -> argparse.Namespace:
+    parsed = command.parse_intermixed_args(options)
+    parsed.files = expanded([*parsed.files, *map(Path, files)])
+    if not parsed.files:
+        command.error("name at least one FILE")
+    return parsed
+
+
+def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     parser = argparse.ArgumentParser(
         prog="chirplike", description="Fit chirp-like and chirp models to short signals."
     )
@@ -67,13 +80,15 @@ def _parsers() -> tuple[argparse.ArgumentParser, ...]:
         allow_abbrev=False,
     )
     add_fit_options(fit)
+    add_track_command(commands)
 
     run = commands.add_parser(
         "run",
         help="run the whole workflow, on files or on the paper",
-        usage="chirplike run [FILE ...] [options] [Snakemake options] [speech | simulation]",
+        usage="chirplike run [FILE ...] [options] [Snakemake options] [TARGET ...]",
         description="Run the workflow on the given files or globs; with none, reproduce the paper.",
-        epilog="Other options go to Snakemake, such as --cores N, --dry-run and --profile slurm.",
+        epilog="The targets are describe, track, speech, simulation and all (the default). "
+        "Other options go to Snakemake, such as --cores N, --dry-run and --profile slurm.",
         allow_abbrev=False,
     )
     run.add_argument("--out", type=Path, metavar="DIR", help="default: results")
@@ -94,4 +109,4 @@ def _parsers() -> tuple[argparse.ArgumentParser, ...]:
     for command in (fit, run):
         add_search_options(command)
         add_read_options(command)
-    return parser, fit, run
+    return parser, commands.choices

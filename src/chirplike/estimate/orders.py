@@ -8,6 +8,7 @@ import numpy as np
 
 from chirplike import progress
 from chirplike.components import Estimate, Kind, canonical
+from chirplike.design import fitted_trend
 from chirplike.estimate.criteria import rounding_floor, score
 from chirplike.estimate.joint import JointFitter
 from chirplike.estimate.sequential import SequentialFits
@@ -44,13 +45,14 @@ class OrderSearch:
 
     def __init__(self, y: np.ndarray, settings: Settings, kinds: tuple[Kind, ...]) -> None:
         self.n, self.settings, self.kinds = len(y), settings, kinds
-        self.offset = float(y.mean()) if settings.constant else 0.0
-        self.scale = float(np.abs(y - self.offset).max())
+        coefficients, polynomial = fitted_trend(y, settings.terms)
+        self.offset = float(coefficients[0]) if settings.constant else 0.0
+        self.scale = float(np.abs(y - polynomial).max()) or 1.0
         self.floor = rounding_floor(y) / self.scale**2
-        self.signal = ((y - self.offset) / self.scale)[None]
+        self.signal = ((y - polynomial) / self.scale)[None]
         all_rates = settings.rates == "all"
         self.steps = SequentialFits(self.signal, kinds, all_rates)
-        self.fitter = JointFitter(self.signal, kinds, settings.constant, self.floor, all_rates)
+        self.fitter = JointFitter(self.signal, kinds, settings.terms, self.floor, all_rates)
         self.patience = _PATIENCE[settings.criterion]
         # With more parameters than half the samples, the SSE collapses whatever the signal.
         fixed = (settings.p or 0) + (settings.q or 0)
