@@ -7,8 +7,9 @@ from scipy import fft, ndimage
 
 from chirplike.tracking.voice.scales import Scales
 
-# A period's multiples correlate as well as it does, so each octave down costs this much.
-OCTAVE_COST = 0.05
+# A period's multiples correlate as well as it does, so each octave down has a cost. Noise
+# makes them differ by chance, so the cost rises with the share of the sound that is not periodic.
+_OCTAVE_COST, _OCTAVE_COST_OF_NOISE = 0.015, 0.2
 _KEPT = 8
 # Over the path's steps: 20 ms for speech, about one period of the lowest voice.
 _TAPER = np.array([0.5, 1.0, 1.0, 1.0, 0.5]) / 4
@@ -17,7 +18,7 @@ _TINY = 1e-30
 
 class Candidates(NamedTuple):
     f0: np.ndarray  # (frames, candidates), Hz
-    periodicity: np.ndarray  # the same shape; 1 if periodic, −inf for a place left empty
+    periodicity: np.ndarray  # the same shape, best first; at most 1, and −inf for an empty place
     power: np.ndarray  # (frames,), in the bands where voicing shows
 
 
@@ -33,9 +34,12 @@ def find_candidates(samples: np.ndarray, scales: Scales) -> Candidates:
     correlation = (cross * weight).sum(axis=1) / ((energy * weight).sum(axis=1) + _TINY)
     shift, height = _peaks(correlation.T)
     f0 = scales.rate / (lags[1:-1] + shift)
-    best = np.argsort(-height - OCTAVE_COST * np.log2(f0), axis=1, kind="stable")[:, :_KEPT]
-    f0, height = np.take_along_axis(f0, best, axis=1), np.take_along_axis(height, best, axis=1)
-    return Candidates(f0, height, (level * tilt).sum(axis=0))
+    noisiness = 1 - height.max(axis=1, keepdims=True).clip(0, 1)
+    bonus = (_OCTAVE_COST + _OCTAVE_COST_OF_NOISE * noisiness) * np.log2(f0)
+    best = np.argsort(-height - bonus, axis=1, kind="stable")[:, :_KEPT]
+    f0, height, bonus = (np.take_along_axis(each, best, axis=1) for each in (f0, height, bonus))
+    # The best candidate pays nothing for its octave, or low voices would count as less voiced.
+    return Candidates(f0, height + bonus - bonus[:, :1], (level * tilt).sum(axis=0))
 
 
 def split_bands(samples: np.ndarray, scales: Scales) -> tuple[np.ndarray, np.ndarray]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from chirplike.tracking.voice.candidates import OCTAVE_COST, Candidates
+from chirplike.tracking.voice.candidates import Candidates
 
 # Costs are in units of one frame's periodicity.
 _VOICED_ABOVE = 0.38  # white noise's best candidate stays below this
@@ -21,9 +21,7 @@ def choose_path(candidates: Candidates, file_power: float) -> np.ndarray:
     moves = np.full((frames, unvoiced + 1, unvoiced + 1), _SWITCH)
     moves[:, unvoiced, unvoiced] = 0
     moves[1:, :-1, :-1] = _PER_OCTAVE * np.abs(octaves[1:, :, None] - octaves[:-1, None, :])
-    # The first candidate pays nothing for its octave, or low voices would count as less voiced.
-    voiced = candidates.periodicity + OCTAVE_COST * (octaves - octaves[:, :1])
-    merits = np.column_stack([voiced, _voicing_threshold(candidates, file_power)])
+    merits = np.column_stack([candidates.periodicity, _voicing_threshold(candidates, file_power)])
     options = np.column_stack([candidates.f0, np.full(frames, np.nan)])
     return options[np.arange(frames), cheapest_states(-merits, moves)]
 

@@ -139,10 +139,10 @@ def _errors(
     misfit = (step**2 / variance)[:, _FITTED:].sum(axis=1)
     # How far the spare terms would move the fit is bias and noise together; half is counted.
     shift = step[:, :_FITTED] - np.vecdot(narrow, descent[:, None, :_FITTED])
-    # The τ⁴ term is the first to grow, and one too small to be seen already bends the glide.
+    # The τ⁴ term is the first to grow, and at one standard error, unseen, it bends the glide.
     unseen = wide[:, :_FITTED, _FITTED] / wide[:, _FITTED, _FITTED, None]
     unseen *= np.sqrt(variance[:, _FITTED, None])
-    bias = sum(each[:, :, None] * each[:, None, :] for each in (shift, unseen)) / 2
+    bias = shift[:, :, None] * shift[:, None] / 2 + unseen[:, :, None] * unseen[:, None]
     return narrow @ scatter[:, :_FITTED, :_FITTED] @ narrow + bias, misfit
 
 
