@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.infer.sandwich import t_quantile
 from chirplike.naming import printable
 from chirplike.show.numbers import counted, percent, with_error
 from chirplike.tracking.result import Track
@@ -77,9 +76,9 @@ def call_cells(track: Track, most: int) -> list[list[str]]:
     """A header, then the first calls' measures ± the half-width of their 95% intervals."""
     calls = track.tables["calls"].read(0, most)
     cells = [["#", *(heading for heading, _ in _CALL_CELLS.values())]]
-    for index, width in enumerate(t_quantile(0.95, calls["dof"])):
+    for index in calls["call"]:
         values = [
-            with_error(factor * calls[name][index], factor * width * calls[f"{name}_se"][index])
+            with_error(factor * calls[name][index], factor * 1.96 * calls[f"{name}_se"][index])
             for name, (_, factor) in _CALL_CELLS.items()
         ]
         cells.append([f"{index}{'*' if calls['cut_off'][index] else ''}", *values])

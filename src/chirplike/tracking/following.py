@@ -13,6 +13,7 @@ from chirplike.recording import Recording
 from chirplike.settings import checked_sample_rate
 from chirplike.threads import available_cpus
 from chirplike.tracking import signals, streaming
+from chirplike.tracking.calls import CallFollower
 from chirplike.tracking.chunks import Follower
 from chirplike.tracking.frames import FrameFollower
 from chirplike.tracking.pitch import PitchFollower
@@ -21,6 +22,7 @@ from chirplike.tracking.settings import DEFAULT_MODEL, TrackSettings
 
 _FOLLOWERS: dict[str, Callable[[signals.Signal, TrackSettings], Follower]] = {
     "voice": PitchFollower,
+    "calls": CallFollower,
     "frames": FrameFollower,
 }
 

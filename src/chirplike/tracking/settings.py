@@ -25,7 +25,7 @@ class TrackSettings:
 
     def __post_init__(self) -> None:
         orders = Settings(self.model, p=self.p, q=self.q)
-        if self.model != "harmonic":
+        if self.model not in ("harmonic", "chirplet"):
             model_named(self.model).check(orders)
         object.__setattr__(self, "p", orders.p)
         if self.p == 0 and not self.q:

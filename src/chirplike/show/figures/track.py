@@ -103,13 +103,9 @@ def _draw_frames(figure: Figure, track: Track) -> str:
     window = round((track.length_s or 0) * track.sample_rate)
     draw_spectrogram(above, track, _span(track), top, window)
     if marks["centre_s"].size:
-        reach = min(track.hop_s or 0, track.length_s or 0) / 2 * np.array([-1.0, 1.0])
-        times = marks["centre_s"][:, None] + reach
-        frequencies = marks["centre_hz"][:, None] + marks["sweep_hz_per_s"][:, None] * reach
-        level = np.log10(marks["amplitude"] / marks["amplitude"].max())
-        lines = LineCollection(list(np.stack([times, frequencies], axis=-1)), label="component")
-        lines.set(color=style.VERMILION, linewidth=np.maximum(1.6 + 0.7 * level, 0.2))
-        above.add_collection(lines, autolim=False)
+        areas = 9 * np.sqrt(marks["amplitude"] / marks["amplitude"].max())
+        places = marks["centre_s"], marks["centre_hz"]
+        above.scatter(*places, areas, style.VERMILION, lw=0, label="component (larger if louder)")
     frames = track.tables["frames"]
     step = -(-len(frames) // _MOST_MARKS)
     explained = 100 * frames["explained_variance"][::step]
@@ -122,7 +118,7 @@ def _draw_frames(figure: Figure, track: Track) -> str:
 
 def _strongest_components(track: Track) -> dict[str, np.ndarray]:
     """Those within 40 dB of the strongest, and no more than can be drawn."""
-    names = ("centre_s", "centre_hz", "sweep_hz_per_s", "amplitude")
+    names = ("centre_s", "centre_hz", "amplitude")
     kept = np.zeros((len(names), 0))
     for block in track.tables["components"].blocks():
         zeros = np.zeros(len(block["frame"]))

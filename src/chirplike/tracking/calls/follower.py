@@ -1,0 +1,114 @@
+"""Find and measure the calls of each chunk."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from chirplike.errors import InputError
+from chirplike.tracking.calls.contour import Contour, fit_contour
+from chirplike.tracking.calls.measures import MEASURES, POINT_MEASURES, Call, measure
+from chirplike.tracking.calls.ridges import Ridge, Spectrogram
+from chirplike.tracking.calls.selection import own_calls
+from chirplike.tracking.chunks import Chunk, Piece, shares
+from chirplike.tracking.settings import TrackSettings, band_below_nyquist
+from chirplike.tracking.signals import Signal
+from chirplike.tracking.spool import columns_of
+
+# In samples, since those who record higher sounds record faster, and such sounds are shorter.
+_WINDOW = 256
+_LOWEST_BIN = 4
+_MARGIN = 2**17  # the longest call, and the longest wait for an echo
+_CHUNK = 2**19
+_LONGEST_WINDOW = 2**13
+_SURROUND = 0.15  # of a ridge's length, fitted on each side of it
+
+
+class CallFollower:
+    def __init__(self, signal: Signal, settings: TrackSettings) -> None:
+        self.rate, self.count, self.start_s = signal.rate, signal.count, signal.start_s
+        # A clip of one call may be little longer than the usual window.
+        self.window = min(_WINDOW, max(2 ** int(math.log2(self.count / 8)), 32))
+        default = _LOWEST_BIN * self.rate / self.window, self.rate / 2
+        self.band = band_below_nyquist(settings.f0_range or default, self.rate)
+        while self.window * self.band[0] < _LOWEST_BIN * self.rate * (1 - 1e-9):
+            self.window *= 2
+            if self.window > min(_LONGEST_WINDOW, self.count):
+                raise InputError(
+                    f"Calls as low as {self.band[0]:g} Hz are too slow for {self.count:,} samples "
+                    f"at {self.rate:g} Hz. Raise f0_range or, if the signal is long, resample."
+                )
+
+    def used(self) -> dict[str, Any]:
+        return {"f0_range": self.band}
+
+    def chunks(self) -> Iterator[Chunk]:
+        for own in shares(self.count, _CHUNK):
+            yield Chunk(max(own.start - _MARGIN, 0), min(own.stop + _MARGIN, self.count), own)
+
+    def follow(self, chunk: Chunk, samples: np.ndarray) -> Piece:
+        piece, known = Piece.silent(len(samples)), np.isfinite(samples)
+        centred = np.where(known, samples - (np.median(samples[known]) if known.any() else 0), 0)
+        unit = np.abs(centred).max() or 1.0
+        centred /= unit
+        walls = np.r_[-1, np.flatnonzero(~known), len(samples)]
+        band = self.band[0] / self.rate, self.band[1] / self.rate
+        ridges = own_calls(
+            Spectrogram(centred, self.window, band).ridges(), self.rate, self.window, walls
+        )
+        calls = []
+        for index, ridge in enumerate(ridges):
+            top = ridge.times[ridge.top]
+            if chunk.start + top not in chunk.own or not known[top]:
+                continue
+            after = np.searchsorted(walls, top)
+            first, stop = self._stretch(ridges, index)
+            first, stop = max(first, walls[after - 1] + 1), min(stop, walls[after])
+            try:
+                with np.errstate(all="ignore"):
+                    contour = fit_contour(centred, ridge, first, stop, self.window)
+                    zero_s = self.start_s + chunk.start / self.rate
+                    call = measure(contour, ridge, self.rate, zero_s, unit)
+            except (np.linalg.LinAlgError, ValueError):
+                piece.troubles.append("a call could not be fitted, and is left out")
+                continue
+            at_walls = first == walls[after - 1] + 1, stop == walls[after]
+            call.row["cut_off"] = bool(np.any(np.logical_and(at_walls, call.reaches_ends)))
+            calls.append(call)
+            piece.sound[first:stop] += unit * contour.waveform(np.arange(contour.count))
+        piece.tables.update(_tables(calls))
+        return piece
+
+    def _stretch(self, ridges: list[Ridge], index: int) -> tuple[int, int]:
+        """The samples to fit: the ridge and some quiet around it, short of the neighbours."""
+        start, end = ridges[index].times[[0, -1]]
+        spare = round(_SURROUND * (end - start)) + self.window // 2
+        first, stop = start - spare, end + spare
+        if index:
+            first = max(first, (ridges[index - 1].times[-1] + start) // 2)
+        if index + 1 < len(ridges):
+            stop = min(stop, (end + ridges[index + 1].times[0]) // 2)
+        return first, stop
+
+
+def _tables(calls: list[Call]) -> dict[str, dict[str, np.ndarray]]:
+    def with_errors(names: tuple[str, ...]) -> list[str]:
+        return [name + suffix for name in names for suffix in ("", "_se")]
+
+    numbers = np.arange(len(calls))
+    rows = {
+        name: np.array([call.row[name] for call in calls], bool if name == "cut_off" else float)
+        for name in [*with_errors(MEASURES), "snr_db", "cut_off"]
+    }
+    points = {
+        name: np.concatenate([np.zeros(0), *(call.points[name] for call in calls)])
+        for name in ["time_s", *with_errors(POINT_MEASURES)]
+    }
+    owners = np.repeat(numbers, [len(call.points["time_s"]) for call in calls])
+    own = with_errors(("centre_s", "centre_hz", "amplitude"))
+    return {
+        "calls": {"call": numbers, **rows},
+        "frames": {"call": owners, **points},
+        "components": {"call": numbers, **{name: rows[name] for name in own}},
+    }
