@@ -6,6 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 _MAX_LAGS = 10
+_MEDIAN_BINS = 31  # several times the width of a line
+_HIGHEST_NOISE = 5  # times the median: noise exceeds it in 2⁻⁵ of the bins
 
 
 def rounding_floor(y: np.ndarray) -> float:
@@ -35,12 +37,33 @@ def score(criterion: str, residuals: np.ndarray, parameters: int, floor: float) 
 
 
 def _innovation_sums(residuals: np.ndarray) -> np.ndarray:
-    """Sums of squared least-squares innovations for 0, 1, … lags, scaled to n samples."""
+    """Sums of squared innovations for 0, 1, … lags, scaled to n samples."""
     n = len(residuals)
-    lags = min(_MAX_LAGS, n // 10)
-    windows = sliding_window_view(residuals, lags + 1)
+    lags = np.arange(min(_MAX_LAGS, n // 10) + 1)
+    autocovariance = np.fft.irfft(_spectrum_without_tones(residuals), n)[lags]
+    # Row k of the inverse Cholesky factor is the prediction-error filter with k lags.
+    filters = np.linalg.inv(np.linalg.cholesky(autocovariance[np.abs(lags[:, None] - lags)]))
+    filters /= filters.diagonal()[:, None]
+    windows = sliding_window_view(residuals, len(lags))
     # Forward and backward predictions together, so that every sample is predicted.
-    both = np.vstack([windows[:, ::-1], windows])
-    triangle = np.asarray(np.linalg.qr(np.roll(both, -1, axis=1), mode="r"))
-    explained = triangle[:, -1] ** 2
-    return np.cumsum(explained[::-1])[::-1] * n / len(both)
+    both = np.vstack([windows, windows[:, ::-1]])
+    aligned = np.array([np.roll(row, lags[-1] - k) for k, row in enumerate(filters)])
+    return ((both @ aligned.T) ** 2).mean(axis=0) * n
+
+
+def _spectrum_without_tones(residuals: np.ndarray) -> np.ndarray:
+    """The periodogram with its peaks cut off, so that no autoregression learns to predict them.
+
+    A running median follows slopes and the edge of an empty band, and passes over a line.
+    """
+    from scipy.ndimage import median_filter
+
+    n = len(residuals)
+    # The outer quarters are tapered, or leakage would fill an empty band.
+    from_end = np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1))
+    taper = np.sin(np.pi / 2 * np.minimum(4 * from_end / n, 1)) ** 2
+    power = np.abs(np.fft.rfft(residuals * taper)) ** 2
+    # A trace of white noise keeps the equations solvable.
+    power += 1e-12 * power.mean() + 1e-300
+    surroundings = median_filter(power, min(_MEDIAN_BINS, n // 4 | 1), mode="nearest")
+    return np.minimum(power, _HIGHEST_NOISE * surroundings)
