@@ -1,4 +1,4 @@
-"""Separate calls: `ridges` finds them, `contour` fits each, and `measures` reads off the numbers."""
+"""Separate calls: `ridges` finds them, `contour` fits each, and `measures` reads it off."""
 
 from chirplike.tracking.calls.follower import CallFollower
 

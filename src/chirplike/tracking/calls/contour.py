@@ -2,7 +2,7 @@
 
 A chirplet's Gaussian envelope and cubic phase are too stiff for the edges of a real call, which
 are what is measured. Here both are splines, and the phase stays cubic unless the data object.
-The call is shifted to 0 Hz and averaged in blocks, so a long one costs little more than a short one.
+The call is shifted to 0 Hz and averaged in blocks, so its length hardly adds to the cost.
 """
 
 from dataclasses import dataclass
@@ -18,6 +18,7 @@ _BLOCKS = 256
 _SHORTEST_BLOCK = 4  # samples
 _INTERVALS = 56
 _ROUNDS = 3
+_FIRST_SMOOTHING = 1 / 12  # of the spectrogram's window, which passes two bins of error
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,16 @@ def fit_contour(samples: np.ndarray, ridge: Ridge, first: int, stop: int, window
     # White noise of variance σ² leaves 2σ²/block in each part of a block's mean.
     background = 2 / block * np.interp(times, ridge.times - first, ridge.noise)
     rough = 2 * np.pi * np.cumsum(np.interp(t, ridge.times - first, ridge.frequencies))
-    smooth = gaussian_filter1d(at_baseband(rough), max(window / 12 / block, 0.7))
-    unwrapped = np.interp(times, t, rough) + np.unwrap(np.angle(smooth))
     on_ridge = (times >= ridge.times[0] - first) & (times <= ridge.times[-1] - first)
-    # This first phase is good to a tenth of a radian at best.
-    weights = 1 / (background / (np.abs(smooth) ** 2 + 1e-30) + 0.01)
-    phase = splines.fit(times, unwrapped, weights * (on_ridge + 1e-9), 3)
+    # The second pass follows the first one's phase, which a steep sweep's blurred ridge is not.
+    for _ in range(2):
+        smooth = gaussian_filter1d(at_baseband(rough), max(_FIRST_SMOOTHING * window / block, 0.7))
+        unwrapped = np.interp(times, t, rough) + np.unwrap(np.angle(smooth))
+        # This phase is good to a tenth of a radian at best.
+        strength = np.abs(smooth) ** 2 + 1e-30
+        weights = 1 / (background / strength + 0.01 * strength.max() / strength)
+        phase = splines.fit(times, unwrapped, weights * (on_ridge + 1e-9), 3)
+        rough = splines.curve(phase.coefficients)(t)
 
     envelope = None
     for _ in range(_ROUNDS):

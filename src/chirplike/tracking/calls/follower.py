@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.tracking.calls.contour import Contour, fit_contour
+from chirplike.tracking.calls.contour import fit_contour
 from chirplike.tracking.calls.measures import MEASURES, POINT_MEASURES, Call, measure
 from chirplike.tracking.calls.ridges import Ridge, Spectrogram
 from chirplike.tracking.calls.selection import own_calls
 from chirplike.tracking.chunks import Chunk, Piece, shares
 from chirplike.tracking.settings import TrackSettings, band_below_nyquist
 from chirplike.tracking.signals import Signal
-from chirplike.tracking.spool import columns_of
 
 # In samples, since those who record higher sounds record faster, and such sounds are shorter.
 _WINDOW = 256
@@ -22,7 +21,9 @@ _LOWEST_BIN = 4
 _MARGIN = 2**17  # the longest call, and the longest wait for an echo
 _CHUNK = 2**19
 _LONGEST_WINDOW = 2**13
-_SURROUND = 0.15  # of a ridge's length, fitted on each side of it
+# Heights above the background, in dB, and the share of a ridge's length that is then fitted on each
+# side of it. A faint call goes on well past the point where its ridge is lost.
+_SURROUND = (15.0, 35.0), (0.7, 0.15)
 
 
 class CallFollower:
@@ -83,7 +84,7 @@ class CallFollower:
     def _stretch(self, ridges: list[Ridge], index: int) -> tuple[int, int]:
         """The samples to fit: the ridge and some quiet around it, short of the neighbours."""
         start, end = ridges[index].times[[0, -1]]
-        spare = round(_SURROUND * (end - start)) + self.window // 2
+        spare = round(np.interp(ridges[index].snr_db, *_SURROUND) * (end - start)) + self.window // 2
         first, stop = start - spare, end + spare
         if index:
             first = max(first, (ridges[index - 1].times[-1] + start) // 2)

@@ -10,16 +10,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 HOPS_PER_WINDOW = 4
-# Powers over the background. Noise reaches the first in one cell of 10¹³, the second in one of 50.
-_TO_BEGIN, _TO_GO_ON = 30.0, 4.0
+# Powers over the background. Noise reaches the first in one cell of 10¹³, the second in one of 3,000.
+_TO_BEGIN, _TO_GO_ON = 30.0, 8.0
 _DEPTH = 10**-2.6  # how far below its top a ridge is followed: 6 dB past a call's edges
 _MISSES = 2  # frames in a row that a ridge may be lost
-_REACH = 5  # bins by which a ridge may leave its course in one frame
+_REACH = 5  # bins, at least, by which a ridge may leave its course in one frame
 _QUIET_SHARE = 0.2  # of the time; horseshoe bats call for more than half of it
 _FEW_FRAMES = 200  # so few that one call could fill them
 _DYNAMIC_RANGE = 1e-8
 _SURROUNDINGS = 12  # bins on each side, against which a ridge must stand out
-_CONTRAST = 300.0  # 25 dB, which even a ringing click does not reach
+_OVER_RUSTLE = 20.0  # the strongest bins of a band of noise reach about half of this
+_OVER_CLICK = 400.0  # 26 dB, which even a ringing click does not reach
 _EVIDENCE = 100.0  # a call's energy over the background's in one cell; a weaker one has no edges
 
 
@@ -73,13 +74,13 @@ class Spectrogram:
         """The ridge's bins in the frames before (`way` = −1) or after `frame`."""
         least = np.maximum(_TO_GO_ON * self.background, _DEPTH * self.power[frame, start])
         path, slope, misses = [start], 0.0, 0
+        reach = max(_REACH, 2 * self._width(frame, start))
         while misses <= _MISSES and 0 <= (frame := frame + way) < len(taken) and not taken[frame]:
             expected = int(min(max(round(path[-1] + slope), self.low), self.high - 1))
-            near = np.arange(
-                max(expected - _REACH, self.low), min(expected + _REACH + 1, self.high)
-            )
+            near = np.arange(max(expected - reach, self.low), min(expected + reach + 1, self.high))
             # Of two equal peaks, the one that keeps the course is the likelier.
-            best = near[np.argmax(self.power[frame, near] / (1 + (near - expected) ** 2 / _REACH))]
+            detour = 1 + 5 * ((near - expected) / reach) ** 2
+            best = near[np.argmax(self.power[frame, near] / detour)]
             if self.power[frame, best] < least[best]:
                 best, misses = expected, misses + 1
             else:
@@ -87,8 +88,15 @@ class Spectrogram:
             path.append(best)
         return path[1 : len(path) - misses]
 
+    def _width(self, frame: int, peak: int) -> int:
+        """The bins within 6 dB of a peak. The steeper a sweep, the wider it is."""
+        below = np.r_[-1, np.flatnonzero(self.power[frame] < self.power[frame, peak] / 4)]
+        below = np.r_[below, self.power.shape[1]]
+        after = np.searchsorted(below, peak)
+        return int(below[after] - below[after - 1] - 1)
+
     def _is_call(self, frames: np.ndarray, path: np.ndarray) -> bool:
-        """Whether the ridge is more than a speck, and narrow: a click lifts its surroundings too."""
+        """Whether the ridge is more than a speck, and narrow: a click lifts all around it."""
         power = self.power[frames, path].astype(float)
         evidence = (power / self.background[path]).sum() / HOPS_PER_WINDOW
         if len(path) < HOPS_PER_WINDOW or evidence < _EVIDENCE:
@@ -98,9 +106,9 @@ class Spectrogram:
         offsets = np.arange(width, width + _SURROUNDINGS)
         last = self.power.shape[1] - 1
         around = np.clip(abs(path[:, None] + np.r_[-offsets, offsets]), 0, last)
-        beside = np.median(self.power[frames[:, None], around], axis=1)
-        usual = np.median(self.background[around], axis=1)
-        return bool(power @ (beside - 2 * usual) < power @ power / _CONTRAST)
+        beside = power @ np.median(self.power[frames[:, None], around], axis=1)
+        lifted = beside - 2 * power @ np.median(self.background[around], axis=1)
+        return bool(power @ power > max(_OVER_RUSTLE * beside, _OVER_CLICK * lifted))
 
     def _ridge(self, frames: np.ndarray, path: np.ndarray) -> Ridge:
         around = np.clip(path[:, None] + np.arange(-2, 3), 0, self.power.shape[1] - 1)
@@ -113,7 +121,7 @@ class Spectrogram:
 
 
 def _background(power: np.ndarray) -> np.ndarray:
-    """The mean power of the noise in each bin, from the quiet frames. It includes any steady hum."""
+    """The mean power of the noise in each bin, steady hum included, from the quiet frames."""
     # Digital silence, as in a gap or between triggered recordings, says nothing about the noise.
     live = power[power.any(axis=1)][:: HOPS_PER_WINDOW // 2]
     if not len(live):

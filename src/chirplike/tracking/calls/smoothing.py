@@ -21,7 +21,7 @@ class Curve:
     roughness: np.ndarray  # the prior variances
 
     def variants(self, noise: np.ndarray) -> np.ndarray:
-        """The estimate, then one plausible alternative for each row of `noise` (D, K): (K, 1 + D)."""
+        """The estimate, then a plausible one for each row of `noise` (D, K): shape (K, 1 + D)."""
         return np.column_stack(
             [self.coefficients, self.coefficients[:, None] + self.root @ noise.T]
         )
@@ -57,7 +57,7 @@ class Splines:
         least = 1e-6 / weights.sum()
         for _ in range(_ROUNDS):
             prior = np.column_stack([differences, np.zeros(len(index))]) / roughness[:, None] ** 0.5
-            both = np.linalg.qr(np.vstack([data, prior]), mode="r")[: self.size]
+            both = np.asarray(np.linalg.qr(np.vstack([data, prior]), mode="r"))[: self.size]
             root = np.linalg.inv(both[:, :-1])
             curve = Curve(root @ both[:, -1], root, roughness)
             # MacKay's update: the squared differences, over how many of them the data determine.
