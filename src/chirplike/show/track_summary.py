@@ -75,13 +75,19 @@ def summary(track: Track) -> str:
 def call_cells(track: Track, most: int) -> list[list[str]]:
     """A header, then the first calls' measures ± the half-width of their 95% intervals."""
     calls = track.tables["calls"].read(0, most)
-    cells = [["#", *(heading for heading, _ in _CALL_CELLS.values())]]
+    cells = [["#", *(heading for heading, _ in _CALL_CELLS.values()), "SNR (dB)"]]
     for index in calls["call"]:
         values = [
             with_error(factor * calls[name][index], factor * 1.96 * calls[f"{name}_se"][index])
             for name, (_, factor) in _CALL_CELLS.items()
         ]
-        cells.append([f"{index}{'*' if calls['cut_off'][index] else ''}", *values])
+        cells.append(
+            [
+                f"{index}{'*' if calls['cut_off'][index] else ''}",
+                *values,
+                f"{calls['snr_db'][index]:.0f}",
+            ]
+        )
     return cells
 
 
@@ -130,7 +136,10 @@ def _calls_row(track: Track) -> dict[str, Any]:
 
 def _calls_lines(track: Track, row: dict[str, Any]) -> list[str]:
     if not row["calls"]:
-        return ["Calls: none stands out from the background. For lower calls, set f0_range."]
+        return [
+            "Calls: none stands out from the background. For lower calls, set f0_range; "
+            "for a clip that one call fills, use fit."
+        ]
     cells = call_cells(track, _CALLS_SHOWN)
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = [f"Calls: {row['calls']:,}", ""]

@@ -41,7 +41,7 @@ def draw_spectrogram(
         aspect="auto",
         cmap="Greys",
         vmin=max(-_RANGE_DB, min(np.median(level) - 3, -30.0)),
-        vmax=5.0,
+        vmax=20.0,  # so that the darkest grey still shows what is drawn on it
     )
     axes.set(xlim=times, ylim=(0, top_hz / hz_per_unit))
 

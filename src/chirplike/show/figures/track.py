@@ -12,6 +12,7 @@ from chirplike.tracking.result import Track
 
 HEIGHT = 6.0
 _BAND = 1.96  # standard errors
+_SKY = "#56B4E9"  # light enough to show on a loud part of the spectrogram
 _MOST_MARKS = 20_000  # more would only overprint, and take memory
 _CLOSE_UPS = 3
 _CALL_WINDOW = 256
@@ -45,7 +46,7 @@ def _draw_voice(figure: Figure, track: Track) -> str:
     crowded = len(frames) > 2000
     for axes in (above, below):
         if crowded:
-            axes.vlines(time, f0 - _BAND * se, f0 + _BAND * se, style.BLUE, lw=0.3, alpha=0.35)
+            axes.vlines(time, f0 - _BAND * se, f0 + _BAND * se, _SKY, lw=0.3, alpha=0.35)
         else:
             _draw_band(axes, time, f0, se)
         look = {"ls": "none", "ms": 0.6} if crowded else {"lw": 1.0, "ms": 1.5}
@@ -129,7 +130,7 @@ def _strongest_components(track: Track) -> dict[str, np.ndarray]:
 
 def _draw_band(axes: Axes, time: np.ndarray, values: np.ndarray, se: np.ndarray) -> None:
     band = values - _BAND * se, values + _BAND * se
-    axes.fill_between(time, *band, color=style.BLUE, alpha=0.4, lw=0, label="95% interval")
+    axes.fill_between(time, *band, color=_SKY, alpha=0.8, lw=0, label="95% interval")
 
 
 def _span(track: Track) -> tuple[float, float]:

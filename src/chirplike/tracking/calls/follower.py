@@ -84,7 +84,9 @@ class CallFollower:
     def _stretch(self, ridges: list[Ridge], index: int) -> tuple[int, int]:
         """The samples to fit: the ridge and some quiet around it, short of the neighbours."""
         start, end = ridges[index].times[[0, -1]]
-        spare = round(np.interp(ridges[index].snr_db, *_SURROUND) * (end - start)) + self.window // 2
+        spare = (
+            round(np.interp(ridges[index].snr_db, *_SURROUND) * (end - start)) + self.window // 2
+        )
         first, stop = start - spare, end + spare
         if index:
             first = max(first, (ridges[index - 1].times[-1] + start) // 2)

@@ -57,8 +57,9 @@ def measure(contour: Contour, ridge: Ridge, rate: float, zero_s: float, unit: fl
     body = on_ridge & (heights[:, 0] >= _BODY * peak[0])
     edges = np.array([_onset(heights / peak, body), _onset(heights[::-1] / peak, body[::-1])])
     edges[1] = _GRID - 1 - edges[1]
-    shifts = _smear(heights[:, 0] / peak[0], edges[:, 0], splines.spacing / t[1])[:, None]
-    shifts = shifts * np.pad(random.standard_normal((2, _VARIANTS)), [(0, 0), (1, 0)])
+    smear = _smear(heights[:, 0] / peak[0], edges[:, 0], splines.spacing / t[1])
+    # It moves both edges outwards, so its effects on the duration add.
+    shifts = np.outer(smear * [-1, 1], np.r_[0, random.standard_normal(_VARIANTS)])
     start, end = np.clip(edges + shifts, 0, _GRID - 1)
 
     index = np.arange(_GRID)[:, None]
@@ -69,7 +70,7 @@ def measure(contour: Contour, ridge: Ridge, rate: float, zero_s: float, unit: fl
     peak_hz = rate * _spectral_peak(envelope, phase, t[-1], low[0] / rate, high[0] / rate)
     # The spectrum of a level sweep peaks at a ripple beside one edge, and moves with that edge.
     nearer = np.argmin(np.abs([start_hz[0], end_hz[0]] - peak_hz[0]))
-    peak_hz += shifts[nearer] * (high[0] - low[0]) / (end[0] - start[0])
+    peak_hz += shifts[nearer] * np.median(np.abs(np.gradient(hz[:, 0]))[inside[:, 0]])
     first_s, step_s, energy = zero_s + contour.first / rate, t[1] / rate, heights**2 * inside
     values = {
         "start_s": first_s + start * step_s,
@@ -117,7 +118,7 @@ def _onset(heights: np.ndarray, body: np.ndarray) -> np.ndarray:
 def _smear(height: np.ndarray, edges: np.ndarray, spacing: float) -> np.ndarray:
     """A spline spreads an abrupt edge over the spacing of its knots, however faint the noise."""
     before, after = (np.interp(edges + way * spacing / 2, range(_GRID), height) for way in (-1, 1))
-    return np.abs(after - before) * spacing
+    return np.abs(after - before) * spacing * (edges > 0) * (edges < _GRID - 1)
 
 
 def _at(values: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -17,6 +17,7 @@ _MISSES = 2  # frames in a row that a ridge may be lost
 _REACH = 5  # bins, at least, by which a ridge may leave its course in one frame
 _QUIET_SHARE = 0.2  # of the time; horseshoe bats call for more than half of it
 _FEW_FRAMES = 200  # so few that one call could fill them
+_ECHO_FRAMES = 24
 _DYNAMIC_RANGE = 1e-8
 _SURROUNDINGS = 12  # bins on each side, against which a ridge must stand out
 _OVER_RUSTLE = 20.0  # the strongest bins of a band of noise reach about half of this
@@ -30,7 +31,7 @@ class Ridge:
     frequencies: np.ndarray
     powers: np.ndarray
     snr_db: float  # of its top, over the background
-    noise: np.ndarray  # the variance of white noise as strong as the background at each point
+    noise: np.ndarray  # the variance of white noise as strong as the background and echoes
 
     @property
     def top(self) -> int:
@@ -114,10 +115,20 @@ class Spectrogram:
         around = np.clip(path[:, None] + np.arange(-2, 3), 0, self.power.shape[1] - 1)
         power = self.power[frames[:, None], around].astype(float) + 1e-30
         bins = np.average(around, axis=1, weights=power)
-        noise = self.background[path].astype(float) / float(self.taper @ self.taper)
+        noise = np.maximum(self.background[path], self._echoes(frames)[path]).astype(float)
+        noise /= float(self.taper @ self.taper)
         powers = power.max(axis=1)
         snr_db = 10 * np.log10(powers.max() / self.background[path[powers.argmax()]])
         return Ridge(frames * self.hop, bins / self.window, powers, float(snr_db), noise)
+
+    def _echoes(self, frames: np.ndarray) -> np.ndarray:
+        """The power in each bin just after a call. Those echoes were already there as it ended."""
+        first = frames[-1] + HOPS_PER_WINDOW + len(frames) // 6  # past the call's own foot
+        after = self.power[first : first + _ECHO_FRAMES]
+        if len(after) < _ECHO_FRAMES:
+            return self.background
+        # So few frames of plain noise can show twice its mean power by chance.
+        return np.median(after, axis=0) / np.log(2) - self.background
 
 
 def _background(power: np.ndarray) -> np.ndarray:
