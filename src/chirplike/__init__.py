@@ -1,4 +1,4 @@
-"""Fit chirp-like and chirp models to short signals.
+"""Fit tones, sweeps, voices and calls, with error bars.
 
 The names in ``__all__`` are the public interface. The modules behind them may change.
 """
@@ -10,10 +10,13 @@ from chirplike.errors import ChirplikeWarning, InputError
 
 if TYPE_CHECKING:
     from chirplike.fitting import fit
+    from chirplike.loading import load
     from chirplike.periodogram import rate_periodogram
     from chirplike.reading import read
     from chirplike.recording import Recording
-    from chirplike.results.fit import Fit, load
+    from chirplike.results.fit import Fit
+    from chirplike.tracking.following import track
+    from chirplike.tracking.result import Track
 
 __version__ = "0.1.0"
 __all__ = [
@@ -21,10 +24,12 @@ __all__ = [
     "Fit",
     "InputError",
     "Recording",
+    "Track",
     "fit",
     "load",
     "rate_periodogram",
     "read",
+    "track",
 ]
 
 # Loaded on first use, so that `chirplike --help` and small workflow jobs start quickly.
@@ -32,7 +37,9 @@ _HOMES = {
     "Fit": "results.fit",
     "Recording": "recording",
     "fit": "fitting",
-    "load": "results.fit",
+    "load": "loading",
+    "track": "tracking.following",
+    "Track": "tracking.result",
     "rate_periodogram": "periodogram",
     "read": "reading",
 }

@@ -56,6 +56,9 @@ RATE_POWERS = np.array([1, 2, 3, 1, 2])  # of τ
 _ALL = (ALPHA, BETA, GAMMA, LAMBDA1, LAMBDA2)
 _FREE = ((ALPHA,), (BETA,), (ALPHA, BETA), _ALL, _ALL, (ALPHA, LAMBDA1))
 
+# A steady tone lasts this many standard deviations of its energy. For a Gaussian envelope it is
+# within 4% of the width at half the peak.
+DURATION_IN_DEVIATIONS = math.sqrt(12)
 # For this many, tables cost more than they save.
 _FEW_PHASES = 600
 # An envelope is held above exp of this, because arithmetic on subnormal numbers is slow.

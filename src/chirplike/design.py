@@ -4,7 +4,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from chirplike.components import envelopes, phases, phasors, time_powers
+from chirplike.components import (
+    RATE_POWERS,
+    Estimate,
+    Kind,
+    envelopes,
+    local_times,
+    phases,
+    phasors,
+    time_powers,
+)
 
 
 def design_matrix(rates: np.ndarray, n: int, terms: int, harmonics: int = 1) -> np.ndarray:
@@ -72,3 +81,32 @@ def rate_jacobian(
     if phase_rates < d:
         jacobian[:, :, phase_rates:] = weights[:, :, phase_rates:] * row_sums(design, amplitudes, k)
     return jacobian.reshape(count, k * d, n)
+
+
+def jacobian(estimate: Estimate, terms: int) -> np.ndarray:
+    """The signal's derivatives by the amplitudes, the trend and the free rates: (B, P, n)."""
+    n = estimate.residuals.shape[1]
+    design = design_matrix(estimate.rates, n, terms, estimate.harmonics)
+    if not estimate.kinds.size:
+        return design
+    kind = Kind(estimate.kinds.flat[0])
+    if kind.has_envelope:
+        weights = _local_powers(estimate.rates, kind, n)
+    else:
+        free = (estimate.kinds == Kind.QUADRATIC)[..., None] + np.arange(len(kind.free))
+        weights = time_powers(n)[free]
+    by_rate = rate_jacobian(design, estimate.amplitudes, weights, kind.phase_rates)
+    return np.concatenate([design, by_rate], axis=1)
+
+
+def _local_powers(rates: np.ndarray, kind: Kind, n: int) -> np.ndarray:
+    """The power of τ that each free rate multiplies: shape (B, k, d, n)."""
+    tau = local_times(rates, time_powers(n)[0])
+    powers = np.stack([tau, tau * tau, tau * tau * tau], axis=2)
+    weights = powers[:, :, RATE_POWERS[list(kind.free)] - 1]
+    # The envelope stays 1 at its peak, so that a and b give the amplitude there.
+    peak = envelopes(rates, n).argmax(axis=-1)[:, :, None, None]
+    weights[:, :, kind.phase_rates :] -= np.take_along_axis(weights, peak, 3)[
+        :, :, kind.phase_rates :
+    ]
+    return weights

@@ -7,22 +7,21 @@ from typing import Any
 import numpy as np
 
 from chirplike import limits
-from chirplike.components import Estimate, waveform
+from chirplike.components import Estimate, Kind, waveform
+from chirplike.design import fitted_trend, trend_rows
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.estimate.criteria import bic, rounding_floor
-from chirplike.estimate.objective import INFLATION_LIMIT, LinearFit
+from chirplike.estimate.description import CRITERION, Described
 from chirplike.estimate.orders import Selection
 from chirplike.infer.covariance import uncertainty
 from chirplike.infer.table import component_rows
-from chirplike.models import DEFAULT, model_named
+from chirplike.models import AUTO, DEFAULT, auto, model_named
 from chirplike.recording import Recording
+from chirplike.results.doubts import doubts
 from chirplike.results.fit import Fit
 from chirplike.settings import Settings, checked_sample_rate, checked_samples
 from chirplike.threads import using_threads
 
-AT_LIMIT = "The order is at its limit"
-# Below the guard's limit, so that both members of a guarded pair are named.
-_CROWDED = INFLATION_LIMIT / 2
 _SOURCE_FIELDS = ("name", "start", "length", "file_samples", "file_rate", "automatic")
 
 
@@ -38,21 +37,25 @@ def fit(
     *,
     rates: str = "auto",
     max_components: int = limits.DEFAULT_MAX_COMPONENTS,
+    trend: int | str | None = None,
+    f0_range: tuple[float, float] | None = None,
 ) -> Fit:
-    """Fit a sum of components a·cos φ + b·sin φ, with φ = αt + βt² and t = 1 … n.
+    """Fit a sum of tones or sweeps to a short signal, with standard errors.
 
     Parameters
     ----------
     y : array-like or Recording
         Evenly spaced samples.
-    model : {"chirp-like", "chirp"}
-        p sinusoids (β = 0) plus q quadratics (α = 0), or p chirps.
+    model : {"chirp-like", "chirp", "harmonic", "chirplet", "damped", "auto"}
+        The paper's p sinusoids plus q quadratics, or p chirps; p harmonics of a gliding pitch;
+        p sweeps that swell and fade; p decaying tones; or whichever of these describes y best.
     method : {"joint", "sequential"}
-        Full least squares, or the paper's estimator, which is biased.
+        Full least squares, or the paper's estimator, which is biased and serves its two models.
     p, q : int, optional
         The orders. One that is left out is chosen by the criterion.
     criterion : {"bic", "ar-bic"}
-        The paper's BIC, which assumes white noise, or one that allows for coloured noise.
+        The paper's BIC, which assumes white noise, or one that allows for coloured noise. The
+        other models and "auto" take as many components as are resolved.
     constant : bool
         If false, there is no constant term and the data are not centred.
     sample_rate : float, optional
@@ -62,6 +65,11 @@ def fit(
         "auto" is "all" up to 1,024 samples.
     max_components : int
         The most components that the criterion may add.
+    trend : int or "auto", optional
+        The degree, up to 5, of a polynomial fitted in place of the constant. By default there is
+        none, except that the model "auto" chooses one if it is needed.
+    f0_range : (float, float), optional
+        The lowest and highest pitch to consider, in Hz or, without a sample rate, rad/sample.
 
     Raises
     ------
@@ -75,7 +83,9 @@ def fit(
     >>> result.p, result.q
     (1, 1)
     """
-    settings = Settings(model, method, p, q, criterion, constant, rates, max_components)
+    settings = Settings(
+        model, method, p, q, criterion, constant, rates, max_components, trend, f0_range
+    )
     recording = y if isinstance(y, Recording) else Recording(y, None)
     result = fit_recording(recording, settings, checked_sample_rate(sample_rate))
     for message in result.warnings[len(recording.warnings) :]:
@@ -98,68 +108,72 @@ def fit_recording(
                 "Leave sample_rate out, or pass the recording's samples alone."
             )
         samples = checked_samples(recording.samples)
-        search = model_named(settings.model).search(samples, settings)
+        checked = replace(recording, samples=samples, sample_rate=own_rate or sample_rate)
+        with using_threads(threads):
+            if settings.model == AUTO:
+                return assemble(checked, *auto.choose(samples, settings, checked.sample_rate))
+            model = model_named(settings.model)
+            return assemble(checked, model.select(samples, settings, checked.sample_rate))
     except InputError as error:
         raise InputError(f"{recording.name}: {error}" if recording.name else str(error)) from None
-    checked = replace(recording, samples=samples, sample_rate=own_rate or sample_rate)
-    with using_threads(threads):
-        selection = search.joint() if settings.method == "joint" else search.sequential()
-        return assemble(checked, selection)
 
 
-def assemble(recording: Recording, selection: Selection) -> Fit:
+def check_settings(settings: Settings) -> None:
+    """Refuse, before any file is read, what no signal could satisfy."""
+    (auto if settings.model == AUTO else model_named(settings.model)).check(settings)
+
+
+def assemble(recording: Recording, selection: Selection, reason: str | None = None) -> Fit:
     """The fit that a search selected, with its standard errors and warnings."""
-    y, settings, constant = recording.samples, selection.settings, selection.settings.constant
-    n, unit = len(y), float(np.ptp(y))
-    rates, amplitudes = (np.reshape(x, (-1, 2)) for x in (selection.rates, selection.amplitudes))
-    residuals = y - (waveform(rates, amplitudes, np.arange(1.0, n + 1)) + selection.constant)
+    y, settings, terms = recording.samples, selection.settings, selection.settings.terms
+    n, unit, t = len(y), float(np.ptp(y)), np.arange(1.0, len(y) + 1)
+    rates = np.array(selection.rates or np.zeros((0, 2)))
+    amplitudes = np.reshape(selection.amplitudes, (-1, 2))
+    wave = waveform(rates, amplitudes, t, n)
+    trend = np.full(terms, selection.constant)
+    if terms > 1:
+        # The sequential estimator takes the trend out first, as it does the mean.
+        trend = fitted_trend(y - wave * (settings.method == "joint"), terms)[0]
+    residuals = y - (wave + trend @ trend_rows(t, n, terms))
     estimate = Estimate.single(selection.kinds, rates, amplitudes / unit, residuals / unit)
-    errors = uncertainty(estimate, constant, steady=True)
+    errors = uncertainty(estimate, terms)
 
-    k, (p, q) = len(selection.kinds), selection.order
-    sse = float(residuals @ residuals)
-    constant_se = unit * float(errors.covariance[0, 2 * k, 2 * k]) ** 0.5 if constant else None
-    return Fit(
+    k, q = len(amplitudes), selection.kinds.count(Kind.QUADRATIC)
+    trend_se = unit * np.sqrt(errors.covariance[0].diagonal()[2 * k :][:terms])
+    constant, *slopes = [
+        {
+            "degree": degree,
+            "coefficient": float(trend[degree] * (2 / n) ** degree),
+            "se": float(trend_se[degree] * (2 / n) ** degree),
+            "dof": float(errors.dof[0, k + degree]),
+        }
+        for degree in range(terms)
+    ] or [{}]
+    sse, model = float(residuals @ residuals), model_named(settings.model)
+    start_s = recording.start / (recording.file_rate or recording.sample_rate or 1.0)
+    fit = Fit(
         model=settings.model,
         method=settings.method,
-        criterion=settings.criterion,
+        criterion=CRITERION if isinstance(selection, Described) else settings.criterion,
         rates=settings.rates,
         sample_rate=recording.sample_rate,
-        p=p,
+        p=k - q,
         q=q,
         sse=sse,
-        bic=bic(n, max(sse, rounding_floor(y)), model_named(settings.model).parameters(p, q)),
-        constant=selection.constant if constant else None,
-        constant_se=constant_se,
+        bic=bic(n, max(sse, rounding_floor(y)), model.parameters(k - q, q) + len(slopes)),
+        constant=constant.get("coefficient"),
+        constant_se=constant.get("se"),
         samples=y,
         source={key: getattr(recording, key) for key in _SOURCE_FIELDS} if recording.name else None,
         notes=recording.notes,
-        warnings=(*recording.warnings, *_warnings(selection, estimate)),
-        constant_dof=float(errors.dof[0, k]) if constant else None,
-        component_rows=component_rows(estimate, errors, constant, unit, recording.sample_rate),
+        warnings=recording.warnings,
+        constant_dof=constant.get("dof"),
+        component_rows=component_rows(
+            estimate, errors, terms, unit, recording.sample_rate, start_s
+        ),
         order_rows=selection.table,
+        trend_rows=slopes,
+        reason=reason,
+        time_unit=recording.time_unit,
     )
-
-
-def _warnings(selection: Selection, estimate: Estimate) -> list[str]:
-    found = []
-    if selection.at_limit:
-        found.append(
-            f"{AT_LIMIT} of {len(selection.kinds)} components: the weaker ones may only fit noise, "
-            "or more may be needed. Set criterion to ar-bic, resample oversampled sound, or raise "
-            "max_components (the limit is also half as many parameters as samples)."
-        )
-    if not selection.kinds and len(selection.table) > 1:
-        found.append(
-            "No component improves the criterion, so none is fitted."
-            + model_named(selection.settings.model).advice_if_empty
-        )
-    linear = LinearFit.at(estimate.residuals, estimate.rates, selection.settings.constant)
-    if (crowded := np.flatnonzero(linear.inflation[0] > _CROWDED)).size:
-        found.append(
-            f"Unresolved neighbours: component{'s' * (crowded.size > 1)} "
-            f"{', '.join(map(str, crowded))} cannot be told apart from another, or from zero or "
-            "the Nyquist frequency. Read such components as one modulated tone or trend; their "
-            "separate values and intervals are unreliable."
-        )
-    return found
+    return replace(fit, warnings=(*fit.warnings, *doubts(fit, selection)))

@@ -5,7 +5,11 @@ MAX_SAMPLES = 32_768
 MAX_SAMPLES_ALL_RATES = 4_096
 MAX_SAMPLES_PERIODOGRAM = 8_192
 MAX_COMPONENTS = 200
+MAX_TREND = 5  # degree
 
+MAX_CHOSEN_TREND = 3
+# A description leaves components this far below its strongest to the noise.
+LEVEL_DB = 40
 DEFAULT_MAX_COMPONENTS = 60
 # The chirp model searches all rates by default up to this many samples.
 AUTO_ALL_RATES = 1_024

@@ -1,5 +1,6 @@
 """What to fit, and the checks that a request can be met."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -50,8 +51,38 @@ class Settings:
         if not isinstance(self.constant, bool | np.bool_):
             raise InputError(f"constant is {self.constant!r}. Set it to True or False.")
         object.__setattr__(self, "constant", bool(self.constant))
+        object.__setattr__(self, "trend", _checked_trend(self.trend, self.constant))
+        object.__setattr__(self, "f0_range", _checked_range(self.f0_range))
         if (self.p or 0) + (self.q or 0) > limits.MAX_COMPONENTS:
             raise InputError(f"p + q is over the limit of {limits.MAX_COMPONENTS}. Lower them.")
+
+
+def _checked_trend(trend: Any, constant: bool) -> int | str | None:
+    if isinstance(trend, bool | np.bool_):
+        trend = "auto" if trend else 0
+    if trend is None:
+        return None
+    if isinstance(trend, Integral) and 0 <= int(trend) <= limits.MAX_TREND:
+        trend = int(trend)
+    elif not isinstance(trend, str) or trend != "auto":
+        raise InputError(
+            f"trend is {trend!r}. Set it to auto, or to a degree from 0 to {limits.MAX_TREND}."
+        )
+    if trend and not constant:
+        raise InputError("A trend includes the constant. Leave one of the two options out.")
+    return trend
+
+
+def _checked_range(f0_range: Any) -> tuple[float, float] | None:
+    if f0_range is None:
+        return None
+    with suppress(TypeError, ValueError):
+        low, high = map(float, f0_range)
+        if not isinstance(f0_range, str) and 0 < low < high < np.inf:
+            return low, high
+    raise InputError(
+        f"f0_range is {f0_range!r}. Give the lowest and the highest pitch, such as (60, 500)."
+    )
 
 
 def checked_sample_rate(rate: Any) -> float | None:

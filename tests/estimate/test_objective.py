@@ -5,9 +5,9 @@ import pytest
 from signals import noise
 
 from chirplike.components import Estimate, Kind, waveform
+from chirplike.design import jacobian
 from chirplike.estimate.moves import unit_moves
 from chirplike.estimate.objective import LinearFit, descent_and_hessian
-from chirplike.infer.covariance import jacobian
 
 N = 120
 # Kind, harmonics, rates. The cases named "close" are within reach of the guard.

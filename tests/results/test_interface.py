@@ -90,7 +90,7 @@ def test_a_fit_in_format_1_still_opens():
     [
         (lambda text: text[:200], "cut short"),
         (lambda text: "[]", "not a saved fit"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 9'), "Upgrade"),
+        (lambda text: text.replace('"format_version": 2', '"format_version": 9'), "Upgrade"),
         (lambda text: text.replace('"alpha_se"', '"x"'), "'components' is missing or wrong"),
         (lambda text: text.replace('"n": 100', '"n": 99'), "'samples' is missing or wrong"),
     ],

@@ -12,12 +12,11 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from chirplike.cli.console import search_progress
 from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.files import json_text, write_csv
-from chirplike.fitting import fit_recording
-from chirplike.infer.table import columns
-from chirplike.models import model_named
+from chirplike.fitting import check_settings, fit_recording
 from chirplike.naming import folder_name, unused_name
 from chirplike.reading import read
 from chirplike.results import storage
@@ -32,16 +31,22 @@ Outcome = Fit | str  # or why there is none
 
 
 def fit_files(options: argparse.Namespace) -> int:
-    chosen = given(options, ("model", "method", "p", "q", *SEARCH_OPTIONS))
+    chosen = given(options, ("model", "method", "p", "q", "trend", "f0_range", *SEARCH_OPTIONS))
     settings = Settings(constant=not options.no_constant, **chosen)
-    model_named(settings.model).check(settings)
+    check_settings(settings)
     paths: list[Path] = options.files
     taken: set[str] = set()
     folders = [options.out and options.out / folder_name(unused_name(p, taken)) for p in paths]
     if options.out:
         options.out.mkdir(parents=True, exist_ok=True)
     workers = min(available_cpus(), len(paths))
-    task = partial(_fit_file, settings, given(options, READ_OPTIONS), available_cpus() // workers)
+    task = partial(
+        _fit_file,
+        settings,
+        given(options, READ_OPTIONS),
+        available_cpus() // workers,
+        len(paths) == 1,
+    )
 
     documents, failures = [], 0
     outcomes = _outcomes(task, paths, folders, workers, with_tests=not options.json)
@@ -106,7 +111,7 @@ def _alone(task: Callable[..., Outcome], path: Path, folder: Path | None) -> Out
 
 
 def _progress_bar(total: int) -> Any:
-    if not sys.stderr.isatty():
+    if total == 1 or not sys.stderr.isatty():
         return None
     from tqdm import tqdm
 
@@ -115,13 +120,19 @@ def _progress_bar(total: int) -> Any:
 
 
 def _fit_file(
-    settings: Settings, reading: dict[str, Any], threads: int, path: Path, folder: Path | None
+    settings: Settings,
+    reading: dict[str, Any],
+    threads: int,
+    alone: bool,
+    path: Path,
+    folder: Path | None,
 ) -> Outcome:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ChirplikeWarning)  # the fit carries them
             recording = read(path, auto_window=True, **reading)
-        fit = fit_recording(recording, settings, threads=threads)
+        with search_progress(path.name, wanted=alone):
+            fit = fit_recording(recording, settings, threads=threads)
         if folder:
             _write_outputs(fit, folder)
         return fit
@@ -139,8 +150,7 @@ def _write_outputs(fit: Fit, folder: Path) -> None:
     from chirplike.show.figures import single, style
 
     fit.save(folder / f"{fit.model}.json")
-    names = columns(bool(fit.sample_rate))
-    write_csv(folder / f"{fit.model}.components.csv", names, fit.component_rows)
+    write_csv(folder / f"{fit.model}.components.csv", fit.columns, fit.component_rows)
 
     series: dict[str, Any] = {"t": range(1, fit.n + 1)}
     if fit.sample_rate and fit.source:

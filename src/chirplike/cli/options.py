@@ -20,16 +20,29 @@ def add_fit_options(fit: argparse.ArgumentParser) -> None:
         "files", nargs="*", type=Path, metavar="FILE", help="audio, text, .npy, .mat or .xlsx"
     )
     fit.add_argument(
-        "--model", default=models.DEFAULT, choices=models.NAMES, help=f"default: {models.DEFAULT}"
+        "--model",
+        default=models.DEFAULT,
+        choices=models.CHOICES,
+        help=f"auto chooses one (default: {models.DEFAULT})",
     )
     fit.add_argument("--method", choices=limits.CHOICES["method"], help="default: joint")
-    fit.add_argument("-p", type=int, metavar="N", help="sinusoids, or chirps (default: chosen)")
+    fit.add_argument(
+        "-p", type=int, metavar="N", help="sinusoids, chirps, harmonics, … (default: chosen)"
+    )
     fit.add_argument("-q", type=int, metavar="N", help="quadratics (default: chosen)")
+    fit.add_argument("--trend", type=_degree, metavar="N", help="a polynomial's degree, or auto")
+    fit.add_argument(
+        "--f0-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of a pitch, in Hz"
+    )
     fit.add_argument("--no-constant", action="store_true", help="fit no constant and do not centre")
     fit.add_argument("--json", action="store_true", help="print the saved form of the fit instead")
     fit.add_argument(
         "--out", type=Path, metavar="DIR", help="write the fit, CSV files and a figure"
     )
+
+
+def _degree(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
 
 
 def add_search_options(command: argparse.ArgumentParser) -> None:
@@ -45,7 +58,7 @@ def add_read_options(command: argparse.ArgumentParser) -> None:
     read("--start", help="of the window: samples from 0, or a time such as 1.5s")
     read("--length", help="of the window: samples, or a time such as 50ms")
     read("--channel", type=int, metavar="N", help="from 1 (default: their average)")
-    read("--column", help="a header's name, or a number from 1")
-    read("--variable", help="a MATLAB variable, or a sheet of a workbook")
-    read("--sample-rate", type=float, metavar="HZ", help="for files that do not give one")
-    read("--resample", type=float, metavar="HZ", help="resample first, without aliasing")
+    read("--column", help="a header's name, a number from 1, or name:2 for the heading 2")
+    read("--variable", help="a MATLAB variable, a workbook's sheet or a LabVIEW segment")
+    read("--sample-rate", metavar="HZ", help="for files that do not give one; or such as 12/year")
+    read("--resample", metavar="HZ", help="resample first, without aliasing")

@@ -14,6 +14,8 @@ from chirplike.design import design_matrix, harmonic_numbers, rate_jacobian, row
 from chirplike.estimate.moves import Moves
 
 INFLATION_LIMIT = 10.0
+# From here a component counts as unresolved. Below the limit, so that a guarded pair is caught.
+CROWDED = INFLATION_LIMIT / 2
 # Merging can shrink the SSE as fast as 1/inflation², which this weight stops at √e times the limit.
 _GUARD_WEIGHT = 2.0
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from chirplike.components import (
     ALPHA,
+    DURATION_IN_DEVIATIONS,
     LAMBDA1,
     ORIGIN,
     RATE_NAMES,
@@ -35,9 +36,6 @@ PHYSICAL = {
 }
 _PAPERS = ("a", "b", "alpha", "beta")
 _OF_ENVELOPE = ("centre", "centre_frequency", "duration", "decay")
-# A steady tone lasts this many standard deviations of its energy. For a Gaussian envelope it is
-# within 4% of the width at half the peak.
-DURATION_IN_DEVIATIONS = math.sqrt(12)
 
 
 def columns(physical: bool, kind: Kind = Kind.SINUSOID) -> list[str]:

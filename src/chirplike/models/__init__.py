@@ -10,11 +10,13 @@ if TYPE_CHECKING:
 
 # In the order in which the workflow writes their fits.
 PAPER_MODELS = ("chirp-like", "chirp")
-NAMES = PAPER_MODELS
+NAMES = (*PAPER_MODELS, "harmonic", "chirplet", "damped")
 DEFAULT = NAMES[0]
+AUTO = "auto"  # not a model, but the choice of one
+CHOICES = (*NAMES, AUTO)
 
 
 def model_named(name: str) -> "Model":
     if name not in NAMES:
-        raise InputError(f"model is {name!r}. Set it to one of: {', '.join(NAMES)}.")
+        raise InputError(f"model is {name!r}. Set it to one of: {', '.join(CHOICES)}.")
     return import_module(f"{__name__}.{name.replace('-', '_')}").MODEL

@@ -2,17 +2,25 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from chirplike import limits
-from chirplike.components import Kind
+from chirplike.components import Kind, about
 from chirplike.errors import InputError
-from chirplike.models.base import Model
+from chirplike.estimate.description import Problem
+from chirplike.estimate.growth import Proposer, best_of
+from chirplike.models.base import PaperModel
+from chirplike.search.chirplets import chirplet_starts
+from chirplike.search.step import best_component
 from chirplike.settings import Settings
 
 
-class Chirp(Model):
+class Chirp(PaperModel):
     name = "chirp"
     kinds = (Kind.CHIRP,)
-    frequency_unit = "Hz at t = 0"
+    nouns = ("chirp",)
+    shown = ("alpha", "beta", "amplitude", "phase")
+    frequency_at = "at t = 0"
     searches_rates = True
 
     def settled(self, settings: Settings, n: int) -> Settings:
@@ -26,6 +34,16 @@ class Chirp(Model):
                 f"and there are {n:,}. Set rates to unaliased, or choose a shorter window."
             )
         return settled
+
+    def proposer(self, problem: Problem) -> Proposer:
+        def propose(residuals: np.ndarray) -> tuple[Kind, np.ndarray]:
+            if problem.n <= limits.AUTO_ALL_RATES:
+                return Kind.CHIRP, best_component(residuals[None], Kind.CHIRP).rates[0, 0]
+            # A full scan costs n² or more. The best chirplet, held level and straight, costs n.
+            _, rates = best_of(Kind.CHIRPLET, residuals, chirplet_starts(residuals))
+            return Kind.CHIRP, about(rates * [1, 1, 0, 0, 0, 1], 0.0)[:2]
+
+        return propose
 
 
 MODEL = Chirp()

@@ -1,13 +1,37 @@
 """The paper's model: p sinusoids plus q quadratics, which sweep from 0 Hz."""
 
+import math
+
+import numpy as np
+
 from chirplike.components import Kind
-from chirplike.models.base import Model
+from chirplike.estimate.description import Problem
+from chirplike.estimate.growth import Proposer
+from chirplike.models.base import PaperModel
+from chirplike.search.step import best_component
 
 
-class ChirpLike(Model):
+class ChirpLike(PaperModel):
     name = "chirp-like"
     kinds = (Kind.SINUSOID, Kind.QUADRATIC)
-    advice_if_empty = " For a sweep, such as a bat's call, set model to chirp."
+    nouns = ("sinusoid", "quadratic")
+    shown = ("alpha", "beta", "amplitude", "phase")
+
+    def proposer(self, problem: Problem) -> Proposer:
+        last_gain = math.inf
+
+        def propose(residuals: np.ndarray) -> tuple[Kind, np.ndarray]:
+            # The scan for a quadratic costs n², so it waits until its last gain could win.
+            nonlocal last_gain
+            total = float(residuals @ residuals)
+            steps = [best_component(residuals[None], Kind.SINUSOID)]
+            if total - steps[0].sse[0] < last_gain:
+                steps.append(best_component(residuals[None], Kind.QUADRATIC))
+                last_gain = total - steps[1].sse[0]
+            best = min(steps, key=lambda step: step.sse[0])
+            return Kind(best.kinds[0, 0]), best.rates[0, 0]
+
+        return propose
 
 
 MODEL = ChirpLike()

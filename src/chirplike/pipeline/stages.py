@@ -7,7 +7,7 @@ import numpy as np
 from chirplike.estimate.orders import Selection
 from chirplike.pipeline.job import read_result
 from chirplike.recording import Recording
-from chirplike.results.fit import Fit, load
+from chirplike.results.fit import Fit, load_fit
 from chirplike.settings import Settings
 
 
@@ -20,7 +20,7 @@ def read_recording(path: str) -> Recording:
 def read_fits(paths: list[str]) -> list[Fit]:
     for path in paths:
         read_result(path)  # passes a failure on in its own words
-    return [load(path) for path in paths]
+    return [load_fit(path) for path in paths]
 
 
 def selection_from(fields: dict[str, Any]) -> Selection:

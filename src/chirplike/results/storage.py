@@ -7,10 +7,19 @@ import numpy as np
 
 from chirplike import limits, models
 from chirplike.errors import InputError
+from chirplike.estimate.description import CRITERION
 from chirplike.files import StrPath, read_json
 from chirplike.infer.table import columns
+from chirplike.units import SECONDS_PER
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# What a fit in format 1 leaves unsaid.
+_SINCE_FORMAT_1: dict[str, Any] = {
+    "trend": [],
+    "reason": None,
+    "time_unit": None,
+    "steady_noise": True,
+}
 
 _NUMBER, _OPTIONAL = (int, float), (int, float, type(None))
 # Key in the file → its type.
@@ -27,6 +36,10 @@ _FIELDS: dict[str, Any] = {
     "constant": _OPTIONAL,
     "constant_se": _OPTIONAL,
     "constant_dof": _OPTIONAL,
+    "trend": list,
+    "reason": (str, type(None)),
+    "time_unit": (str, type(None)),
+    "steady_noise": bool,
     "source": (dict, type(None)),
     "notes": list,
     "warnings": list,
@@ -37,8 +50,13 @@ _FIELDS: dict[str, Any] = {
 _ATTRIBUTES = {key: key for key in _FIELDS} | {
     "components": "component_rows",
     "orders": "order_rows",
+    "trend": "trend_rows",
 }
-_CHOICES = limits.CHOICES | {"model": models.NAMES}
+_CHOICES = limits.CHOICES | {
+    "model": models.NAMES,
+    "criterion": (*limits.CHOICES["criterion"], CRITERION),
+    "time_unit": (None, *SECONDS_PER),
+}
 
 
 def document_of(fit: Any) -> dict[str, Any]:
@@ -64,6 +82,8 @@ def read_fields(path: StrPath) -> dict[str, Any]:
             f"{name} has format version {document['format_version']}, and this chirplike reads "
             f"up to {FORMAT_VERSION}. Upgrade chirplike."
         )
+    if document["format_version"] == 1:
+        document = _SINCE_FORMAT_1 | document
     if damaged := _damaged_key(document):
         raise InputError(f"{name} is damaged: {damaged!r} is missing or wrong. Save the fit again.")
     return {attribute: document[key] for key, attribute in _ATTRIBUTES.items()} | {
@@ -82,12 +102,19 @@ def _damaged_key(document: dict[str, Any]) -> str | None:
     samples, rows = document["samples"], document["components"]
     if len(samples) != document.get("n") or not all(isinstance(x, _NUMBER) for x in samples):
         return "samples"
-    kinds = [kind.label for kind in models.model_named(document["model"]).kinds]
-    numbers = columns(bool(document["sample_rate"]))[1:]
+    for degree, row in enumerate(document["trend"], 1):
+        if not _has_numbers(row, ["coefficient", "se", "dof"]) or row.get("degree") != degree:
+            return "trend"
+    kinds = models.model_named(document["model"]).kinds
+    labels, numbers = (
+        [kind.label for kind in kinds],
+        columns(bool(document["sample_rate"]), kinds[0])[1:],
+    )
     whole = len(rows) == document["p"] + document["q"] and all(
-        isinstance(row, dict)
-        and row.get("kind") in kinds
-        and all(isinstance(row.get(name), _NUMBER) for name in numbers)
-        for row in rows
+        _has_numbers(row, numbers) and row.get("kind") in labels for row in rows
     )
     return None if whole else "components"
+
+
+def _has_numbers(row: Any, names: list[str]) -> bool:
+    return isinstance(row, dict) and all(isinstance(row.get(name), _NUMBER) for name in names)

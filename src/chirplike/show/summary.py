@@ -1,22 +1,18 @@
 """A fit in words, for the terminal and the report."""
 
-from chirplike.components import Kind
+from chirplike import limits, units
+from chirplike.estimate.description import CRITERION
 from chirplike.infer.residual_tests import TITLES, p_value_text
 from chirplike.infer.sandwich import t_quantile
-from chirplike.infer.table import free_quantities
 from chirplike.models import model_named
 from chirplike.results.fit import Fit
+from chirplike.show.component_table import Line, component_cells, is_trend, lines_of
+from chirplike.show.finding import better_option, finding, order_text
 from chirplike.show.numbers import counted, percent, with_error
+from chirplike.show.scales import Scale
 
 _RATES = {"all": "all rates", "unaliased": "only rates at which a sweep can stay unaliased"}
 _CRITERIA = {"bic": "BIC", "ar-bic": "AR-BIC"}
-
-
-def order_text(model: str, p: int, q: int) -> str:
-    kinds = model_named(model).kinds
-    return " + ".join(
-        counted(count, kind.label) for count, kind in zip((p, q), kinds, strict=False)
-    )
 
 
 def criterion_name(criterion: str) -> str:
@@ -24,54 +20,43 @@ def criterion_name(criterion: str) -> str:
 
 
 def window_text(fit: Fit) -> str:
-    text = counted(fit.n, "sample")
-    if fit.sample_rate:
-        text += f" at {fit.sample_rate:,.6g} Hz ({1000 * fit.n / fit.sample_rate:,.5g} ms)"
+    text, unit = counted(fit.n, "sample"), Scale.of(fit).time_unit
+    if fit.sample_rate and unit:
+        step, length = 1 / fit.sample_rate, units.duration(fit.n / fit.sample_rate, unit)
+        text += f" with {units.step_phrase(step)} ({length})"
+    elif fit.sample_rate:
+        seconds = fit.n / fit.sample_rate
+        length = f"{1000 * seconds:,.5g} ms" if seconds < 10 else f"{seconds:,.6g} s"
+        text += f" at {fit.sample_rate:,.6g} Hz ({length})"
     if fit.source and fit.source["length"] < fit.source["file_samples"]:
         start, rate = fit.source["start"], fit.source["file_rate"]
-        text += f", from sample {start:,}" + (f" ({start / rate:.3f} s)" if rate else "")
+        text += f", from sample {start:,}"
+        if rate:
+            text += (
+                f" ({units.duration(start / rate, unit)})" if unit else f" ({start / rate:.3f} s)"
+            )
     return text
 
 
-def component_cells(fit: Fit) -> list[list[str]]:
-    """A header, then each component's estimates ± the half-width of their 95% intervals."""
-    if fit.sample_rate:
-        frequency = model_named(fit.model).frequency_unit
-        shown = {"frequency_hz": f"frequency ({frequency})", "sweep_hz_per_s": "sweep (Hz/s)"}
-    else:
-        shown = {"alpha": "alpha (rad/sample)", "beta": "beta (rad/sample²)"}
-    if len(model_named(fit.model).kinds) > 1 and not fit.q:
-        shown.popitem()
-    shown |= {"amplitude": "amplitude", "phase": "phase (rad)"}
-    cells = [["#", "kind", *shown.values()]]
-    for index, row in enumerate(fit.component_rows):
-        free = free_quantities(Kind[row["kind"].upper()], physical=True)
-        width = float(t_quantile(0.95, row["dof"]))
-        values = [
-            with_error(row[name], width * row[f"{name}_se"]) if name in free else "0"
-            for name in shown
-        ]
-        cells.append([str(index), row["kind"], *values])
-    return cells
-
-
 def summary(fit: Fit, most_components: int | None = None) -> str:
-    name = f"{fit.source['name']}: " if fit.source else ""
-    chosen = f", chosen by {criterion_name(fit.criterion)}" if len(fit.order_rows) > 1 else ""
+    name, table = f"{fit.source['name']}: " if fit.source else "", lines_of(fit)
+    opening = [text for text in (better_option(fit), finding(fit), fit.reason) if text]
     lines = [
-        f"{name}{fit.model} model, {fit.method} estimator",
+        name + opening[0],
+        *opening[1:],
+        "",
+        f"Model: {fit.model} model, {fit.method} estimator",
         f"Data: {window_text(fit)}",
-        f"Order: {order_text(fit.model, fit.p, fit.q)}{chosen}",
+        f"Order: {order_text(fit.model, fit.p, fit.q)}{_how_chosen(fit)}",
         *([f"Searched: {_RATES[fit.rates]}"] if model_named(fit.model).searches_rates else []),
         f"Explained variance: {percent(fit.explained_variance)}"
         f"   SSE: {fit.sse:.4g}   BIC: {fit.bic:.1f}",
     ]
-    if fit.component_rows:
-        lines += ["", *_component_lines(fit, most_components), ""]
-    if fit.constant is not None and fit.constant_se is not None and fit.constant_dof:
-        width = fit.constant_se * float(t_quantile(0.95, fit.constant_dof))
-        lines.append(f"Constant: {with_error(fit.constant, width)}")
-    lines.append("± gives 95% intervals that allow for coloured noise.")
+    if table:
+        lines += ["", *_component_lines(fit, table, most_components), ""]
+    lines += _trend_lines(fit, table)
+    noise = "coloured noise" if fit.steady_noise else "the noise's colour and changing level"
+    lines.append(f"± gives 95% intervals that allow for {noise}.")
     if fit.method == "sequential":
         lines.append(
             "These intervals leave out the sequential estimator's bias, which can be many times "
@@ -92,14 +77,37 @@ def tests_text(fit: Fit) -> str:
     return "\n".join(["Residual tests:", *_aligned(rows)])
 
 
-def _component_lines(fit: Fit, most: int | None) -> list[str]:
-    header, *rows = component_cells(fit)
-    by_strength = sorted(range(len(rows)), key=lambda i: -fit.component_rows[i]["amplitude"])
-    shown = sorted(by_strength[:most])
-    lines = _aligned([header, *(rows[index] for index in shown)])
-    if hidden := len(rows) - len(shown):
+def _how_chosen(fit: Fit) -> str:
+    if len(fit.order_rows) < 2:
+        return ""
+    if fit.criterion == CRITERION:
+        return f", all that are resolved down to {limits.LEVEL_DB} dB below the strongest"
+    return f", chosen by {criterion_name(fit.criterion)}"
+
+
+def _component_lines(fit: Fit, table: list[Line], most: int | None) -> list[str]:
+    strongest = sorted(table, key=lambda line: -line.energy)[:most]
+    lines = _aligned(component_cells(fit, [line for line in table if line in strongest]))
+    if hidden := len(table) - len(strongest):
         lines.append(f"… and {hidden} weaker; --out and --json give them all.")
     return lines
+
+
+def _trend_lines(fit: Fit, table: list[Line]) -> list[str]:
+    if fit.constant is None or fit.constant_se is None or not fit.constant_dof:
+        return []
+    if any(is_trend(fit, line) for line in table):
+        return ["Constant: part of the unresolved trend"]
+    level = with_error(fit.constant, fit.constant_se * float(t_quantile(0.95, fit.constant_dof)))
+    if not fit.trend:
+        return [f"Constant: {level}"]
+    scale, terms = Scale.of(fit), [level]
+    for row, power in zip(fit.trend_rows, ["", *"²³⁴⁵"], strict=False):
+        factor = scale.samples ** row["degree"]
+        width = factor * row["se"] * float(t_quantile(0.95, row["dof"]))
+        terms.append(f"({with_error(factor * row['coefficient'], width)})·τ{power}")
+    unit = scale.time_unit or ("second" if fit.sample_rate else "sample")
+    return [f"Trend: {' + '.join(terms)}, with τ in {unit}s from the middle of the window"]
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:

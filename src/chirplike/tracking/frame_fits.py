@@ -8,11 +8,12 @@ import numpy as np
 from chirplike.components import RATE_NAMES, Estimate, Kind
 from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
-from chirplike.fitting import AT_LIMIT, fit_recording
+from chirplike.fitting import fit_recording
 from chirplike.infer.covariance import layout, uncertainty
 from chirplike.infer.table import component_rows
 from chirplike.models import model_named
 from chirplike.recording import Recording
+from chirplike.results.doubts import AT_LIMIT
 from chirplike.settings import Settings
 from chirplike.tracking.pursuit import pursue_chirps
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from chirplike.components import Kind
+from chirplike.design import jacobian
 from chirplike.infer.asymptotic import asymptotic_covariance
-from chirplike.infer.covariance import jacobian, layout
+from chirplike.infer.covariance import layout
 from chirplike.paper.simulation.replicates import METHODS, free_rates
 from chirplike.paper.simulation.study import Cell
 

@@ -6,18 +6,24 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.lib.stride_tricks import sliding_window_view
 
+from chirplike.components import BETA, envelopes
 from chirplike.results.fit import Fit
+from chirplike.results.groups import tracks
 from chirplike.show.figures.style import GREY, MODEL_STYLE, tidy
+from chirplike.show.finding import order_text
 from chirplike.show.numbers import counted
-from chirplike.show.summary import order_text
+from chirplike.show.scales import Scale
 
 _RANGE_DB = 90
 # A weak component that crosses the band more often than this is not drawn.
 _MAX_CROSSINGS = 6
+_FAINTEST_DRAWN = 0.1  # of a component's own peak
 
 
 def time_axis(fit: Fit) -> tuple[np.ndarray, str]:
     t = np.arange(1, fit.n + 1)
+    if (scale := Scale.of(fit)).time_unit:
+        return t / scale.samples, f"Time ({scale.time_unit}s)"
     return (1000 * t / fit.sample_rate, "Time (ms)") if fit.sample_rate else (t, "Time (samples)")
 
 
@@ -65,13 +71,13 @@ def draw_residual_spectra(axes: Axes, fits: Sequence[Fit]) -> None:
 
 def draw_spectrum(axes: Axes, fit: Fit, top: float) -> None:
     """The data's spectrum, with each component at its amplitude across the band that it sweeps."""
-    frequencies, decibels = _spectrum(fit, fit.samples - fit.samples.mean())
+    frequencies, decibels = _spectrum(fit, _detrended(fit))
     axes.plot(frequencies, decibels, color=GREY, linewidth=0.8, label="spectrum of the data")
     colour = MODEL_STYLE[fit.model]["color"]
-    amplitudes, tracks = _drawable(fit)
+    amplitudes, curves = _drawable(fit)
     if amplitudes.size:
         levels = _decibels(amplitudes)
-        low, high = tracks.min(axis=1), tracks.max(axis=1)
+        low, high = np.nanmin(curves, axis=1), np.nanmax(curves, axis=1)
         axes.hlines(levels, low, high, color=colour, linewidth=1)
         axes.plot(
             (low + high) / 2, levels, "o", color=colour, ms=3, label=f"{fit.model} components"
@@ -85,17 +91,17 @@ def draw_spectrum(axes: Axes, fit: Fit, top: float) -> None:
 def draw_time_frequency(axes: Axes, fit: Fit, top: float) -> None:
     """Each component's frequency over the data's spectrogram; stronger ones are thicker."""
     times, label = time_axis(fit)
-    width = max(8, fit.n // 4)
-    padded = np.pad(fit.samples - fit.samples.mean(), width // 2)
+    width = _frame_length(fit)
+    padded = np.pad(_detrended(fit), width // 2)
     frames = sliding_window_view(padded, width)[:: max(1, fit.n // 120)] * np.hanning(width)
     image = _decibels(np.abs(np.fft.rfft(frames, 4 * width)).T)
-    extent = (times[0], times[-1], 0, (fit.sample_rate or 1) / 2)
+    extent = (times[0], times[-1], 0, Scale.of(fit).samples / 2)
     shades = {"vmin": image.max() - 60, "vmax": image.max() + 50, "cmap": "Greys"}
     axes.imshow(image, origin="lower", aspect="auto", extent=extent, **shades)
 
-    amplitudes, tracks = _drawable(fit)
-    left_out = fit.p + fit.q - len(tracks)
-    for amplitude, track in zip(amplitudes, tracks, strict=True):
+    amplitudes, curves = _drawable(fit)
+    left_out = fit.p + fit.q - len(curves)
+    for amplitude, track in zip(amplitudes, curves, strict=True):
         thickness = 0.4 + 1.8 * np.sqrt(amplitude / (amplitudes.max() or 1))
         axes.plot(times, track, color=MODEL_STYLE[fit.model]["color"], linewidth=thickness)
     axes.set_ylim(0, top)
@@ -105,31 +111,39 @@ def draw_time_frequency(axes: Axes, fit: Fit, top: float) -> None:
 
 def highest_frequency(fits: Sequence[Fit]) -> float:
     """An axis limit that shows every component."""
-    nyquist = (fits[0].sample_rate or 1) / 2
-    highest = max(_drawable(fit)[1].max(initial=0) for fit in fits)
+    nyquist = Scale.of(fits[0]).samples / 2
+    highest = max(np.nanmax(_drawable(fit)[1], initial=0) for fit in fits)
     return min(nyquist, max(1.2 * highest, 20 * nyquist / fits[0].n)) if highest else nyquist
 
 
 def _drawable(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
     """Amplitudes and tracks, without those that would only paint the panel over."""
-    amplitudes, beta = fit.stacked("amplitude", "beta").T
-    crossings = 2 * np.minimum(np.abs(beta), np.pi - beta) * fit.n / np.pi
+    amplitudes, rates = fit.stacked("amplitude")[:, 0], fit.component_rates
+    crossings = 2 * np.minimum(np.abs(rates[:, BETA]), np.pi - rates[:, BETA]) * fit.n / np.pi
     drawn = (crossings <= _MAX_CROSSINGS) | (amplitudes >= 0.3 * amplitudes.max(initial=0))
-    return amplitudes[drawn], _tracks(fit)[drawn]
+    drawn |= fit.kind.has_envelope
+    curves = tracks(fit, np.arange(1.0, fit.n + 1)) * Scale.of(fit).samples
+    curves[envelopes(rates, fit.n) < _FAINTEST_DRAWN] = np.nan
+    return amplitudes[drawn], curves[drawn]
 
 
-def _tracks(fit: Fit) -> np.ndarray:
-    """Each component's frequency at each sample, aliased as it appears in the data: (k, n)."""
-    radians = fit.stacked("alpha", "beta") @ [np.ones(fit.n), 2.0 * np.arange(1, fit.n + 1)]
-    cycles = radians / (2 * np.pi)
-    return np.abs(cycles - np.rint(cycles)) * (fit.sample_rate or 1)
+def _frame_length(fit: Fit) -> int:
+    """A quarter of the window, or less where the strongest sweep would smear over it."""
+    amplitudes, beta = fit.stacked("amplitude", "beta").T
+    sweep = abs(beta[amplitudes.argmax()]) if fit.p and not fit.q else 0.0
+    return max(8, round(min(fit.n // 4, max(fit.n / 16, 4 / np.sqrt(sweep + 1e-30)))))
+
+
+def _detrended(fit: Fit) -> np.ndarray:
+    rest = fit.samples - fit.trend_at(np.arange(1.0, fit.n + 1)) if fit.trend else fit.samples
+    return rest - rest.mean()
 
 
 def _spectrum(fit: Fit, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Scaled so that a tone peaks at its amplitude."""
     window = np.hanning(fit.n)
     amplitudes = np.abs(np.fft.rfft(x * window, 4 * fit.n)) * 2 / window.sum()
-    return np.fft.rfftfreq(4 * fit.n, 1 / (fit.sample_rate or 1)), _decibels(amplitudes)
+    return np.fft.rfftfreq(4 * fit.n, 1 / Scale.of(fit).samples), _decibels(amplitudes)
 
 
 def _decibels(amplitudes: np.ndarray) -> np.ndarray:
@@ -137,4 +151,8 @@ def _decibels(amplitudes: np.ndarray) -> np.ndarray:
 
 
 def _frequency_label(fit: Fit) -> str:
-    return "Frequency (Hz)" if fit.sample_rate else "Frequency (cycles/sample)"
+    return (
+        f"Frequency ({Scale.of(fit).unit('alpha')})"
+        if fit.sample_rate
+        else "Frequency (cycles/sample)"
+    )

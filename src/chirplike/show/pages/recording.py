@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from chirplike.fitting import AT_LIMIT
 from chirplike.infer.residual_tests import LEVEL, TITLES, p_value_text
+from chirplike.results.doubts import AT_LIMIT
 from chirplike.results.fit import Fit
+from chirplike.show.component_table import component_cells
+from chirplike.show.finding import order_text
 from chirplike.show.pages.html import AUDIBLE_RATES, audio_uri, render
-from chirplike.show.summary import component_cells, criterion_name, order_text, window_text
+from chirplike.show.summary import criterion_name, window_text
 
 # Differences of BIC below this are conventionally weak evidence.
 _CLEAR_DIFFERENCE = 6

@@ -1,0 +1,175 @@
+"""A description: a fit in which every component is resolved, and the rest counts as noise.
+
+On a clean recording every imperfection is significant, so BIC alone never stops adding
+components. A description stops at a level below its strongest one.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from chirplike import limits
+from chirplike.components import Estimate, Kind, about, canonical, energy_moments
+from chirplike.design import fitted_trend, row_sums
+from chirplike.estimate.criteria import rounding_floor
+from chirplike.estimate.objective import LinearFit
+from chirplike.estimate.orders import Selection
+from chirplike.estimate.refine import FINE, ROUGH, refine
+from chirplike.estimate.surroundings import Surroundings, first_order_fit
+from chirplike.settings import Settings
+
+CRITERION = "resolved"
+LEVEL = 10 ** (-limits.LEVEL_DB / 10)
+_ROUGH_ITERATIONS = 30
+
+
+class Described(Selection):
+    """A selection whose order neither of the paper's criteria chose."""
+
+
+class Problem:
+    """One signal, scaled for the searches, and what is asked of its fit."""
+
+    def __init__(self, y: np.ndarray, settings: Settings) -> None:
+        self.n, self.settings = len(y), settings
+        self.offset = float(y.mean()) if settings.constant else 0.0
+        self.scale = float(np.abs(y - self.offset).max())
+        self.floor = rounding_floor(y) / self.scale**2
+        self.signal = (y - self.offset) / self.scale
+        self.per_parameter = 2 * math.log(self.n)  # the paper's penalty
+
+    @cached_property
+    def nothing(self) -> "Description":
+        """No component, but a trend if one is asked for or needed."""
+        empty = Description(self, np.zeros(0, int), np.zeros((0, 2)), self.settings.terms)
+        return empty.with_best_trend()
+
+
+@dataclass(frozen=True)
+class Description:
+    problem: Problem
+    kinds: np.ndarray  # (k,)
+    rates: np.ndarray  # (k, 2 or 6)
+    terms: int
+    harmonics: int = 1
+    at_limit: bool = False
+    tried: list[dict[str, float]] = field(default_factory=list)  # rows for the table of orders
+
+    @cached_property
+    def linear(self) -> LinearFit:
+        return LinearFit.at(self.problem.signal[None], self.rates[None], self.terms, self.harmonics)
+
+    @property
+    def residuals(self) -> np.ndarray:
+        return self.linear.residuals[0]
+
+    @property
+    def sse(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+    @property
+    def energies(self) -> np.ndarray:
+        return self.linear.energies[0]
+
+    @property
+    def size(self) -> int:
+        """Components, each harmonic counted."""
+        return len(self.kinds) * self.harmonics
+
+    @property
+    def waves(self) -> np.ndarray:
+        """Each component's samples: (size, n)."""
+        return row_sums(self.linear.design, self.linear.amplitudes, self.size)[0, :, 0]
+
+    @cached_property
+    def surroundings(self) -> Surroundings:
+        return Surroundings(self.residuals, self.problem.floor)
+
+    @cached_property
+    def noise(self) -> np.ndarray:
+        """The variance of the noise around each component."""
+        return self.surroundings.variance_for(self.waves)
+
+    @property
+    def parameters(self) -> int:
+        return sum(len(Kind(kind).free) for kind in self.kinds) + 2 * self.size + self.terms
+
+    @property
+    def penalty(self) -> float:
+        """The paper's. Further harmonics are not searched for, so they pay the textbook half."""
+        return self.problem.per_parameter * (self.parameters - self.size + len(self.kinds))
+
+    @property
+    def estimate(self) -> Estimate:
+        fit = self.linear
+        return Estimate(
+            self.kinds[None], self.rates[None], fit.amplitudes, fit.constant, fit.residuals
+        )
+
+    @property
+    def row(self) -> dict[str, float]:
+        problem, q = self.problem, int(np.sum(self.kinds == Kind.QUADRATIC))
+        sse = problem.scale**2 * max(self.sse, problem.floor)
+        score = problem.n * math.log(sse) + self.penalty
+        return {"p": self.size - q, "q": q, "sse": sse, "score": score}
+
+    def refined(self, tolerance: float = ROUGH) -> "Description":
+        if not self.size:
+            return self
+        problem, iterations = self.problem, _ROUGH_ITERATIONS * (1 if tolerance == ROUGH else 3)
+        start = problem.signal[None], self.kinds[None], self.rates[None], self.terms
+        rates = refine(*start, problem.floor, tolerance, self.harmonics, iterations)[0].rates[0]
+        return replace(self, rates=rates)
+
+    def with_best_trend(self) -> "Description":
+        """Where the degree is open, the best one in AR(1) noise, since red noise wanders too."""
+        problem = self.problem
+        if problem.settings.trend != "auto":
+            return self
+        floor = problem.floor + LEVEL * float(self.energies.sum())
+
+        def score(terms: int) -> float:
+            innovations = first_order_fit(replace(self, terms=terms).residuals, floor)[1]
+            return problem.n * math.log(innovations) + problem.per_parameter * terms
+
+        best = min(range(1, limits.MAX_CHOSEN_TREND + 2), key=score)
+        return self if best == self.terms else replace(self, terms=best).refined()
+
+    def trendless_energy(self) -> float:
+        """The signal's sum of squares about a trend of this degree."""
+        rest = self.problem.signal - fitted_trend(self.problem.signal, self.terms)[1]
+        return float(rest @ rest)
+
+    def selection(self, settings: Settings) -> Selection:
+        """Refined fully, strongest first, and in the data's units."""
+        problem, final = self.problem, self.refined(FINE)
+        if final.size and Kind(final.kinds[0]).has_envelope:
+            final = replace(final, rates=_about_reported_origins(final))
+        strengths = final.energies[:: final.harmonics]
+        listed = np.lexsort((-strengths, final.kinds))
+        final = replace(final, kinds=final.kinds[listed], rates=final.rates[listed])
+        best = canonical(final.estimate)
+        rows = {(row["p"], row["q"]): row for row in (*self.tried, final.row)}
+        degree = self.terms - 1 if self.terms > 1 else None
+        return Described(
+            settings=replace(settings, trend=degree),
+            kinds=best.kinds[0].tolist(),
+            rates=best.rates[0].tolist(),
+            amplitudes=(best.amplitudes[0] * problem.scale).tolist(),
+            constant=problem.offset + float(best.constant[0]) * problem.scale,
+            table=[rows[order] for order in sorted(rows)],
+            at_limit=self.at_limit,
+        )
+
+
+def _about_reported_origins(description: Description) -> np.ndarray:
+    """A pitch is given mid-window, a ring-down at its start, and a chirplet where its energy is."""
+    n, rates = description.problem.n, description.rates
+    origins = {Kind.HARMONIC: (n + 1) / 2, Kind.DAMPED: 1.0}
+    rates = about(rates, origins.get(Kind(description.kinds[0]), energy_moments(rates, n)[0]))
+    # At whole t, a frequency is known only up to its sign and whole turns.
+    rates[:, 0] -= 2 * np.pi * np.round(rates[:, 0] / (2 * np.pi))
+    rates[rates[:, 0] < 0, :3] *= -1
+    return rates + 0.0

@@ -1,0 +1,124 @@
+"""Grow a description one component at a time, while each new one is resolved."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from chirplike import progress
+from chirplike.components import (
+    DURATION_IN_DEVIATIONS,
+    Kind,
+    energy_moments,
+    envelopes,
+    frequencies,
+    in_full,
+    time_powers,
+)
+from chirplike.design import jacobian
+from chirplike.estimate.description import LEVEL, Description, Problem
+from chirplike.estimate.objective import CROWDED
+from chirplike.estimate.refine import ROUGH, refine
+
+# From a residual to the kind and the rates of the best component to add.
+Proposer = Callable[[np.ndarray], tuple[Kind, np.ndarray]]
+
+_LEAST_STANDARD_ERRORS = 4  # of an amplitude
+# A component that lies on a stronger one only mends its shape, which is worth a row down to here.
+_MENDING_LEVEL = 0.01
+_OVERLAPPING = 0.1
+
+
+def grown(problem: Problem, propose: Proposer, parameters_each: int) -> Description:
+    """With `p` set, exactly that many components, resolved or not."""
+    settings, current = problem.settings, problem.nothing
+    limit = min(settings.max_components, problem.n // 2 // parameters_each)
+    tried = [current.row]
+    while current.size < (limit if settings.p is None else settings.p):
+        progress.report("adding components", current.size, settings.p or limit)
+        trials = _trials(current, propose)
+        if settings.p is None:
+            trials = (trial for trial in trials if _is_resolved(trial, current))
+        if (larger := next(trials, None)) is None:
+            return replace(current, tried=tried)
+        current = larger.with_best_trend()
+        tried.append(current.row)
+    if settings.p is not None:
+        return current
+    return replace(current, tried=tried, at_limit=limit > 0 and current.sse > problem.floor)
+
+
+def best_of(kind: Kind, residuals: np.ndarray, starts: np.ndarray) -> tuple[Kind, np.ndarray]:
+    """Refine each start alone, and give the one that fits best."""
+    signals = np.broadcast_to(residuals, (len(starts), len(residuals)))
+    kinds, rates = np.full((len(starts), 1), kind), starts[:, None]
+    floor = 1e-9 * float(residuals @ residuals) + 1e-300
+    # An envelope can change much on the way, so the moves are worked out afresh.
+    for iterations in (6, 12):
+        fits, objective = refine(signals, kinds, rates, 0, floor, ROUGH, iterations=iterations)
+        rates = fits.rates
+    return kind, rates[objective.argmin(), 0]
+
+
+def _trials(current: Description, propose: Proposer) -> Iterator[Description]:
+    """With the strongest component that is left; failing that, the one that stands out most."""
+    if current.sse <= current.problem.floor and current.problem.settings.p is None:
+        return
+
+    def with_best_in(residuals: np.ndarray) -> Description:
+        kind, own = propose(residuals)
+        rates = np.vstack([current.rates, own]) if current.size else own[None]
+        return replace(current, kinds=np.append(current.kinds, kind), rates=rates).refined()
+
+    yield with_best_in(current.residuals)
+    yield with_best_in(current.surroundings.flattened(current.residuals))
+
+
+def _is_resolved(trial: Description, before: Description) -> bool:
+    """Whether the last component stands out from the noise, and all can be told apart."""
+    gain, strongest = before.sse - trial.sse, trial.energies.max()
+    needed = trial.problem.per_parameter * Kind(trial.kinds[-1]).parameters
+    if gain < max(LEVEL * strongest, needed * trial.noise[-1]):
+        return False
+    if trial.linear.inflation.max() > CROWDED or _cycles(trial).min() < 1:
+        return False
+    if gain < _MENDING_LEVEL * strongest and _overlaps(trial).max() > _OVERLAPPING:
+        return False
+    return bool(np.all(_amplitudes_in_standard_errors(trial) >= _LEAST_STANDARD_ERRORS))
+
+
+def _tracks(description: Description) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each component's frequency and share of its energy at each time, and its duration."""
+    n, rates = description.problem.n, in_full(description.rates)
+    turns = frequencies(rates, time_powers(n)[0]) / (2 * np.pi)
+    energy = envelopes(rates, n) ** 2
+    durations = DURATION_IN_DEVIATIONS * energy_moments(rates, n)[1]
+    return np.abs(turns - np.rint(turns)), energy / energy.sum(axis=1, keepdims=True), durations
+
+
+def _cycles(description: Description) -> np.ndarray:
+    """A component with less than one cycle is a trend or a click."""
+    turns, energy, durations = _tracks(description)
+    return np.vecdot(turns, energy) * durations
+
+
+def _overlaps(description: Description) -> np.ndarray:
+    """The share of the last component's energy that is within the bandwidth of each other one."""
+    turns, energy, durations = _tracks(description)
+    near = np.abs(turns[:-1] - turns[-1]) < (1 / durations[:-1] + 1 / durations[-1])[:, None]
+    sounding = energy[:-1] > LEVEL * energy[:-1].max(axis=1, keepdims=True)
+    return np.append((near & sounding) @ energy[-1], 0.0)
+
+
+def _amplitudes_in_standard_errors(description: Description) -> np.ndarray:
+    derivatives = jacobian(description.estimate, description.terms)[0]
+    gram = derivatives @ derivatives.T
+    norms = np.sqrt(gram.diagonal()) + 1e-150
+    scales = np.outer(norms, norms)
+    covariance = np.linalg.inv(gram / scales + 1e-13 * np.eye(len(gram))) / scales
+    pairs = np.arange(2 * description.size).reshape(-1, 2)
+    amplitudes = description.linear.amplitudes[0]
+    squares = (amplitudes**2).sum(axis=1)
+    blocks = covariance[pairs[:, :, None], pairs[:, None]]
+    radial = np.abs(np.einsum("ki,kij,kj->k", amplitudes, blocks, amplitudes))
+    return squares / np.sqrt(radial * description.noise + 1e-300)

@@ -1,0 +1,126 @@
+"""Describe a signal as one harmonic series: its pitch, its octave and its number of harmonics."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chirplike.components import ALPHA, Kind, about, frequencies, time_powers
+from chirplike.design import design_matrix
+from chirplike.estimate.description import LEVEL, Description, Problem
+from chirplike.search.pitches import pitch_starts
+
+# f₀/2 and f₀/3 contain the true series, and their spare harmonics soak up jitter. Those harmonics
+# count only with this share of the energy, and this many times the residual's beside them.
+_SPARE_SHARE, _SPARE_CONTRAST = 0.01, 4.0
+_FIRST_ENERGY = 0.9  # a start is first refined on the lowest harmonics that hold this share
+
+
+def harmonic_series(problem: Problem, low: float, high: float) -> Description:
+    """The best series whose fundamental is from `low` to `high` radians per sample."""
+    nothing, fixed = problem.nothing, problem.settings.p
+    if fixed == 0 or (fixed is None and nothing.sse <= problem.floor):
+        return nothing
+    starts = pitch_starts(nothing.residuals, low, high)
+    blank = replace(nothing, kinds=np.array([Kind.HARMONIC]))
+    found: list[Description] = []
+    for start in starts:
+        rough = _in_best_octave(_first_fit(replace(blank, rates=start[None])), low, high)
+        if not any(abs(pitch(rough) / pitch(other) - 1) < 0.002 for other in found):
+            found.append(_counted(rough).refined())
+    # Refinement may leave the range. Then the start, which is inside it, has to serve.
+    inside = [series for series in found if low <= pitch(series) <= high]
+    best = min(inside or [_counted(replace(blank, rates=starts[:1]))], key=_cost)
+    if fixed is not None:
+        return replace(best, harmonics=fixed).refined().with_best_trend()
+    best = _counted(_in_best_octave(best.with_best_trend(), low, high))
+    stands_out = np.sum(best.energies / best.noise) > best.penalty and prominent(best).any()
+    if not inside or not stands_out:
+        return replace(nothing, tried=[nothing.row, best.row])
+    # The series is complete at the Nyquist frequency; only the user's limit can cut it short.
+    at_limit = best.size == problem.settings.max_components < _below_nyquist(best)
+    return replace(best, tried=[nothing.row], at_limit=at_limit and _matters_beyond(best))
+
+
+def pitch(series: Description) -> float:
+    """At the middle of the window."""
+    return float(about(series.rates, (series.problem.n + 1) / 2)[0, ALPHA])
+
+
+def prominent(series: Description) -> np.ndarray:
+    """Which harmonics stand out from their surroundings, and are within the level."""
+    floor = np.maximum(LEVEL * series.energies.max(), series.problem.per_parameter * series.noise)
+    return series.energies > floor
+
+
+def _below_nyquist(series: Description) -> int:
+    n = series.problem.n
+    highest = np.abs(frequencies(series.rates, time_powers(n)[0])).max()
+    return int((np.pi - 2 * np.pi / n) / max(highest, np.pi / n))
+
+
+def _with_all(series: Description) -> Description:
+    problem = series.problem
+    most = min(problem.settings.max_components, _below_nyquist(series), (problem.n // 2 - 5) // 2)
+    return replace(series, harmonics=max(most, 1))
+
+
+def _first_fit(start: Description) -> Description:
+    """High harmonics would trap a rough start in a side lobe."""
+    energy = np.cumsum(_with_all(start).energies)
+    count = int(np.searchsorted(energy, _FIRST_ENERGY * energy[-1])) + 1
+    return replace(start, harmonics=count).refined()
+
+
+def _counted(series: Description) -> Description:
+    """With harmonics up to where they stop paying for themselves."""
+    full = _with_all(series)
+    evidence = np.where(full.energies > LEVEL * full.energies.max(), full.energies / full.noise, 0)
+    count = int(np.cumsum(evidence - series.problem.per_parameter).argmax()) + 1
+    return replace(series, harmonics=count)
+
+
+def _cost(series: Description) -> float:
+    """A dense comb explains much of anything, so each harmonic pays for the noise around it."""
+    return series.sse + series.problem.per_parameter * float(series.noise.sum())
+
+
+def _in_best_octave(series: Description, low: float, high: float) -> Description:
+    full = _with_all(series)
+    strongest = int(full.energies.argmax()) + 1
+    for factor in range(strongest, 1, -1):
+        allowed = strongest % factor == 0 and factor * pitch(series) <= high
+        if allowed and not _has_own_harmonics(full, factor):
+            return _scaled(series, factor)
+    for factor in (2, 3):
+        lower = _scaled(series, 1 / factor)
+        if pitch(lower) >= low and _has_own_harmonics(_with_all(lower), factor):
+            return lower
+    return series
+
+
+def _scaled(series: Description, factor: float) -> Description:
+    rates = series.rates * [factor, factor, factor, 1, 1, 1]
+    return replace(series, rates=rates, harmonics=max(round(series.harmonics / factor), 1))
+
+
+def _has_own_harmonics(series: Description, factor: int) -> bool:
+    """Whether the harmonics that `factor` times its pitch would lack are really there."""
+    numbers = np.arange(1, series.size + 1)
+    between = _energies_between(series)
+    own = prominent(series) & (numbers % factor > 0)
+    energy, beside = series.energies[own].sum(), (between[:-1] + between[1:])[own].sum() / 2
+    return bool(energy > max(_SPARE_SHARE * series.energies.sum(), _SPARE_CONTRAST * beside))
+
+
+def _energies_between(series: Description) -> np.ndarray:
+    """The residual's at ½, 1½, … times the pitch."""
+    halved, count = _scaled(series, 0.5), 2 * series.size + 1
+    waves = design_matrix(halved.rates[None], series.problem.n, 0, count)[0]
+    sums = (waves @ series.residuals).reshape(-1, 2)[::2]
+    return 2 * (sums**2).sum(axis=1) / series.linear.lengths[0, 0]
+
+
+def _matters_beyond(series: Description) -> bool:
+    """Whether most of the residual lies above the last harmonic, in lines that stand out."""
+    more = replace(series, harmonics=min(2 * series.size, _below_nyquist(series)))
+    return more.size < series.problem.n // 4 and more.sse < series.sse / 2

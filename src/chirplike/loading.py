@@ -1,0 +1,13 @@
+"""Open whatever the package saved."""
+
+from typing import Any
+
+from chirplike.files import StrPath
+from chirplike.results.fit import load_fit
+from chirplike.tracking.result import load_track
+from chirplike.tracking.storage import is_track
+
+
+def load(path: StrPath) -> Any:
+    """Open a `Fit` or a `Track` written by its `save`, the command line or the workflow."""
+    return load_track(path) if is_track(path) else load_fit(path)

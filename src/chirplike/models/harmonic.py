@@ -1,0 +1,53 @@
+"""For voices and instruments: p harmonics of one pitch that may glide and curve.
+
+The harmonics share one envelope. A free slope on each would leave the pitch undetermined.
+"""
+
+import math
+
+from chirplike.components import Kind
+from chirplike.errors import InputError
+from chirplike.estimate.description import Description, Problem
+from chirplike.estimate.harmonics import harmonic_series
+from chirplike.models.base import Model
+
+# With fewer periods in the window, harmonics lie so close that they can imitate anything.
+_FEWEST_PERIODS = 2.5
+_FEWEST_IF_ASKED = 1.5
+
+
+class Harmonic(Model):
+    name = "harmonic"
+    kinds = (Kind.HARMONIC,)
+    nouns = ("harmonic",)
+    shown = ("alpha", "amplitude")
+    follows = "voice"
+    has_pitch = True
+
+    def parameters(self, p: int, q: int) -> int:
+        return 2 * p + len(Kind.HARMONIC.free) * (p > 0)
+
+    def describe(self, problem: Problem, sample_rate: float | None) -> Description:
+        return harmonic_series(problem, *_pitch_range(problem, sample_rate))
+
+
+def _pitch_range(problem: Problem, sample_rate: float | None) -> tuple[float, float]:
+    """In radians per sample. All p harmonics, or at least one, stay below the Nyquist frequency."""
+    per_period, p, given = 2 * math.pi / problem.n, problem.settings.p, problem.settings.f0_range
+    low = per_period * (_FEWEST_IF_ASKED if given else _FEWEST_PERIODS)
+    high = (math.pi - per_period) / (p or 1)
+    if high <= low:
+        raise InputError(f"{p} harmonics do not fit in this window. Lower p, or lengthen it.")
+    if not given:
+        return low, high
+    factor, unit = (sample_rate / (2 * math.pi), "Hz") if sample_rate else (1.0, "rad/sample")
+    if given[0] >= high * factor or given[1] <= low * factor:
+        raise InputError(
+            f"f0_range is {given[0]:g} to {given[1]:g} {unit}, but this window can show a pitch "
+            f"only from {low * factor:.4g} to {high * factor:.4g} {unit}. "
+            + ("Change f0_range or the length." if sample_rate else "For Hz, set sample_rate.")
+        )
+    return max(low, given[0] / factor), min(high, given[1] / factor)
+
+
+MODEL = Harmonic()

@@ -1,0 +1,42 @@
+"""Components that mean nothing one by one, gathered with their neighbours."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from chirplike.components import envelopes, frequencies
+from chirplike.estimate.objective import CROWDED, LinearFit
+
+if TYPE_CHECKING:
+    from chirplike.results.fit import Fit
+
+_NEAR = 1.5  # cycles over the window
+_TIMES = 33
+
+
+def unresolved_groups(fit: "Fit") -> list[list[int]]:
+    """Each lists rows of `components`: those that are unresolved, and those that lie on them."""
+    estimate = fit.estimate
+    # Harmonics are tied to one pitch, so even the faintest has a sound row.
+    if not fit.component_rows or estimate.harmonics > 1:
+        return []
+    inflation = LinearFit.at(estimate.residuals, estimate.rates, fit.terms).inflation[0]
+    amplitudes, errors = fit.stacked("amplitude", "amplitude_se").T
+    doubtful = np.flatnonzero((inflation > CROWDED) | (amplitudes < 2 * errors))
+    if not doubtful.size:
+        return []
+
+    times = np.linspace(1, fit.n, _TIMES)
+    cycles, weights = tracks(fit, times) * fit.n, envelopes(fit.component_rates, fit.n, times)
+    labels = np.arange(len(amplitudes))
+    for index in doubtful:
+        shared = weights * weights[index]
+        distance = np.vecdot(np.abs(cycles - cycles[index]), shared) / shared.sum(axis=1)
+        labels[np.isin(labels, labels[distance < _NEAR])] = labels[index]
+    return [np.flatnonzero(labels == label).tolist() for label in dict.fromkeys(labels[doubtful])]
+
+
+def tracks(fit: "Fit", t: np.ndarray) -> np.ndarray:
+    """Each component's frequency in cycles per sample, aliased as in the data: (k, len(t))."""
+    cycles = frequencies(fit.component_rates, t) / (2 * np.pi)
+    return np.abs(cycles - np.rint(cycles))

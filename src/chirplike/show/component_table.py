@@ -1,0 +1,84 @@
+"""A fit's components as a table, with each unresolved group as one row."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirplike.components import Kind, envelopes, waveform
+from chirplike.infer.table import free_quantities
+from chirplike.models import model_named
+from chirplike.results.fit import Fit
+from chirplike.results.groups import tracks, unresolved_groups
+from chirplike.show.scales import Scale
+
+
+@dataclass(frozen=True)
+class Line:
+    members: list[int]  # rows of `components`
+    resolved: bool
+    energy: float
+    cycles: float  # per sample, on average
+
+
+def lines_of(fit: Fit) -> list[Line]:
+    """In the order of the components or, if any is unresolved, strongest first."""
+    groups, t = unresolved_groups(fit), np.arange(1.0, fit.n + 1)
+    grouped = {index for group in groups for index in group}
+    singles = [[index] for index in range(fit.p + fit.q) if index not in grouped]
+    rates, amplitudes = fit.component_rates, fit.stacked("a", "b")
+    energies = envelopes(rates, fit.n) ** 2 * fit.stacked("amplitude") ** 2 / 2 + 1e-300
+    cycles = np.vecdot(tracks(fit, t), energies)
+    lines = []
+    for members in (*singles, *groups):
+        resolved, energy = members[0] not in grouped, float(energies[members].sum())
+        mean_cycles = float(cycles[members].sum()) / energy
+        if not resolved:  # its members cancel
+            energy = fit.n * float(waveform(rates[members], amplitudes[members], t, fit.n).var())
+        lines.append(Line(members, resolved, energy, mean_cycles))
+    return sorted(lines, key=lambda line: -line.energy) if groups else lines
+
+
+def is_trend(fit: Fit, line: Line) -> bool:
+    return not line.resolved and line.cycles * fit.n < 2
+
+
+def component_cells(fit: Fit, lines: list[Line] | None = None) -> list[list[str]]:
+    """A header, then the estimates ± the half-width of their 95% intervals."""
+    model, scale = model_named(fit.model), Scale.of(fit)
+    shown = [name for name in model.shown if name != "beta" or len(model.kinds) == 1 or fit.q]
+    if scale.time_unit and "alpha" in shown:
+        shown.insert(shown.index("alpha") + 1, "period")
+    detail = {"alpha": model.frequency_at} if fit.sample_rate else {}
+    cells = [["#", "kind", *(scale.heading(name, detail.get(name, "")) for name in shown)]]
+    for line in lines_of(fit) if lines is None else lines:
+        index = line.members[0]
+        if line.resolved:
+            row = fit.component_rows[index]
+            kind = f"{row['kind']} {index + 1}" if model.has_pitch else row["kind"]
+            cells.append([str(index), kind, *(_cell(row, name, scale) for name in shown)])
+        else:
+            rough = _rough_values(fit, line, scale)
+            kind = "unresolved trend" if is_trend(fit, line) else "unresolved"
+            numbers = ",".join(map(str, line.members[:3])) + "…" * (len(line.members) > 3)
+            cells.append([numbers, kind, *(rough.get(name, "–") for name in shown)])
+    return cells
+
+
+def _cell(row: dict, name: str, scale: Scale) -> str:
+    free = free_quantities(Kind[row["kind"].upper()], physical=False)
+    if name == "period":
+        return scale.cell(row, name) if "alpha" in free else "–"
+    # A tone that hardly decays has no Q worth quoting.
+    if name == "q_factor" and scale.interval(row, name)[1] > row[name]:
+        return "–"
+    return scale.cell(row, name) if name in free else "0"
+
+
+def _rough_values(fit: Fit, line: Line, scale: Scale) -> dict[str, str]:
+    """The amplitude is that of a steady tone with the group's energy."""
+    values = {"amplitude": f"about {math.sqrt(2 * line.energy / fit.n):.2g}"}
+    if not is_trend(fit, line):
+        frequency = f"about {float(f'{scale.frequency(line.cycles):.3g}'):g}"
+        values |= {"alpha": frequency, "centre_frequency": frequency}
+    return values

@@ -1,0 +1,137 @@
+"""What a fit found, as one sentence and as one row of a table."""
+
+from typing import Any
+
+from chirplike.components import Kind
+from chirplike.estimate.description import CRITERION
+from chirplike.models import model_named
+from chirplike.results import doubts
+from chirplike.results.fit import Fit
+from chirplike.show.component_table import is_trend, lines_of
+from chirplike.show.numbers import counted
+from chirplike.show.scales import Scale
+
+_TROUBLES = {
+    doubts.IMITATION: "imitates a sweep",
+    doubts.UNRESOLVED: "has unresolved components",
+    doubts.AT_LIMIT: "ran to the limit of its order",
+    doubts.EMPTY: "is empty",
+}
+_OF_PITCH = ("f0_hz", "glide_hz_per_s")
+_OF_STRONGEST = (
+    *("amplitude", "frequency_hz", "sweep_hz_per_s", "centre_s", "centre_hz", "duration_s"),
+    *("decay_per_s", "q_factor", "alpha", "beta"),
+)
+# Those after hnr_db are of the strongest component. A cell that does not apply is empty.
+DESCRIPTION_COLUMNS = [
+    *("model", "p", "q", "trend", "n", "sample_rate", "start_s", "length_s", "explained_variance"),
+    *(name + suffix for name in _OF_PITCH for suffix in ("", "_se")),
+    "hnr_db",
+    *(name + suffix for name in _OF_STRONGEST for suffix in ("", "_se")),
+    *("dof", "finding", "reason", "warnings"),
+]
+
+
+def order_text(model: str, p: int, q: int) -> str:
+    nouns = model_named(model).nouns
+    return " + ".join(counted(count, noun) for count, noun in zip((p, q), nouns, strict=False))
+
+
+def finding(fit: Fit) -> str:
+    """One sentence, with 95% intervals."""
+    scale, count = Scale.of(fit), fit.p + fit.q
+    trend = f"a trend of degree {fit.trend}"
+    if not count:
+        return (
+            f"Only {trend}, and no tone or sweep." if fit.trend else "No tone or sweep was found."
+        )
+    on_trend = f", on {trend}" * bool(fit.trend)
+    if fit.pitch:
+        row = fit.component_rows[0]
+        return (
+            f"A pitch of {_frequency(row, 'alpha', scale)}, {_sweep(row, scale, 'gliding')}, with "
+            f"{order_text(fit.model, count, 0)} and a harmonics-to-noise ratio of "
+            f"{fit.pitch['hnr_db']:.1f} dB{on_trend}."
+        )
+    if (index := _strongest(fit)) is None:
+        return f"None of the {counted(count, 'component')} is resolved."
+    row = fit.component_rows[index]
+    noun = model_named(fit.model).nouns[row["kind"] != fit.kind.label]
+    resolved = "resolved one " * any(text.startswith(doubts.UNRESOLVED) for text in fit.warnings)
+    lead = f"Of {count} components, the strongest {resolved}is a" if count > 1 else "One"
+    return f"{lead} {noun} {_particulars(fit, row, scale)}{on_trend}."
+
+
+def better_option(fit: Fit) -> str | None:
+    """For a fit by the paper's criteria that cannot be read as it stands."""
+    troubles = [
+        trouble
+        for start, trouble in _TROUBLES.items()
+        if any(warning.startswith(start) for warning in fit.warnings)
+    ]
+    if not troubles or fit.criterion == CRITERION:
+        return None
+    options = "--model auto"
+    if troubles[0] == _TROUBLES[doubts.IMITATION] and fit.kind is not Kind.CHIRP:
+        options += " (or --model chirp)"
+    elif any(is_trend(fit, line) for line in lines_of(fit)) and not fit.trend:
+        options += " (or --trend auto)"
+    return f"Try {options}: this {fit.model} fit {' and '.join(troubles)}."
+
+
+def description_row(fit: Fit) -> dict[str, Any]:
+    """Cells for DESCRIPTION_COLUMNS. Errors are standard errors."""
+    row: dict[str, Any] = {name: getattr(fit, name) for name in DESCRIPTION_COLUMNS[:6]}
+    if fit.sample_rate:
+        start = (
+            fit.source["start"] / (fit.source["file_rate"] or fit.sample_rate)
+            if fit.source
+            else 0.0
+        )
+        row |= {"start_s": start, "length_s": fit.n / fit.sample_rate}
+    if (index := _strongest(fit)) is not None:
+        row |= fit.component_rows[index]
+    row |= (fit.pitch or {}) | {"explained_variance": fit.explained_variance}
+    row |= {"finding": finding(fit), "reason": fit.reason, "warnings": " ".join(fit.warnings)}
+    return {name: row.get(name) for name in DESCRIPTION_COLUMNS}
+
+
+def _strongest(fit: Fit) -> int | None:
+    resolved = [line for line in lines_of(fit) if line.resolved]
+    return max(resolved, key=lambda line: line.energy).members[0] if resolved else None
+
+
+def _particulars(fit: Fit, row: dict[str, Any], scale: Scale) -> str:
+    """Whichever of its model's quantities this component has."""
+    model = model_named(fit.model)
+    parts = []
+    if "centre_frequency" in model.shown:
+        parts.append(f"at {_frequency(row, 'centre_frequency', scale)}")
+    elif model.frequency_at:
+        parts.append(f"from {_frequency(row, 'alpha', scale)} one sample before the window")
+    elif row["alpha_se"]:
+        parts.append(f"at {_frequency(row, 'alpha', scale)}")
+    if "beta" in model.shown and row["beta_se"]:
+        parts.append(_sweep(row, scale, "sweeping"))
+    if "duration" in model.shown:
+        parts.append(
+            f"lasting {scale.phrase(row, 'duration')} around {scale.phrase(row, 'centre')}"
+        )
+    if "decay" in model.shown:
+        q, width = scale.interval(row, "q_factor")
+        quality = f" (Q = {scale.cell(row, 'q_factor')})" * (width < q)
+        parts.append(f"with a decay of {scale.phrase(row, 'decay')}{quality}")
+    return ", ".join([*parts, f"of amplitude {scale.phrase(row, 'amplitude')}"])
+
+
+def _frequency(row: dict[str, Any], name: str, scale: Scale) -> str:
+    if scale.sample_rate and not scale.time_unit:
+        return scale.phrase(row, name)
+    own = row | {"alpha": row[name], "alpha_se": row[f"{name}_se"]}
+    return f"{scale.phrase(row, name)} (a period of {scale.phrase(own, 'period')})"
+
+
+def _sweep(row: dict[str, Any], scale: Scale, verb: str) -> str:
+    """Per sample, the frequency changes by 2β."""
+    doubled = row | {"beta": 2 * row["beta"], "beta_se": 2 * row["beta_se"]}
+    return f"{verb} {scale.phrase(doubled, 'beta')}"
