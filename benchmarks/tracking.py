@@ -1,9 +1,9 @@
 """Time and memory of `chirplike track`, and the quality and speed of resynthesis.
 
-    python benchmarks/tracking.py long [FILE ...] [--minutes 1 10 60]
-    python benchmarks/tracking.py resynthesis [FILE ...]
+    python -m benchmarks.tracking long [FILE ...] [--minutes 1 10 60]
+    python -m benchmarks.tracking resynthesis [FILE ...]
 
-The files should hold speech at one sample rate. Without any, the bundled vowels are used.
+The files should hold speech at one sample rate. Without any, a synthetic voice is used.
 """
 
 import argparse
@@ -26,9 +26,17 @@ import soundfile
 
 import chirplike
 
-VOWELS = sorted((Path(__file__).parents[1] / "data" / "vowels").glob("*.wav"))
 CHIRPS, LENGTH_S, HOP_S = 20, 0.02, 0.01
 LOOPED_FRAMES = 40  # of each file; the loop's time hardly depends on what a frame holds
+
+
+def synthetic_speech(path: Path, rate: int = 20_000) -> Path:
+    """Three seconds of gliding syllables and pauses."""
+    t = np.arange(3 * rate) / rate
+    phase = 2 * np.pi * np.cumsum(150 + 40 * np.sin(7 * t)) / rate
+    voice = sum(np.cos(k * phase) / k for k in range(1, 30)) * np.maximum(np.sin(12 * t), 0)
+    soundfile.write(path, 0.2 * voice + np.random.default_rng(0).normal(0, 0.003, len(t)), rate)
+    return path
 
 
 def write_repeated(path: Path, files: list[Path], minutes: float) -> None:
@@ -110,7 +118,9 @@ if __name__ == "__main__":
     parser.add_argument("--minutes", nargs="+", type=float, default=[1, 10, 60])
     parser.add_argument("--model", default="harmonic")
     options = parser.parse_args()
-    if options.what == "long":
-        long_recordings(options.files or VOWELS, options.minutes, options.model)
-    else:
-        resynthesis(options.files or VOWELS)
+    with tempfile.TemporaryDirectory() as scratch:
+        speech = options.files or [synthetic_speech(Path(scratch) / "synthetic.wav")]
+        if options.what == "long":
+            long_recordings(speech, options.minutes, options.model)
+        else:
+            resynthesis(speech)

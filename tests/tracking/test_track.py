@@ -104,7 +104,7 @@ def test_a_damaged_or_newer_track_is_refused(track, tmp_path):
     [
         ({"sample_rate": None}, "no sample rate"),
         ({"f0_range": (500, 60)}, "f0_range is"),
-        ({"f0_range": (0, 500)}, "above zero"),
+        ({"f0_range": (0, 500)}, "f0_range is"),
         ({"f0_range": 100}, "f0_range is 100"),
         ({"f0_range": (60, 9000)}, "nothing above 8000 Hz"),
         ({"f0_range": (0.01, 0.1)}, "under two periods"),

@@ -28,12 +28,13 @@ def add_track_command(commands: "argparse._SubParsersAction") -> argparse.Argume
     add(
         "--f0-range",
         nargs=2,
+        type=float,
         metavar=("LOW", "HIGH"),
         help="in Hz: of a voice's pitch (default: 60 500), or the band of the calls",
     )
     add("--length", help="of a frame: samples, or a time such as 20ms")
     add("--hop", help="between frames, likewise (default: 10ms for a voice, else half a frame)")
-    add("-p", type=int, metavar="N", help="components of a frame (default: chosen)")
+    add("-p", type=int, metavar="N", help="components of a frame or call (default: chosen)")
     add("-q", type=int, metavar="N", help="quadratics of the chirp-like model (default: chosen)")
     read = track.add_argument_group("reading").add_argument
     read("--channel", type=int, metavar="N", help="from 1 (default: their average)")

@@ -4,11 +4,13 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.files import StrPath
 from chirplike.reading import open_stream
+from chirplike.reading.common.quantities import count_option
 from chirplike.recording import Recording
 from chirplike.settings import checked_sample_rate
 from chirplike.threads import available_cpus
@@ -57,7 +59,8 @@ def track(
         Of the frames, in samples or as a time such as "20ms". A voice is measured every 10 ms,
         in a window that the data choose. Other frames last 20 ms and overlap by half.
     p, q : int, optional
-        The orders, as in `fit`. By default each frame chooses its own.
+        The orders, as in `fit`. By default each frame chooses its own. With `p`, each call is
+        also fitted with so many chirplets, which then give `components` and `fitted`.
     **reading
         For a file: `channel`, `column`, `variable` and `resample`, as in `read`.
 
@@ -100,7 +103,8 @@ def track_file(
             with _named(str(path)):
                 signal = signals.from_stream(stream)
     with _named(str(path)):
-        return _follow(signal, settings, cores, progress)
+        result = _follow(signal, settings, cores, progress)
+    return replace(result, channel=count_option("channel", reading.get("channel")))
 
 
 def _follow(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.components import RATE_NAMES, Estimate, Kind
+from chirplike.components import Estimate, Kind
 from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.fitting import fit_recording
@@ -27,6 +27,10 @@ class FrameFit:
     p: int
     q: int = 0
     at_limit: bool = False
+
+    def rows_from(self, start_s: float) -> list[dict[str, Any]]:
+        """With times from the start of the file, in which the frame begins at `start_s`."""
+        return [{**row, "centre_s": start_s + row["centre_s"]} for row in self.rows]
 
 
 def is_pursued(settings: Settings, n: int) -> bool:
@@ -68,7 +72,7 @@ def _fitted(frame: np.ndarray, settings: Settings, rate: float) -> FrameFit:
     rows = fit.component_rows
     if rows and "centre_hz" not in rows[0]:
         unit, kinds = float(np.ptp(frame)), [Kind[row["kind"].upper()] for row in rows]
-        parts = fit.stacked(*RATE_NAMES), fit.stacked("a", "b") / unit, fit.residuals / unit
+        parts = fit.stacked("alpha", "beta"), fit.stacked("a", "b") / unit, fit.residuals / unit
         rows = _steady_rows(Estimate.single(kinds, *parts), unit, rate)
     at_limit = any(warning.startswith(AT_LIMIT) for warning in fit.warnings)
     return FrameFit(fit.fitted, rows, fit.p, fit.q, at_limit)

@@ -68,15 +68,8 @@ class FrameFollower:
             frame_rows.append({"time_s": time_s, **_measures(frames[index], fit)})
             if fit:
                 piece.blend(start - chunk.start, fit.fitted, window)
-                component_rows += [
-                    {
-                        "frame": number,
-                        "time_s": time_s,
-                        **row,
-                        "centre_s": start_s + row["centre_s"],
-                    }
-                    for row in fit.rows
-                ]
+                place = {"frame": number, "time_s": time_s}
+                component_rows += [place | row for row in fit.rows_from(start_s)]
                 piece.troubles.extend(["a frame's order is at its limit; set p"] * fit.at_limit)
             elif index in fits:
                 piece.troubles.append("a frame could not be fitted, and is left empty")

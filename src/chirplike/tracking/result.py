@@ -39,6 +39,8 @@ class Track:
         Of the frames. A voice's length is None if each frame chose its own.
     p : int or None
         The order, if it was fixed.
+    channel : int or None
+        From 1, if one channel of a file was chosen.
     notes, warnings : tuple of str
     """
 
@@ -55,6 +57,7 @@ class Track:
     f0_range: tuple[float, float] | None = None
     length_s: float | None = None
     hop_s: float | None = None
+    channel: int | None = None
 
     @property
     def n(self) -> int:

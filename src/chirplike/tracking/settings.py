@@ -1,12 +1,10 @@
 """What to track, and the checks that the request makes sense."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
 
 from chirplike.errors import InputError
-from chirplike.models import model_named
-from chirplike.reading.common.quantities import parse_rate, parse_span
+from chirplike.models import AUTO, model_named
+from chirplike.reading.common.quantities import parse_span
 from chirplike.settings import Settings
 
 DEFAULT_MODEL = "harmonic"
@@ -24,27 +22,29 @@ class TrackSettings:
     q: int | None = None
 
     def __post_init__(self) -> None:
-        orders = Settings(self.model, p=self.p, q=self.q)
-        if self.model not in ("harmonic", "chirplet"):
-            model_named(self.model).check(orders)
-        object.__setattr__(self, "p", orders.p)
+        if self.model == AUTO:
+            raise InputError(
+                "A track does not choose its model. Set model to harmonic for a voice, or to "
+                "chirplet for calls."
+            )
+        model_named(self.model).check(Settings(self.model, p=self.p, q=self.q))
+        checked = Settings(self.model, p=self.p, f0_range=self.f0_range)
+        object.__setattr__(self, "p", checked.p)
+        object.__setattr__(self, "f0_range", checked.f0_range)
         if self.p == 0 and not self.q:
             raise InputError("p is 0, which leaves nothing to track. Raise it, or leave it out.")
         for name in ("length", "hop"):
             if (span := parse_span(name, getattr(self, name))) and not span.amount:
                 raise InputError(f"{name} is 0. Give samples or a time, such as 10ms.")
-        if self.f0_range is not None:
-            object.__setattr__(self, "f0_range", _checked_range(self.f0_range))
-            if self.follows == "frames":
-                raise InputError(
-                    f"f0_range does not apply to the {self.model} model frame by frame. "
-                    "Leave it out."
-                )
+        if self.f0_range and self.follows == "frames":
+            raise InputError(
+                f"f0_range does not apply to the {self.model} model frame by frame. Leave it out."
+            )
 
     @property
     def follows(self) -> str:
         """One of "voice", "calls" and "frames". Asking for frames rules out calls."""
-        follows = {"harmonic": "voice", "chirplet": "calls"}.get(self.model, "frames")
+        follows = model_named(self.model).follows
         framed = self.length is not None or self.hop is not None
         return "frames" if follows == "calls" and framed else follows
 
@@ -68,16 +68,3 @@ def band_below_nyquist(band: tuple[float, float], rate: float) -> tuple[float, f
             f"nothing above {rate / 2:g} Hz. Lower f0_range, or check the sample rate."
         )
     return band
-
-
-def _checked_range(band: Any) -> tuple[float, float]:
-    try:
-        low, high = (parse_rate(edge) or math.nan for edge in band)
-    except (TypeError, ValueError):
-        low = high = math.nan
-    if isinstance(band, str) or not low < high:
-        raise InputError(
-            f"f0_range is {band!r}. Give the lowest and then the highest frequency in Hz, both "
-            "above zero, such as (60, 500)."
-        )
-    return low, high

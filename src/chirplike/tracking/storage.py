@@ -33,6 +33,7 @@ _FIELDS: dict[str, Any] = {
     "length_s": _OPTIONAL,
     "hop_s": _OPTIONAL,
     "p": _OPTIONAL,
+    "channel": _OPTIONAL,
     "notes": list,
     "warnings": list,
 }

@@ -46,7 +46,7 @@ def write_pitch_tier(path: StrPath, track: Track) -> None:
     _write_lines(path, lines())
 
 
-def write_selections(path: StrPath, track: Track, channel: int = 1) -> None:
+def write_selections(path: StrPath, track: Track) -> None:
     """A box around each call. Raven counts selections from 1."""
 
     def lines() -> Iterator[str]:
@@ -56,7 +56,7 @@ def write_selections(path: StrPath, track: Track, channel: int = 1) -> None:
         ):
             for call, *values in zip(*block.values(), strict=True):
                 numbers = (f"{value:.9f}" for value in values)
-                yield "\t".join([str(call + 1), "Spectrogram 1", str(channel), *numbers])
+                yield "\t".join([str(call + 1), "Spectrogram 1", str(track.channel or 1), *numbers])
 
     _write_lines(path, lines())
 

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 HOPS_PER_WINDOW = 4
-# Powers over the background. Noise reaches the first in one cell of 10¹³, the second in one of 3,000.
+# Powers over the background, which noise reaches in one cell of 10¹³ and in one of 3,000.
 _TO_BEGIN, _TO_GO_ON = 30.0, 8.0
 _DEPTH = 10**-2.6  # how far below its top a ridge is followed: 6 dB past a call's edges
 _MISSES = 2  # frames in a row that a ridge may be lost
