@@ -47,7 +47,7 @@ def read_sentence(reference: Path, step: float) -> Sentence:
 
 
 def pitch_at(contour: Contour, times: np.ndarray) -> np.ndarray:
-    """Interpolated between two voiced frames, and otherwise that of the nearest frame."""
+    """Interpolated between two voiced frames, and otherwise the nearest (of two, the earlier)."""
     position = np.interp(times, contour.times, np.arange(len(contour.times))).round(6)
     before, after = (
         contour.f0[np.floor(position).astype(int)],

@@ -39,6 +39,14 @@ def test_errors_allow_for_noise_that_is_coloured_or_changes(kind):
     assert coverage(frames.f0_hz, gliding(times), frames.f0_hz_se) >= 0.9
 
 
+def test_a_low_voice_that_swoops_stays_voiced():
+    def swooping(t):
+        return 100 * 2 ** (0.4 * np.sin(6 * np.pi * t))  # up to 7.5 octaves a second
+
+    times, frames = tracked(voice(swooping, amplitudes=[0, 0, 0] + [1] * 9))
+    assert np.abs(cents(frames.f0_hz, swooping(times))).max() < 20
+
+
 def test_a_faster_change_gets_a_shorter_window():
     _, steady = tracked(voice(300))
     _, shaking = tracked(voice(lambda t: 300 + 20 * np.sin(20 * np.pi * t)))

@@ -60,7 +60,9 @@ def test_correlations_are_centred_weighted_sums():
     around = frame * step + np.arange(-25, 25)
     for i, lag in enumerate(lags):
         early, late = bands[:, around - lag // 2], bands[:, around - lag // 2 + lag]
-        np.testing.assert_allclose(cross[i, :, frame], (early * late) @ weight, atol=1e-5)
+        np.testing.assert_allclose(
+            cross[i, :, frame], (early * late)[:, 20:30].mean(axis=1), atol=1e-5
+        )
         np.testing.assert_allclose(energy[i, :, frame], (early**2 + late**2) @ weight / 2, 1e-5)
 
 

@@ -13,8 +13,15 @@ WHITE = np.random.default_rng(4).normal(size=2 * RATE)
 
 @pytest.mark.parametrize(
     "sound",
-    [WHITE, signal.lfilter([1], [1, -0.99], WHITE), 0 * WHITE, 0 * WHITE + 0.3, np.nan * WHITE],
-    ids=["white", "brown", "silence", "constant", "missing"],
+    [
+        WHITE,
+        signal.lfilter([1], [1, -0.99], WHITE),
+        signal.lfilter(*signal.butter(4, 150, fs=RATE), WHITE),
+        0 * WHITE,
+        0 * WHITE + 0.3,
+        np.nan * WHITE,
+    ],
+    ids=["white", "brown", "rumble", "silence", "constant", "missing"],
 )
 def test_noise_and_silence_are_unvoiced(sound):
     _, frames = tracked(sound)

@@ -64,6 +64,7 @@ def measure_frames(
     amplitudes, errors = np.zeros((frames, most), complex), np.zeros((frames, most))
     counts, hnr = np.zeros(frames, int), np.full((frames, 2), np.nan)
     se = np.sqrt(np.einsum("fii->fi", shapes.covariance))
+    se[:, 0] = np.hypot(se[:, 0], np.finfo(np.float32).eps * f0)  # the fit's own rounding
     voiced = (f0 + 3 * se[:, 0] >= f0_range[0]) & (f0 - 3 * se[:, 0] <= f0_range[1])
     for length in np.unique(local[np.isfinite(local)]):
         for rows in sound.batches(np.flatnonzero(local == length), f0, length):
@@ -115,7 +116,7 @@ def _belongs_above(fit: Harmonics, ceiling: np.ndarray) -> np.ndarray:
     beyond_noise = (power - 3 * fit.variance) @ own.T
     shared = power @ (k % m == 0).T
     empty = (beyond_noise < 1e-4 * shared) & (shared > 0.9 * power.sum(axis=1, keepdims=True))
-    return (empty & (m.T > ceiling[:, None])).any(axis=1)
+    return (empty & (ceiling[:, None] < m.T)).any(axis=1)
 
 
 def _amplitude_errors(windows: Windows, fit: Harmonics, covariance: np.ndarray) -> np.ndarray:

@@ -67,7 +67,7 @@ def track_voice(
         working = sound.resampled(scales.ratio)
         unit = sound.unit
         file_power = (samples / unit).var() if power is None else power / unit / unit
-        path = choose_path(find_candidates(working.samples, scales), file_power)
+        path = choose_path(find_candidates(working.samples, scales), file_power, scales.first_band)
         shapes, lengths = fit_shapes(
             working if scales.ratio < 1 else sound,
             times,
