@@ -33,6 +33,7 @@ lint: .venv/installed-dev
 
 bench: .venv/installed .venv-bench/installed
 	$(BENCH)/python -m benchmarks.ratios
+	$(BENCH)/python -m benchmarks.pitch $(PITCH)
 	$(BIN)/python -m benchmarks.jobs
 
 .venv/installed: envs/requirements.txt pyproject.toml
