@@ -57,40 +57,65 @@ class UnaliasedChirpLattice(_ChirpLattice):
 class AllChirpLattice(_ChirpLattice):
     """Every chirp, from FFTs at one rate in m², where m = PHASES.
 
-    Split the samples by their index modulo m. Adding πj/m² to β only rotates the spectrum of
-    phase r, by j·r/m of a turn, and gives it a known phase. `width` must be a multiple of m², and
-    `length` of 2m².
+    Split the samples by their index s = m·u + r into m phases r, and let Fᵣ be the spectrum of
+    phase r, dechirped at a scanned β. Since s² − m·s ≡ 2m·u·r + r(r − m) modulo 2m², a jump to
+    β + πj/m² multiplies that phase by a tone in u and a constant. So at frequency ω − πj/m,
+
+        S = Σᵣ Fᵣ(mω + 2πj·r/m) · exp(−iωr) · exp(−iπj·r(r − m)/m²).
+
+    Write j = shift + m·lap, and ω = 2π(bin + alias·bins)/width. The values of Fᵣ depend only on
+    (shift, bin), which with the scanned β make a cell. Its m² points (lap, alias) differ only in
+    how the m values are turned before they are added.
+
+    `width` must be a multiple of m², and `length` of 2m².
     """
 
     def __init__(self, n: int, width: int, length: int) -> None:
         m = PHASES
-        self.period = length // (2 * m * m)
-        super().__init__(n, width, length, rows=self.period // 2 + 1)
+        self.keys_per_jump = length // (2 * m * m)  # steps of β in π/m²
+        # y is real, so the second half of a jump only mirrors the first.
+        super().__init__(n, width, length, rows=self.keys_per_jump // 2 + 1)
         self.size = self.rows * width * m * m
-        self.bins = width // m
+        self.bins = width // m  # of each Fᵣ
+        self.sources, self.twiddle = self._terms_of_cells()
+        self.mixer = Mixer(self._turns_of_points(), odd=np.arange(m) % 2 == 1)
+        self.adding = self._adding_matrix()
 
-        # A cell is (rate, j mod m, bin); its points are (j div m, alias of the bin).
-        r = np.arange(m)[:, None]
-        shift, bin_ = np.divmod(np.arange(width), self.bins)
-        self.sources = r * self.bins + (bin_ + shift * r * (self.bins // m)) % self.bins
-        self.twiddle = rotation(bin_ * r, width) * rotation(shift * r * (r - m), 2 * m * m)
-        j, alias = np.divmod(np.arange(m * m), m)
-        mixing = rotation(j * r * (r - m) + 2 * alias * r, 2 * m).T.copy()
-        self.mixer = Mixer(mixing, np.arange(m) % 2 == 1)
-        # Adds the phases' rotated magnitudes, m-ths of a spectrum at a time.
-        self.adding = np.zeros((m * m, m * m), np.float32)
-        segment = self.bins // m
-        np.put_along_axis(self.adding, self.sources.T[::segment] // segment, 1.0, axis=1)
+    def _terms_of_cells(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where each term's value is among a row's spectra, and its factor: both (r, cell)."""
+        m, r = PHASES, np.arange(PHASES)[:, None]
+        shift, bin_ = np.divmod(np.arange(self.width), self.bins)
+        shifted_bin = (bin_ + shift * r * (self.bins // m)) % self.bins
+        delay = rotation(bin_ * r, self.width)
+        jump = rotation(shift * r * (r - m), 2 * m * m)
+        return r * self.bins + shifted_bin, delay * jump
 
-    def block(self, y: np.ndarray, index: int) -> Block:
+    def _turns_of_points(self) -> np.ndarray:
+        """The rest of each term's factor, which is the same in every cell: (point, r)."""
+        m, r = PHASES, np.arange(PHASES)[:, None]
+        lap, alias = np.divmod(np.arange(m * m), m)
+        return rotation(lap * r * (r - m) + 2 * alias * r, 2 * m).T.copy()
+
+    def _adding_matrix(self) -> np.ndarray:
+        """Gives Σᵣ |Fᵣ| for all cells in one product: a shift moves whole m-ths of a spectrum."""
+        m, segment = PHASES, self.bins // PHASES
+        adding = np.zeros((m * m, m * m), np.float32)
+        np.put_along_axis(adding, self.sources.T[::segment] // segment, 1.0, axis=1)
+        return adding
+
+    def _phase_spectra(self, y: np.ndarray, index: int) -> np.ndarray:
+        """Fᵣ at each of a block's rates: (row, r, bin)."""
         m, per_phase = PHASES, -(-self.n // PHASES)
         dechirped = self.dechirped(y, index, per_phase * m)
         rows = len(dechirped)
         phases = np.zeros((rows, m, self.bins), np.complex64)
         phases[..., :per_phase] = dechirped.reshape(rows, per_phase, m).swapaxes(1, 2)
-        spectra = fft_in_place(phases).ravel()
+        return fft_in_place(phases)
 
-        def sums_at(cells: np.ndarray) -> np.ndarray:
+    def block(self, y: np.ndarray, index: int) -> Block:
+        m, spectra = PHASES, self._phase_spectra(y, index)
+
+        def terms(cells: np.ndarray) -> np.ndarray:
             row_start = cells // self.width * self.width
             within = cells - row_start
             places = self.sources.take(within, axis=1) + row_start
@@ -99,11 +124,12 @@ class AllChirpLattice(_ChirpLattice):
         def keys(cells: np.ndarray, points: np.ndarray) -> np.ndarray:
             row, within = np.divmod(cells, self.width)
             shift, bin_ = np.divmod(within, self.bins)
-            j, alias = shift + m * (points // m), points % m
-            to_middle = j * self.middle * (self.width // (m * m))
-            frequency = bin_ + alias * self.bins - j * (self.bins // 2) + to_middle
-            rate = index * self.block_rows + row + self.period * j
-            return rate * self.width + frequency % self.width
+            lap, alias = np.divmod(points, m)
+            j = shift + m * lap
+            at_start = bin_ + alias * self.bins - j * (self.bins // 2)  # ω − πj/m
+            at_middle = at_start + j * self.middle * (self.width // (m * m))
+            rate = index * self.block_rows + row + self.keys_per_jump * j
+            return rate * self.width + at_middle % self.width
 
-        bound = self.adding @ np.abs(spectra).reshape(rows, m * m, -1)
-        return Block(bound.ravel(), sums_at, keys)
+        bound = self.adding @ np.abs(spectra).reshape(len(spectra), m * m, -1)
+        return Block(bound.ravel(), terms, keys)
