@@ -10,31 +10,37 @@ from chirplike.pipeline.job import Snakemake, isolated
 from chirplike.pipeline.stages import read_recording
 from chirplike.search.step import best_component
 from chirplike.settings import Settings
-from chirplike.threads import using_threads
+from chirplike.threads import threaded_map, using_threads
 
 
 def main(job: Snakemake) -> None:
-    with isolated(job, job.output), using_threads(job.threads):
-        samples = read_recording(job.input.window).samples
-        searches = {
-            name: model_named(name).search(samples, Settings(name, **job.params.fit))
-            for name in PAPER_MODELS
-        }
-        # Keeps the FFT library's import out of the timings.
-        best_component(samples[None, :16], Kind.QUADRATIC)
-        selections, timings = {"sequential": [], "joint": []}, {}
-        for model, search in searches.items():
-            started = time.process_time()
+    def select(search) -> dict:
+        with using_threads(job.threads - job.threads // len(PAPER_MODELS)):
+            started = time.thread_time()
             # The paper's Table 1 always has a quadratic.
             sequential = search.sequential(least_q=int(Kind.QUADRATIC in search.kinds))
-            timings[model] = {
-                "with_selection": time.process_time() - started,
+            timing = {
+                "with_selection": time.thread_time() - started,
                 "at_order": search.steps.seconds(*sequential.order),
             }
-            selections["sequential"].append(asdict(sequential))
-            selections["joint"].append(asdict(search.joint()))
+            return {"sequential": sequential, "joint": search.joint(), "timing": timing}
+
+    with isolated(job, job.output), using_threads(job.threads):
+        samples = read_recording(job.input.window).samples
+        searches = [
+            model_named(name).search(samples, Settings(name, **job.params.fit))
+            for name in PAPER_MODELS
+        ]
+        # Keeps the FFT library's import out of the timings.
+        best_component(samples[None, :16], Kind.QUADRATIC)
+        # Side by side, because only a search's scans can use a second thread.
+        found = dict(zip(PAPER_MODELS, threaded_map(select, searches), strict=True))
+        selections = {
+            method: [asdict(own[method]) for own in found.values()]
+            for method in ("sequential", "joint")
+        }
         write_json(job.output.selections, selections)
-        write_json(job.output.timing, timings)
+        write_json(job.output.timing, {model: own["timing"] for model, own in found.items()})
 
 
 main(globals()["snakemake"])

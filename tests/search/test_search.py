@@ -66,7 +66,7 @@ def test_a_step_on_white_noise_is_as_good_as_brute_force(kind, n, all_rates):
     assert np.sum(ours <= brute * (1 + 1e-9)) >= 99
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", [Kind.SINUSOID, Kind.QUADRATIC, Kind.CHIRP])
 def test_a_steps_residual_is_that_of_least_squares_at_its_rates(kind):
     y = noise(0, 90)
     step = best_component(y[None], kind)
@@ -130,3 +130,17 @@ def test_rate_periodogram_matches_its_definition(n):
 def test_phasors_match_the_exponential(n, count):
     rates = np.random.default_rng(n).uniform(-3, 3, (count, 2))
     assert phasors(rates, n) == pytest.approx(np.exp(1j * phases(rates, n)), abs=1e-8)
+
+
+@pytest.mark.parametrize("n", [16, 63, 700])
+@pytest.mark.parametrize("source", ["noise", "click", "two clicks", "constant"])
+def test_midpoints_are_bounded_and_interpolated_rightly(n, source):
+    y = {"noise": noise(3, n), "constant": np.ones(n)}.get(source, np.eye(n)[0])
+    y[-1] += source == "two clicks"  # the worst case for Bernstein's inequality
+    lattice = plan_for(Kind.CHIRP, n, False).lattice
+    block = lattice.block(y.astype(np.float32), 0)
+    for cells in (np.arange(-30, 30) % block.bound.size, np.arange(min(2000, block.bound.size))):
+        keys = block.keys(cells, np.arange(2)[:, None]).ravel()
+        direct = np.abs(np.exp(-1j * phases(lattice.rates(keys), n)) @ y).reshape(2, -1)
+        assert np.abs(block.sums(cells)) == pytest.approx(direct, abs=3e-5 * direct.max())
+        assert (direct <= block.bound[cells] * (1 + 1e-5)).all()

@@ -10,6 +10,7 @@ from chirplike import progress
 from chirplike.components import Estimate, Kind, canonical
 from chirplike.design import fitted_trend
 from chirplike.estimate.criteria import rounding_floor, score
+from chirplike.estimate.forecast import may_fall_by
 from chirplike.estimate.joint import JointFitter
 from chirplike.estimate.sequential import SequentialFits
 from chirplike.settings import Settings
@@ -18,6 +19,8 @@ from chirplike.settings import Settings
 # peaks of the noise can come before a weak component, so "ar-bic" looks further.
 _PATIENCE = {"bic": 5, "ar-bic": 10}
 _PATIENCE_IN_A_ROW = 3
+# In longer windows the scans are so dear that rows which cannot win are left at q = 0.
+WHOLE_TABLE_UP_TO = 1_024
 
 Order = tuple[int, int]
 
@@ -89,13 +92,31 @@ class OrderSearch:
         for p in range(self.limit - (fixed_q or 0) + 1) if fixed_p is None else [fixed_p]:
             progress.report("sequential fits", p, self.limit)
             row: list[float] = []
-            for q in range(self.limit - p + 1) if fixed_q is None else [fixed_q]:
+            longest = 0 if self._cannot_win(table, p) else self.limit - p
+            for q in range(longest + 1) if fixed_q is None else [fixed_q]:
                 row.append(table.put((p, q), self.steps.at(p, q)))
                 if q - np.argmin(row) >= _PATIENCE_IN_A_ROW or (q and table.exact((p, q))):
                     break
             if self._turned(table, p, table.best()[0]):
                 break
         return table
+
+    def _cannot_win(self, table: "_Table", p: int) -> bool:
+        """Whether quadratics after p sinusoids will stay above both minima that are asked for."""
+        settings = self.settings
+        free = settings.p is None and settings.q is None
+        if not (free and settings.criterion == "bic" and self.n > WHOLE_TABLE_UP_TO):
+            return False
+        # The table reaches this row, unless it stops at a fit with quadratics that beats `lowest`.
+        horizon, lowest = self._sinusoids_alone
+        rival = min(horizon, self.limit - 1)
+        if p == rival or p == self.limit:
+            return False
+        assured = max(lowest, self.score_of((rival, 1), self.steps.at(rival, 1).residuals[0]))
+        target = min([assured, *(value for (_, q), value in table.scores.items() if q)])
+        residuals = self.steps.at(p).residuals[0]
+        gap = self.score_of((p, 0), residuals) - target
+        return not may_fall_by(gap, residuals, self.limit - p, _PATIENCE_IN_A_ROW)
 
     def _grow(self, table: "_Table") -> Estimate:
         """Add components best-first until the criterion has turned, and give the last fit."""

@@ -25,9 +25,9 @@ class SequentialFits:
         if (p, q) not in self._fits:
             earlier = (p, q - 1) if q else (p - 1, 0)
             before = self.at(*earlier)
-            started = time.process_time()
+            started = time.thread_time()
             step = best_component(before.residuals, self.kinds[q > 0], self.all_rates)
-            self._seconds[p, q] = self._seconds[earlier] + time.process_time() - started
+            self._seconds[p, q] = self._seconds[earlier] + time.thread_time() - started
             self._fits[p, q] = Estimate(
                 np.hstack([before.kinds, step.kinds]),
                 np.hstack([before.rates, step.rates]),
@@ -38,5 +38,5 @@ class SequentialFits:
         return self._fits[p, q]
 
     def seconds(self, p: int, q: int = 0) -> float:
-        """CPU time of the searches that led to this order."""
+        """This thread's CPU time in the searches that led to this order."""
         return self._seconds[p, q]

@@ -3,6 +3,9 @@
 Centring time shrinks the range of t² fourfold, and with it the number of rates.
 """
 
+import math
+from functools import cache
+
 import numpy as np
 
 from chirplike.search.scan import (
@@ -12,23 +15,28 @@ from chirplike.search.scan import (
     fft_in_place,
     rotation,
     rows_per_block,
-    single_block,
 )
 
 PHASES = 8
+# This many known values on each side give a midpoint to single precision.
+_REACH = 7
+_NEIGHBOURS = np.arange(1 - _REACH, _REACH + 1)
+# Where a larger share of the cells is open, as for a click, another FFT is cheaper.
+_DENSE = 0.1
+_FEW_CELLS = 500
 
 
 class _ChirpLattice(Lattice):
     """Mid-window frequency 2πj/width in [0, 2π), and β = 2πk/length."""
 
-    def __init__(self, n: int, width: int, length: int, rows: int) -> None:
+    def __init__(self, n: int, width: int, length: int, rows: int, block_rows: int) -> None:
         self.n, self.width, self.length, self.rows = n, width, length, rows
         self.middle = (n - 1) // 2
         rate_step = 2 * np.pi / length
         self.basis = np.array(
             [[2 * np.pi / width, 0.0], [-2 * (self.middle + 1) * rate_step, rate_step]]
         )
-        self.block_rows = rows_per_block(rows, width)
+        self.block_rows = block_rows
         self.blocks = -(-rows // self.block_rows)
         self.squares = (np.arange(n, dtype=np.int64) - self.middle) ** 2
         self.row_rotation = rotation(np.arange(self.block_rows)[:, None] * self.squares, length)
@@ -43,15 +51,57 @@ class _ChirpLattice(Lattice):
 
 
 class UnaliasedChirpLattice(_ChirpLattice):
-    """|β| ≤ π/2n: a faster sweep cannot stay between zero and the Nyquist frequency."""
+    """|β| ≤ π/2n: a faster sweep cannot stay between zero and the Nyquist frequency.
+
+    The FFTs give every second frequency. A cell is one of those and the midpoint after it, which
+    is worked out only if it can be high. Let δ be the most that a step of frequency turns a sample,
+    about the window's middle. By Bernstein's inequality, S at a midpoint is within (1 − cos δ)·M
+    of its neighbours' mean, where M, the row's highest |S|, is at most 1/cos δ times the FFT's.
+    """
+
+    mixer = Mixer(np.eye(2, dtype=np.float32), odd=np.array([False, False]))
 
     def __init__(self, n: int, width: int, length: int) -> None:
-        super().__init__(n, width, length, rows=length // (4 * n) + 1)
+        rows = length // (4 * n) + 1
+        # SciPy transforms four rows at once, and takes nearly as long over each one left over.
+        super().__init__(n, width, length, rows, 4 * max(1, rows_per_block(rows, width) // 4))
         self.size = self.rows * width
+        self.cells = width // 2  # in a row
+        self.slack = 1 / math.cos(np.pi * (n - 1) / width) - 1
+        self.one_step = rotation(np.arange(n), width)
+        # A step's rotation, as a sum of those of the neighbours, gives the interpolating weights.
+        turns = -2j * np.pi / width * np.linspace(0, n - 1, 200)
+        neighbours = np.exp(2 * np.outer(turns, _NEIGHBOURS))
+        self.weights = np.linalg.lstsq(neighbours, np.exp(turns))[0].astype(np.complex64)
 
     def block(self, y: np.ndarray, index: int) -> Block:
-        spectra = fft_in_place(self.dechirped(y, index, self.width))
-        return single_block(np.abs(spectra).ravel(), index * self.block_rows * self.width)
+        spectra = fft_in_place(self.dechirped(y, index, self.cells))
+
+        @cache
+        def all_midpoints() -> np.ndarray:
+            return fft_in_place(self.dechirped(y * self.one_step, index, self.cells))
+
+        def sums_at(cells: np.ndarray) -> np.ndarray:
+            if len(cells) > max(_FEW_CELLS, _DENSE * np.ptp(cells)):
+                return np.stack([spectra.take(cells), all_midpoints().take(cells)])
+            column = cells[:, None] % self.cells
+            around = cells[:, None] + _NEIGHBOURS
+            edge = np.flatnonzero((column < _REACH) | (column >= self.cells - _REACH))
+            around[edge] = (
+                cells[edge, None] - column[edge] + (column[edge] + _NEIGHBOURS) % self.cells
+            )
+            return np.stack([spectra.take(cells), spectra.take(around) @ self.weights])
+
+        def keys(cells: np.ndarray, points: np.ndarray) -> np.ndarray:
+            return index * self.block_rows * self.width + 2 * cells + points
+
+        known = np.abs(spectra)
+        bound = np.empty_like(known)
+        np.add(known[:, :-1], known[:, 1:], out=bound[:, :-1])
+        bound[:, -1] = known[:, -1] + known[:, 0]
+        bound *= 0.5
+        bound += self.slack * known.max(axis=1, keepdims=True)
+        return Block(np.maximum(bound, known, out=bound).ravel(), sums_at, keys)
 
 
 class AllChirpLattice(_ChirpLattice):
@@ -74,7 +124,8 @@ class AllChirpLattice(_ChirpLattice):
         m = PHASES
         self.keys_per_jump = length // (2 * m * m)  # steps of β in π/m²
         # y is real, so the second half of a jump only mirrors the first.
-        super().__init__(n, width, length, rows=self.keys_per_jump // 2 + 1)
+        rows = self.keys_per_jump // 2 + 1
+        super().__init__(n, width, length, rows, rows_per_block(rows, width))
         self.size = self.rows * width * m * m
         self.bins = width // m  # of each Fᵣ
         self.sources, self.twiddle = self._terms_of_cells()

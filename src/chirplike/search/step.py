@@ -15,6 +15,8 @@ from chirplike.search.sinusoids import SinusoidLattice
 _MAX_PEAKS = 2000
 # One scan serves a batch of signals only if it leaves about this many points or fewer.
 _SHARED_POINTS = 2000
+# A scan looks this much lower than it should need to, which is cheaper than scanning again.
+_SPARE = 0.98
 
 Candidates = tuple[np.ndarray, np.ndarray]  # sorted keys (C,), and each signal's gains (B, C)
 
@@ -67,12 +69,16 @@ def _own_scan(signal: np.ndarray, plan: Plan) -> Candidates:
     """Every point where one signal, (1, n), could have its best component."""
     if isinstance(plan.lattice, SinusoidLattice):
         return plan.lattice.keys, plan.lattice.gains(signal)
-    keys, magnitudes = scan(plan.lattice, signal[0], plan.fraction)
-    keys, gains = _with_gains(signal, keys, plan)
+    seen, magnitudes = scan(plan.lattice, signal[0], _SPARE * plan.fraction)
+
+    def above(fraction: float) -> np.ndarray:
+        if fraction < _SPARE * plan.fraction:
+            return scan(plan.lattice, signal[0], fraction)[0]
+        return seen[magnitudes >= (1 - 1e-5) * fraction * float(magnitudes.max())]
+
+    keys, gains = _with_gains(signal, above(plan.fraction), plan)
     needed = float(plan.level_to_beat(gains.max()) / magnitudes.max())
-    if needed < plan.fraction:
-        return _with_gains(signal, scan(plan.lattice, signal[0], needed)[0], plan)
-    return keys, gains
+    return _with_gains(signal, above(needed), plan) if needed < plan.fraction else (keys, gains)
 
 
 def _shared_scan(signals: np.ndarray, plan: Plan) -> Candidates | None:
