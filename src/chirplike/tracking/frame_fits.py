@@ -1,6 +1,6 @@
 """Fit a batch of frames with any model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.fitting import fit_recording
 from chirplike.infer.covariance import layout, uncertainty
+from chirplike.infer.sandwich import Uncertainty
 from chirplike.infer.table import component_rows
 from chirplike.models import model_named
 from chirplike.recording import Recording
@@ -58,38 +59,38 @@ def _pursued(frames: np.ndarray, p: int, rate: float) -> list[FrameFit]:
     scaled = frames / units[:, None]
     floor = max(map(rounding_floor, scaled))
     batch = pursue_chirps(scaled - scaled.mean(axis=1, keepdims=True), p, floor)
-    fits = []
-    for index, unit in enumerate(units):
-        order = np.argsort(-(batch.amplitudes[index] ** 2).sum(axis=1), kind="stable")
-        parts = batch.rates[index, order], batch.amplitudes[index, order], batch.residuals[index]
-        rows = _steady_rows(Estimate.single(batch.kinds[index], *parts), unit, rate)
-        fits.append(FrameFit(frames[index] - unit * batch.residuals[index], rows, p))
-    return fits
+    order = np.argsort(-(batch.amplitudes**2).sum(axis=2), axis=1, kind="stable")[..., None]
+    rates, amplitudes = (np.take_along_axis(x, order, 1) for x in (batch.rates, batch.amplitudes))
+    rows = _steady_rows(replace(batch, rates=rates, amplitudes=amplitudes), units, rate)
+    fitted = frames - units[:, None] * batch.residuals
+    return [FrameFit(*parts, p) for parts in zip(fitted, rows, strict=True)]
 
 
 def _fitted(frame: np.ndarray, settings: Settings, rate: float) -> FrameFit:
     fit = fit_recording(Recording(frame, rate), settings, threads=1)
     rows = fit.component_rows
     if rows and "centre_hz" not in rows[0]:
-        unit, kinds = float(np.ptp(frame)), [Kind[row["kind"].upper()] for row in rows]
-        parts = fit.stacked("alpha", "beta"), fit.stacked("a", "b") / unit, fit.residuals / unit
-        rows = _steady_rows(Estimate.single(kinds, *parts), unit, rate)
+        (rows,) = _steady_rows(fit.estimate, np.ptp(frame, keepdims=True), rate)
     at_limit = any(warning.startswith(AT_LIMIT) for warning in fit.warnings)
     return FrameFit(fit.fitted, rows, fit.p, fit.q, at_limit)
 
 
-def _steady_rows(estimate: Estimate, unit: float, rate: float) -> list[dict[str, Any]]:
-    """Components of constant amplitude, with their frequency at the middle of the frame."""
-    n, errors = estimate.residuals.shape[1], uncertainty(estimate, True)
-    rows = component_rows(estimate, errors, True, unit, rate)
-    to_cycles = np.array([1.0, n + 1.0]) / (2 * np.pi)  # per sample, at t = (n + 1)/2
-    for index, places in enumerate(layout(estimate.kinds, True)[:, 2:]):
-        slope = to_cycles[list(Kind(estimate.kinds[0, index]).free)]
-        cycles = to_cycles @ estimate.rates[0, index]
-        variance = slope @ errors.covariance[0][places][:, places] @ slope
-        rows[index] |= {
-            "centre_s": (n - 1) / 2 / rate,
-            "centre_hz": abs(cycles - round(cycles)) * rate,
-            "centre_hz_se": abs(variance) ** 0.5 * rate,
-        }
-    return rows
+def _steady_rows(batch: Estimate, units: np.ndarray, rate: float) -> list[list[dict[str, Any]]]:
+    """Each frame's components of constant amplitude, with their frequency at its middle."""
+    n, errors = batch.residuals.shape[1], uncertainty(batch, 1)
+    to_hz = np.array([1.0, n + 1.0]) * rate / (2 * np.pi)  # from (α, β), at t = (n + 1)/2
+    aliased = np.abs((batch.rates @ to_hz + rate / 2) % rate - rate / 2)
+    places, found = layout(batch.kinds, 1)[:, 2:], []
+    for index, (kinds, covariance) in enumerate(zip(batch.kinds, errors.covariance, strict=True)):
+        slopes = to_hz[[Kind(kind).free for kind in kinds]]
+        blocks = covariance[places[:, :, None], places[:, None, :]]
+        se = np.sqrt(np.abs(np.einsum("ki,kij,kj->k", slopes, blocks, slopes)))
+        own = Estimate.single(
+            kinds, batch.rates[index], batch.amplitudes[index], batch.residuals[index]
+        )
+        own_errors = Uncertainty(covariance[None], errors.dof[index, None])
+        rows = component_rows(own, own_errors, 1, units[index], rate)
+        for row, hz, error in zip(rows, aliased[index], se, strict=True):
+            row.update(centre_s=(n - 1) / 2 / rate, centre_hz=hz, centre_hz_se=error)
+        found.append(rows)
+    return found

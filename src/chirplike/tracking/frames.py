@@ -86,7 +86,9 @@ def _measures(frame: np.ndarray, fit: FrameFit | None) -> dict[str, Any]:
     return {
         "p": fit.p if fit else 0,
         "q": fit.q if fit else 0,
-        "explained_variance": fit and 1 - np.mean((frame - fit.fitted) ** 2) / frame.var(),
-        "strongest_hz": strongest.get("centre_hz"),
-        "strongest_hz_se": strongest.get("centre_hz_se"),
+        "explained_variance": 1 - np.mean((frame - fit.fitted) ** 2) / frame.var()
+        if fit
+        else np.nan,
+        "strongest_hz": strongest.get("centre_hz", np.nan),
+        "strongest_hz_se": strongest.get("centre_hz_se", np.nan),
     }

@@ -15,6 +15,8 @@ from chirplike.search.gain import solve_amplitude
 
 # What a rough fit leaves of a strong chirp would be taken for the next one.
 _REFINED_AT_ONCE = 6
+# Newton's method needs a few steps where the model fits. Where it does not, more gain little.
+_EARLY_STEPS, _LAST_STEPS = 4, 16
 _CELLS_AT_ONCE = 2**17
 
 
@@ -29,7 +31,8 @@ def pursue_chirps(frames: np.ndarray, p: int, floor: float) -> Estimate:
         rates = np.hstack([rates, found[:, None]])
         if k <= _REFINED_AT_ONCE or k == p:
             kinds = np.full(rates.shape[:2], Kind.CHIRP)
-            estimate, _ = refine(frames, kinds, rates, True, floor, ROUGH)
+            steps = _LAST_STEPS if k == p else _EARLY_STEPS
+            estimate, _ = refine(frames, kinds, rates, 1, floor, ROUGH, iterations=steps)
             rates, residuals = estimate.rates, estimate.residuals
         else:
             residuals = _without(residuals, found)

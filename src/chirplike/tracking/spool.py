@@ -80,10 +80,9 @@ class Table:
 
 
 def columns_of(rows: list[dict[str, Any]]) -> dict[str, np.ndarray]:
-    """Rows as columns, with NaN for None and for what a row lacks."""
+    """Rows as columns, with NaN for what a row lacks."""
     names = dict.fromkeys(name for row in rows for name in row)
-    cells = {name: [row.get(name) for row in rows] for name in names}
-    return {name: np.array([np.nan if x is None else x for x in cells[name]]) for name in names}
+    return {name: np.array([row.get(name, np.nan) for row in rows]) for name in names}
 
 
 def _fill(column: Spool, length: int) -> None:
