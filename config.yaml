@@ -29,6 +29,14 @@ fit:
   max_components: 60 # the most that the criterion may choose
   rates: auto # chirp model: all, unaliased, or auto (all up to 1,024 samples)
 
+track: # for the target `track`, which follows each whole recording whatever its start and length
+  model: harmonic # a voice's pitch; chirplet finds calls; the others go frame by frame
+  f0_range: null # in Hz, such as [60, 500]: the pitch's range, or the band of the calls
+  length: null # of a frame, such as 20ms
+  hop: null # between frames
+  p: null # a fixed order; null lets each frame choose
+  q: null
+
 simulation:
   seed: 1 # with the cell and the replicate's index, it fixes each random stream
   replicates: 1000 # per cell; raising it reuses finished chunks

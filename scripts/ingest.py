@@ -3,9 +3,8 @@
 import hashlib
 from pathlib import Path
 
-from chirplike.errors import InputError
 from chirplike.files import write_json
-from chirplike.pipeline.job import Snakemake, isolated
+from chirplike.pipeline.job import Snakemake, isolated, without_folder
 from chirplike.reading import envelope, read
 from chirplike.settings import checked_samples
 
@@ -15,12 +14,9 @@ def main(job: Snakemake) -> None:
     path = Path(options.pop("path"))
     del options["fingerprint"]
     with isolated(job, job.output):
-        try:
+        with without_folder(path):
             recording = read(path, auto_window=True, **options)
             checked_samples(recording.samples)
-        except InputError as error:
-            # Without its folder: the report gets passed on, and folders can be private.
-            raise InputError(f"{path.name}: {str(error).removeprefix(f'{path}: ')}") from None
         choice = {key: options.get(key) for key in ("channel", "column", "variable")}
         with path.open("rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()

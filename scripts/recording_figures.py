@@ -1,25 +1,26 @@
-"""Draw one recording's figures, and write the page that shows them."""
+"""Draw one recording's figures, and write the section of its page that shows them."""
 
 from pathlib import Path
 
 import numpy as np
 
-from chirplike.files import read_json, write_text
+from chirplike.files import read_json, write_json
 from chirplike.pipeline.job import Snakemake, logged
 from chirplike.pipeline.stages import read_fits
 from chirplike.show.figures import recording as draw
 from chirplike.show.figures.style import save
-from chirplike.show.pages.recording import recording_page
+from chirplike.show.pages.paper_fits import paper_fits_section
 
 
 def main(job: Snakemake) -> None:
     with logged(job):
         name, folder = job.params.recording["name"], Path(job.output.figures)
         folder.mkdir(parents=True, exist_ok=True)
-        outcome, joint = read_json(job.input.outcome), []
+        section = outcome = read_json(job.input.outcome)
         if "error" not in outcome:
             joint, sequential = read_fits(job.input.joint), read_fits(job.input.sequential)
-            outline = np.array(read_json(job.input.window)["envelope"], float)
+            window = read_json(job.input.window)
+            outline = np.array(window["envelope"], float)
             figures = {
                 "waveform": draw.waveform_figure(name, joint[0], outline),
                 "fits": draw.fits_figure(name, joint),
@@ -29,7 +30,9 @@ def main(job: Snakemake) -> None:
             }
             for stem, figure in figures.items():
                 save(figure, [folder / f"{stem}.png", folder / f"{stem}.pdf"])
-        write_text(job.output.page, recording_page(name, outcome, joint, folder))
+            about_file = window["recording"]["warnings"]
+            section = {"html": paper_fits_section(outcome, joint, folder, about_file)}
+        write_json(job.output.section, section)
 
 
 main(globals()["snakemake"])

@@ -11,10 +11,10 @@ from chirplike.show.pages.report import Entry, report_page
 
 def main(job: Snakemake) -> None:
     with logged(job):
-        files = zip(job.params.recordings.items(), job.input.outcomes, job.input.pages, strict=True)
+        files = zip(job.input.outcomes, job.input.descriptions, job.input.pages, strict=True)
         entries = [
-            Entry.read(folder, recording, Path(outcome), Path(page))
-            for (folder, recording), outcome, page in files
+            Entry.read(folder, recording, *map(Path, paths))
+            for (folder, recording), paths in zip(job.params.recordings.items(), files, strict=True)
         ]
         if job.input.simulation:
             reproduction = Reproduction(

@@ -73,6 +73,7 @@ def test_200_recordings_give_a_small_page_of_links(folder):
     name = rows_of(folder / OUT / "tables/orders.csv")[0]["folder"]
     files = (
         folder / OUT / f"work/recordings/{name}/outcome.json",
+        folder / OUT / f"work/recordings/{name}/description.json",
         folder / OUT / f"recordings/{name}.html",
     )
     entries = [
@@ -82,4 +83,4 @@ def test_200_recordings_give_a_small_page_of_links(folder):
     page = folder / OUT / "many.html"
     page.write_text(report_page(entries, {}), encoding="utf-8")
     assert page.stat().st_size < 20e6
-    assert "vowel 199" in checked_text(page) and TAG in checked_text(files[1])
+    assert "vowel 199" in checked_text(page) and TAG in checked_text(files[-1])

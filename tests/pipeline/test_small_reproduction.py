@@ -15,7 +15,8 @@ from chirplike.paper.simulation.tables import read_rows
 
 COMMAND = [*SNAKEMAKE, "--cores", "2"]
 AFTER_FIT = {"residual_tests", "recording_figures", "paper_figures", "speech_tables"}
-AFTER_FIT |= {"write_report"}
+AFTER_FIT |= {"recording_page", "write_report"}
+DESCRIBING = {"describe_recording", "description_table"}
 AFTER_SIMULATE = {"simulation_tables", "simulation_figures", "write_report"}
 
 
@@ -73,14 +74,19 @@ def test_a_second_call_does_nothing(checkout):
         ("config.yaml", "criterion: bic", "criterion: ar-bic", {"select_order", "fit", *AFTER_FIT}),
         ("config.yaml", "seed: 1", "seed: 2", {"simulate", *AFTER_SIMULATE}),
         ("config.yaml", "chunk_size: 1000", "chunk_size: 50", set()),
-        ("data/vowels/EEE.txt", "\n0.", "\n1.", {"ingest", "select_order", "fit", *AFTER_FIT}),
+        (
+            "data/vowels/EEE.txt",
+            "\n0.",
+            "\n1.",
+            {"ingest", "select_order", "fit", *AFTER_FIT, *DESCRIBING},
+        ),
         ("src/chirplike/paper/simulation/verification.py", "= 4", "= 3", AFTER_SIMULATE),
         ("src/chirplike/paper/claims.py", "= 0.98", "= 0.99", {"write_report"}),
         (
             "src/chirplike/search/polish.py",
             "= 40",
             "= 50",
-            {"select_order", "fit", "simulate", *AFTER_FIT, *AFTER_SIMULATE},
+            {"select_order", "fit", "simulate", *AFTER_FIT, *AFTER_SIMULATE, *DESCRIBING},
         ),
     ],
 )
@@ -123,6 +129,7 @@ def test_a_latex_table_can_be_input_into_a_paper(checkout, tmp_path):
 def test_the_report_is_sound_on_its_own(checkout, tmp_path):
     text = checked_text(tmp_path / shutil.copy(checkout / "results/report.html", tmp_path))
     assert "12 of 180 rows agree" in text and "168 were not simulated" in text
+    assert "Beside a model that the paper does not have" in text and "preprint" in text
     assert "stand-ins" in text and "Random seed: 1" in text
 
 

@@ -54,11 +54,15 @@ onstart:
 onsuccess:
     # `chirplike run` says this itself, also when there was nothing to do.
     if "CHIRPLIKE_REPORTS_FAILURES" not in os.environ:
-        print(failure_summary(out("work/failures.json")), end="", file=sys.stderr)
+        failures = failure_summary(config["results"], workflow.dag_settings.targets)
+        print(failures, end="", file=sys.stderr)
 
 
 def out(path):
     return str(Path(config["results"]) / path)
+
+
+PAGE = out("recordings/{recording}.html")
 
 
 def each_model(pattern):
@@ -79,6 +83,13 @@ def recording_source(wildcards):
 def recording_name(wildcards):
     # In a dict, because Snakemake would read braces in a bare string as wildcards.
     return {"name": NAMES[wildcards.recording]}
+
+
+def row_labels(_):
+    return {
+        folder: {"name": entry["name"], "extra": entry.get("extra", {})}
+        for folder, entry in RECORDINGS.items()
+    }
 
 
 def cell_folder(cell):

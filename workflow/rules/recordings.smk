@@ -1,4 +1,4 @@
-# Each recording, from its file to its fits, tests, figures and page. A job serves both models,
+# Each recording, from its file to its fits, tests and figures. A job serves both models,
 # because Snakemake's planning time grows with the number of jobs.
 
 
@@ -108,7 +108,7 @@ rule recording_figures:
             category="Recordings",
             subcategory="{recording}",
         ),
-        page=out("recordings/{recording}.html"),
+        section=out("work/recordings/{recording}/paper.section.json"),
     log:
         out("logs/{recording}/figures.log"),
     group:

@@ -6,7 +6,8 @@ TEMPLATES = ("show/pages/templates/*", "paper/templates/*")
 rule write_report:
     input:
         outcomes=each_recording(rules.residual_tests.output[0]),
-        pages=each_recording(rules.recording_figures.output.page),
+        descriptions=each_recording(rules.describe_recording.output.row),
+        pages=each_recording(PAGE),
         timings=[
             rules.select_order.output.timing.format(recording=name)
             for name in PAPER_RECORDINGS

@@ -53,3 +53,20 @@ def chunk_mb(wildcards):
 def chunk_minutes(wildcards):
     count = int(wildcards.stop) - int(wildcards.start)
     return cost.simulation_minutes(CELLS[wildcards.cell], count)
+
+
+def describing_minutes(wildcards):
+    return 1 + window_length(wildcards.recording) / 4_000
+
+
+def tracking_threads(wildcards):
+    """Another process pays for its start after about a minute of sound."""
+    return min(8, 1 + int(file_seconds(wildcards.recording) // 60))
+
+
+def tracking_mb(wildcards):
+    return reading_mb(wildcards) + 200 * tracking_threads(wildcards)
+
+
+def tracking_minutes(wildcards):
+    return cost.tracking_minutes(RECORDINGS[wildcards.recording], config["track"])

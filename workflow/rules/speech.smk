@@ -71,5 +71,5 @@ rule speech:
     input:
         rules.speech_tables.output,
         rules.paper_figures.output,
-        each_recording(rules.recording_figures.output.page),
+        each_recording(PAGE),
     localrule: True

@@ -70,6 +70,18 @@ properties:
         description: The rates that the chirp model searches.
         enum: [auto, all, unaliased]
         default: auto
+  track:
+    description: The options of chirplike.track, for the target of that name.
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      model: {type: string, default: harmonic}
+      f0_range: {type: [array, "null"], minItems: 2, maxItems: 2, items: {type: [number, string]}}
+      length: *position
+      hop: *position
+      p: &order {type: [integer, "null"], minimum: 0}
+      q: *order
   simulation:
     type: object
     additionalProperties: false

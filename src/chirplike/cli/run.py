@@ -20,14 +20,14 @@ from chirplike.naming import printable
 from chirplike.pipeline import resources
 from chirplike.pipeline.config import load_config, parse_yaml
 from chirplike.pipeline.failures import failure_summary
-from chirplike.pipeline.findings import recording_findings, simulation_findings
+from chirplike.pipeline.findings import recording_findings, simulation_findings, track_findings
 from chirplike.pipeline.progress import Progress
 from chirplike.pipeline.recordings import list_recordings, reproduces_paper
 from chirplike.pipeline.workarounds import lock
 from chirplike.pipeline.workarounds.warm_start import warm_start
 from chirplike.threads import available_cpus
 
-TARGETS = ("all", "speech", "simulation")
+TARGETS = ("all", "describe", "track", "speech", "simulation")
 # With more recordings than this, a dry run's account of every job would bury its totals.
 _MOST_LISTED = 100
 _SAMPLED_FOR_PACE = 20
@@ -148,6 +148,8 @@ def _closing_word(out: Path, asked: set[str], study: Config, reproduce: bool) ->
     everything = "all" in asked
     described = everything or "describe" in asked
     lines = recording_findings(out, described, fitted=everything or "speech" in asked)
+    if "track" in asked:
+        lines += track_findings(out)
     if "simulation" in asked or (everything and reproduce):
         lines += simulation_findings(out, study)
     report = out / "report.html"
@@ -157,7 +159,7 @@ def _closing_word(out: Path, asked: set[str], study: Config, reproduce: bool) ->
         sep="\n",
         flush=True,
     )
-    failures = "" if asked == {"simulation"} else failure_summary(out / "work/failures.json")
+    failures = failure_summary(out, asked)
     print(failures, end="", file=sys.stderr)
     return 2 if failures else 0
 

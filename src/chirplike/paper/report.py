@@ -8,7 +8,13 @@ from chirplike.infer.residual_tests import TITLES, p_value_text
 from chirplike.paper.claims import simulation_claims, speech_claims
 from chirplike.paper.simulation.tables import grouped
 from chirplike.paper.simulation.verification import AGREES, DIFFERS, NOT_RUN, ROW_NAME
-from chirplike.paper.speech_tables import order_cells, published_orders
+from chirplike.paper.speech_tables import (
+    RIVALS,
+    lowest_bic,
+    order_cells,
+    published_orders,
+    rival_cells,
+)
 from chirplike.show.pages.report import Entry, report_page
 
 Row = dict[str, Any]
@@ -38,12 +44,16 @@ def _paper(entries: list[Entry], reproduction: Reproduction, study: Row) -> Row:
         for test in entry.outcome["tests"]
         if test["method"] == "sequential"
     ]
+    contested = [e.orders | e.description["harmonic"] for e in vowels if not e.error]
     white = [n["name"] for n in study["noises"] if not any([*n.get("ar", []), *n.get("ma", [])])]
     joint = [row for row in reproduction.rows if row["method"] == "joint"]
     return vars(reproduction) | {
         "claims": simulation_claims(reproduction.rows, reproduction.checks, white)
         + speech_claims(orders, tests, reproduction.timings),
         "orders": [(row, order_cells(row)) for row in orders],
+        "rivals": list(RIVALS.values()),
+        "contest": {row["recording"]: rival_cells(row) for row in contested},
+        "winners": {row["recording"]: lowest_bic(row) for row in contested},
         "test_titles": list(TITLES.values()),
         "tests": {
             key: [p_value_text(test["test"], test["p_value"]) for test in own]

@@ -18,6 +18,7 @@ FITS = {
     "joint_chirp": "chirp, joint",
     "joint_chirp_like": "chirp-like, joint",
 }
+RIVALS = {"joint_chirp_like": "chirp-like", "joint_chirp": "chirp", "harmonic": "harmonic"}
 _MEASURES = ("p", "q", "parameters", "sse", "explained_variance", "bic")
 ORDER_COLUMNS = [
     *("recording", "folder", "stand_in", "n", "sample_rate"),
@@ -58,6 +59,22 @@ def order_cells(row: Row) -> list[list[str]]:
             quality = [f"{row[f'{fit}_sse']:#.3g}", explained, bic]
         cells.append([title, str(row[f"{fit}_p"]), q, str(row[f"{fit}_parameters"]), *quality])
     return cells
+
+
+def rival_cells(row: Row) -> dict[str, list[str]]:
+    """Each joint fit's parameters, explained variance and BIC, by its model."""
+    return {
+        model: [
+            str(row[f"{fit}_parameters"]),
+            percent(row[f"{fit}_explained_variance"]),
+            f"{row[f'{fit}_bic']:.0f}".replace("-", "−"),
+        ]
+        for fit, model in RIVALS.items()
+    }
+
+
+def lowest_bic(row: Row) -> str:
+    return RIVALS[min(RIVALS, key=lambda fit: row[f"{fit}_bic"])]
 
 
 def orders_latex(rows: list[Row]) -> str:

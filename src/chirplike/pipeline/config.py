@@ -18,6 +18,7 @@ from chirplike.errors import InputError
 from chirplike.files import StrPath
 from chirplike.paper.simulation.study import check_study
 from chirplike.reading import decode_text
+from chirplike.tracking.settings import TrackSettings
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _WORDS = {"true": True, "yes": True, "false": False, "no": False}
@@ -40,6 +41,10 @@ def load_config(files: Iterable[StrPath], overrides: Mapping[str, Any]) -> dict[
     merged = _merged(merged, _anchored(_checked(overrides, "the command line"), Path.cwd()))
     config = _with_defaults(merged, bundle.schema())
     check_study(config["simulation"])
+    try:
+        TrackSettings(**config["track"])
+    except InputError as error:
+        raise InputError(f"track: {error}") from None
     return config
 
 

@@ -1,23 +1,36 @@
 """Why recordings and jobs failed, in a line each."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from chirplike.files import StrPath, read_json
 from chirplike.show.numbers import counted
 
 _LISTED = 20
+_LISTS = {
+    "all": ("failures", "failures.describe"),
+    "speech": ("failures",),
+    "describe": ("failures.describe",),
+    "track": ("failures.track",),
+    "simulation": (),
+}
 _EXCEPTION = re.compile(r"^[\w.]+(?:Error|Exception)(?:: .+)?$", re.MULTILINE)
 _TAIL_BYTES = 10_000
 
 
-def failure_summary(path: StrPath) -> str:
-    """Each failed recording with its cause; empty if there is none."""
-    failures = read_json(path) if Path(path).exists() else {}
+def failure_summary(results: StrPath, targets: Iterable[str]) -> str:
+    """Each recording that failed in these targets, with its cause; empty if there is none."""
+    failures: dict[str, str] = {}
+    for target in sorted(targets) or ["all"]:
+        # A target that is a file may be any of the default ones.
+        for stem in _LISTS.get(target, _LISTS["all"]):
+            path = Path(results, "work", f"{stem}.json")
+            failures |= read_json(path) if path.exists() else {}
     if not failures:
         return ""
     lines = [f"  {name}: {cause}" for name, cause in list(failures.items())[:_LISTED]]
-    heading = f"{counted(len(failures), 'recording')} failed; the report lists every one:"
+    heading = f"{counted(len(failures), 'recording')} failed; the tables list every one:"
     return "\n".join([heading, *lines, ""])
 
 

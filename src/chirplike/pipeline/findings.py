@@ -1,7 +1,9 @@
 """A finished run's findings in a few lines, from its tables."""
 
 import csv
+from collections.abc import Callable
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,7 @@ from chirplike.naming import printable
 from chirplike.paper.claims import simulation_claims
 from chirplike.paper.simulation.study import labelled_cells
 from chirplike.paper.simulation.tables import read_rows
-from chirplike.show.numbers import percent
+from chirplike.show.numbers import counted, percent
 
 _LISTED = 8
 
@@ -18,13 +20,23 @@ def recording_findings(results: Path, described: bool, fitted: bool) -> list[str
     """Each recording's description or, failing that, its chirp-like fit."""
     described = described and (results / "tables/descriptions.csv").exists()
     table = results / "tables" / ("descriptions.csv" if described else "orders.csv")
-    if not (described or fitted) or not table.exists():
+    if not (described or fitted):
+        return []
+    return _lines(table, itemgetter("finding") if described else _chirp_like_fit)
+
+
+def track_findings(results: Path) -> list[str]:
+    return _lines(results / "tables/tracks.csv", _track)
+
+
+def _lines(table: Path, finding: Callable[[dict[str, str]], str]) -> list[str]:
+    if not table.exists():
         return []
     with table.open(newline="", encoding="utf-8") as file:
         rows = list(islice((row for row in csv.DictReader(file) if not row["error"]), _LISTED + 1))
     lines = [
         f"{printable(row['recording'])}{' (stand-in)' * (row.get('stand_in') == 'True')}: "
-        + (row["summary"] if described else _chirp_like_fit(row))
+        + finding(row)
         for row in rows[:_LISTED]
     ]
     return lines + [f"The other recordings are in {table}"] * (len(rows) > _LISTED)
@@ -33,6 +45,16 @@ def recording_findings(results: Path, described: bool, fitted: bool) -> list[str
 def _chirp_like_fit(row: dict[str, str]) -> str:
     p, q, share = (row[f"joint_chirp_like_{name}"] for name in ("p", "q", "explained_variance"))
     return f"the chirp-like model explains {percent(float(share))} with p = {p} and q = {q}"
+
+
+def _track(row: dict[str, str]) -> str:
+    if row["calls"]:
+        found = counted(int(row["calls"]), "call")
+    elif row["median_f0_hz"]:
+        found = f"a median pitch of {float(row['median_f0_hz']):,.1f} Hz"
+    else:
+        found = "no voice" if row["voiced_s"] else counted(int(row["frames"]), "frame")
+    return f"{found} in {float(row['duration_s']):,.4g} s"
 
 
 def simulation_findings(results: Path, study: dict[str, Any]) -> list[str]:

@@ -67,6 +67,15 @@ def _machine_fault(error: BaseException | None) -> BaseException | None:
     return None
 
 
+@contextmanager
+def without_folder(path: Path) -> Iterator[None]:
+    """Name the file alone in its errors: the report gets passed on, and folders can be private."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path.name}: {str(error).removeprefix(f'{path}: ')}") from None
+
+
 def read_result(path: str) -> Any:
     """An earlier job's JSON output. Raises the failure that it records, if any."""
     document = read_json(path)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 _RULES = {
     "ingest": ("reading", 0.1),
     "select_order": ("searching", 5.0),
-    "describe": ("describing", 3.0),
-    "track": ("tracking", 3.0),
+    "describe_recording": ("describing", 1.5),
+    "track_recording": ("tracking", 3.0),
     "fit": ("fitting", 0.1),
     "residual_tests": ("testing residuals", 0.1),
     "simulate": ("simulating", 0.8),

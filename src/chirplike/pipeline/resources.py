@@ -15,6 +15,7 @@ from chirplike.paper.simulation.study import Cell
 from chirplike.reading import open_stream, peek
 from chirplike.reading.common.quantities import parse_span, rate_option
 from chirplike.reading.window.choice import ALWAYS_WHOLE, DEFAULT_SECONDS, DEFAULT_WITHOUT_RATE
+from chirplike.tracking.settings import TrackSettings
 
 Resource = Callable[..., int]
 
@@ -93,6 +94,13 @@ def search_seconds(n: int, components: int, rates: str) -> float:
     chirp_step = 0.05 + (n / 12_000) ** 2 + (min(cubic, limits.MAX_SAMPLES_ALL_RATES) / 1_800) ** 3
     table = components**2 / 2 * (n / 15_000) ** 2
     return 2 * components * chirp_step + table
+
+
+def tracking_minutes(entry: dict[str, Any], settings: dict[str, Any]) -> float:
+    """A voice or calls take under 0.2 s per second of sound, and other models many times that."""
+    rate, count = _extent(entry)
+    seconds = max(count / rate, count / _USUAL_RATE)
+    return 1 + seconds * (30 if TrackSettings(**settings).follows == "frames" else 0.6) / 60
 
 
 def arrays_mb(n: int, components: int) -> float:

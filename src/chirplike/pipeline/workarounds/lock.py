@@ -10,7 +10,7 @@ from typing import IO
 from chirplike.errors import InputError
 from chirplike.files import remove_partial_files
 
-_OUTPUT_FOLDERS = ("fits", "tables", "figures", "recordings", "tracks", "work")
+_OUTPUT_FOLDERS = ("fits", "tables", "figures", "descriptions", "recordings", "tracks", "work")
 
 _held: dict[Path, IO[str]] = {}
 

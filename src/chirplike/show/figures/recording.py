@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from chirplike.results.fit import Fit
 from chirplike.show.figures import panels, style
 from chirplike.show.summary import criterion_name
+from chirplike.units import SECONDS_PER
 
 
 def fits_figure(name: str, fits: Sequence[Fit], with_data: bool = True) -> Figure:
@@ -25,6 +26,8 @@ def waveform_figure(name: str, fit: Fit, envelope: np.ndarray) -> Figure:
     step, unit = 1.0, "samples"
     if rate := fit.source["file_rate"]:
         step, unit = (1000 / rate, "ms") if total < 10 * rate else (1 / rate, "s")
+        if fit.time_unit:
+            step, unit = 1 / rate / SECONDS_PER[fit.time_unit], f"{fit.time_unit}s"
     figure = style.new_figure(2.7)
     axes = figure.subplots()
     times = np.linspace(0, total * step, len(envelope))

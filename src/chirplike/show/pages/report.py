@@ -10,7 +10,7 @@ import yaml
 
 from chirplike.files import read_json
 from chirplike.show.pages.html import render
-from chirplike.show.pages.recording import preferred_model, section_of
+from chirplike.show.pages.recording import section_of
 
 Row = dict[str, Any]
 
@@ -26,15 +26,23 @@ class Entry:
     orders: Row
     source: Row
     outcome: Row
+    description: Row
     page: Path
 
     @classmethod
-    def read(cls, folder: str, recording: Row, outcome_file: Path, page: Path) -> "Entry":
+    def read(
+        cls, folder: str, recording: Row, outcome_file: Path, description_file: Path, page: Path
+    ) -> "Entry":
         outcome = read_json(outcome_file)
         outcome.pop("components", None)  # the bulk of it, and the page has them
         # The file's name alone: a report gets passed on, and folders can be private.
         source = {"file": Path(recording["path"]).name, **recording["options"]}
-        return cls(order_row(recording["name"], folder, outcome), source, outcome, page)
+        orders = order_row(recording["name"], folder, outcome)
+        return cls(orders, source, outcome, read_json(description_file), page)
+
+    @property
+    def error(self) -> str | None:
+        return self.description.get("error") or self.orders["error"]
 
 
 def order_row(name: str, folder: str, outcome: Row) -> Row:
@@ -50,10 +58,9 @@ def report_page(
         template,
         **extra,
         entries=entries,
-        failed=[entry.orders for entry in entries if entry.orders["error"]],
+        failed=[entry for entry in entries if entry.error],
         stand_ins=any(entry.orders.get("stand_in") for entry in entries),
         inline=len(entries) <= MAX_INLINE,
-        preferred_model=preferred_model,
         section_of=section_of,
         versions={"Python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},

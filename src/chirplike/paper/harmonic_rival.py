@@ -1,0 +1,21 @@
+"""The harmonic model on the paper's vowels, measured as the paper's two models are."""
+
+from typing import Any
+
+from chirplike.fitting import fit_recording
+from chirplike.models import model_named
+from chirplike.recording import Recording
+from chirplike.results.fit import Fit
+from chirplike.settings import Settings
+
+_MODEL = "harmonic"
+
+
+def harmonic_measures(recording: Recording, described: Fit) -> dict[str, Any]:
+    """Cells like those of orders.csv. The description serves if it is that fit, with no trend."""
+    fit = described
+    if fit.model != _MODEL or fit.trend:
+        fit = fit_recording(recording, Settings(_MODEL), threads=1)
+    measures = {name: getattr(fit, name) for name in ("p", "q", "sse", "explained_variance", "bic")}
+    measures["parameters"] = model_named(_MODEL).parameters(fit.p, fit.q)
+    return {f"{_MODEL}_{name}": value for name, value in measures.items()}

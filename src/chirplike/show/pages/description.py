@@ -1,0 +1,43 @@
+"""The section that a recording's page leads with: its window in the model that suits it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from chirplike.results.fit import Fit
+from chirplike.show.component_table import component_cells
+from chirplike.show.figures import single, style
+from chirplike.show.figures.recording import waveform_figure
+from chirplike.show.finding import finding, order_text
+from chirplike.show.pages.html import render
+from chirplike.show.pages.players import players
+from chirplike.show.summary import window_text
+
+
+def draw_description(name: str, fit: Fit, envelope: np.ndarray, folder: Path) -> None:
+    """The fit and, unless that is the whole file, the window's place in it."""
+    figure = single.overview(fit, style.new_figure(single.HEIGHT))
+    style.set_title(figure, name, f"{fit.model} model", fit.notes)
+    style.save(figure, [folder / "fit.png", folder / "fit.pdf"])
+    if _is_excerpt(fit):
+        style.save(waveform_figure(name, fit, envelope), [folder / "window.png"])
+
+
+def description_section(fit: Fit, figures: Path) -> str:
+    mean = fit.samples.mean()
+    sounds = {"Original": fit.samples - mean, "Fit": fit.fitted - mean, "Residual": fit.residuals}
+    return render(
+        "description.html",
+        fit=fit,
+        finding=finding(fit),
+        window=window_text(fit),
+        is_excerpt=_is_excerpt(fit),
+        order=order_text(fit.model, fit.p, fit.q),
+        cells=component_cells(fit),
+        sounds=players(sounds, fit.sample_rate),
+        figures=figures,
+    )
+
+
+def _is_excerpt(fit: Fit) -> bool:
+    return bool(fit.source and fit.source["length"] < fit.source["file_samples"])

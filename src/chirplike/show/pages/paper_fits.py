@@ -1,0 +1,94 @@
+"""The section of a recording's page about the paper's two models."""
+
+from pathlib import Path
+from typing import Any
+
+from chirplike.infer.residual_tests import LEVEL, TITLES, p_value_text
+from chirplike.results.doubts import AT_LIMIT
+from chirplike.results.fit import Fit
+from chirplike.show.component_table import component_cells
+from chirplike.show.finding import order_text
+from chirplike.show.pages.html import render
+from chirplike.show.pages.players import Players, players
+from chirplike.show.summary import criterion_name
+
+# Differences of BIC below this are conventionally weak evidence.
+_CLEAR_DIFFERENCE = 6
+
+
+def paper_fits_section(
+    outcome: dict[str, Any], joint: list[Fit], figures: Path, already_said: list[str]
+) -> str:
+    return render(
+        "paper_fits.html",
+        warnings=[text for text in _warnings(joint) if text not in already_said],
+        preference=_preference_text(outcome),
+        models=[_model(fit, outcome["tests"]) for fit in joint],
+        sounds=_players(joint),
+        figures=figures,
+    )
+
+
+def _preference_text(outcome: dict[str, Any]) -> str:
+    criterion, scores = criterion_name(outcome["criterion"]), outcome["scores"]
+    model, margin = min(scores, key=scores.get), max(scores.values()) - min(scores.values())
+    if any(warning.startswith(AT_LIMIT) for warning in outcome["warnings"]):
+        return (
+            f"{criterion} prefers the {model} model, by {margin:,.0f}, but an order is at its "
+            "limit, so this is weak evidence."
+        )
+    if margin < _CLEAR_DIFFERENCE:
+        return f"{criterion} hardly separates the models: the {model} model leads by {margin:.1f}."
+    return f"{criterion} prefers the {model} model, by {margin:,.0f} (10 or more is strong)."
+
+
+def _warnings(fits: list[Fit]) -> list[str]:
+    shared = [text for text in fits[0].warnings if all(text in fit.warnings for fit in fits)]
+    return shared + [
+        f"{fit.model.capitalize()} model. {text}"
+        for fit in fits
+        for text in fit.warnings
+        if text not in shared
+    ]
+
+
+def _model(fit: Fit, tests: list[dict[str, Any]]) -> dict[str, Any]:
+    own = [test for test in tests if (test["model"], test["method"]) == (fit.model, fit.method)]
+    return {
+        "fit": fit,
+        "order": order_text(fit.model, fit.p, fit.q),
+        "components": component_cells(fit),
+        "residuals": _residuals_text({test["test"]: test["p_value"] < LEVEL for test in own}),
+        "tests": "; ".join(
+            f"{TITLES[test['test']]} {p_value_text(test['test'], test['p_value'])}" for test in own
+        ),
+    }
+
+
+def _residuals_text(rejected: dict[str, bool]) -> str:
+    if not rejected:
+        return "The fit is exact, so there are no residuals to test."
+    votes = [rejected["adf"], rejected["adf_selected_lags"], not rejected["kpss"]]
+    if all(votes):
+        level = "The residuals look stationary: they do not drift."
+    elif any(votes):
+        level = (
+            "The tests disagree on whether the residuals drift, so read the intervals with care."
+        )
+    else:
+        level = "The residuals drift, so the intervals cannot be trusted."
+    if rejected["ljung_box"]:
+        return (
+            f"{level} They are not white noise: the intervals allow for that, but the paper's BIC "
+            "may then choose too many components."
+        )
+    return f"{level} They pass as white noise."
+
+
+def _players(fits: list[Fit]) -> Players | None:
+    mean = fits[0].samples.mean()
+    sounds = {"Original": fits[0].samples - mean}
+    for fit in fits:
+        title = fit.model.capitalize()
+        sounds |= {f"{title} fit": fit.fitted - mean, f"{title} residual": fit.residuals}
+    return players(sounds, fits[0].sample_rate)

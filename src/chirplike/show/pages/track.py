@@ -1,0 +1,44 @@
+"""The section of a recording's page about its track."""
+
+from pathlib import Path
+
+import numpy as np
+
+from chirplike.show.pages.html import render
+from chirplike.show.pages.players import players
+from chirplike.tracking.result import Track
+
+# Three players of this many samples add 2 MB to a page.
+_MOST_PLAYED = 250_000
+
+
+def track_section(track: Track, files: list[Path]) -> str:
+    """`files` are those in the track's folder."""
+    start = _excerpt_start(track)
+    stop = min(start + _MOST_PLAYED, track.n)
+    samples, fitted = (
+        np.nan_to_num(track.sounds[name].read(start, stop).astype(float))
+        for name in ("samples", "fitted")
+    )
+    sounds = {"Recording": samples, "Resynthesis": fitted, "What is left": samples - fitted}
+    return render(
+        "track.html",
+        text=track.summary(),
+        picture=next(path for path in files if path.suffix == ".png"),
+        files=files,
+        sounds=players({title: s - s.mean() for title, s in sounds.items()}, track.sample_rate),
+        excerpt=[track.start_s + at / track.sample_rate for at in (start, stop)]
+        if stop - start < track.n
+        else None,
+    )
+
+
+def _excerpt_start(track: Track) -> int:
+    """Of the stretch around the resynthesis's highest sample, where there is something to hear."""
+    highest, place, offset = 0.0, 0, 0
+    for block in track.blocks("fitted"):
+        sizes = np.abs(np.nan_to_num(block))
+        if sizes.max() > highest:
+            highest, place = sizes.max(), offset + int(sizes.argmax())
+        offset += len(block)
+    return max(min(place - _MOST_PLAYED // 2, track.n - _MOST_PLAYED), 0)
