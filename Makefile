@@ -18,7 +18,7 @@ test: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 test-slow: .venv/installed-dev
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest -m slow --numprocesses 2 --dist loadfile
 
 test-slurm: .venv/installed-dev
 	$(BIN)/python -m pytest -m slurm
@@ -39,6 +39,7 @@ bench: .venv/installed .venv-bench/installed
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python envs/without_compiler.py
 	$(BIN)/python $(PIP) -r envs/requirements.txt -e .
 	touch $@
 

@@ -48,6 +48,11 @@ def copy_checkout(folder):
     return folder
 
 
+def own_environment():
+    """For a fresh install, which must not import the library that these tests do."""
+    return {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+
 def rows_of(path):
     with path.open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))

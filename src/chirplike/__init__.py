@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from chirplike.tracking.following import track
     from chirplike.tracking.result import Track
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ChirplikeWarning",
     "Fit",

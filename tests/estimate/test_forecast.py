@@ -66,5 +66,7 @@ def test_so_they_are_for_the_vowels_though_these_are_too_short_to_need_it(name, 
     assert compare(vowel(name), 60, monkeypatch) < 1
 
 
-def test_most_of_a_voices_table_is_left_out(monkeypatch):
-    assert compare(signal("voice", 0, 1500), 20, monkeypatch) < 0.5
+def test_most_of_the_table_is_left_out_where_slow_quadratics_make_the_rows_long(monkeypatch):
+    # Low tones of equal strength, which a sweep from zero can linger on.
+    tones = [(np.cos(k * k), np.sin(k * k), 0.012 * k, 0) for k in range(1, 17)]
+    assert compare(wave(tones, 1100) + 0.1 * noise(0, 1100), 20, monkeypatch) < 0.5

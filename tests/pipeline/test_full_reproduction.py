@@ -5,7 +5,7 @@ import sys
 import pandas as pd
 import pytest
 from browser import checked_text
-from runs import compile_latex, copy_checkout, run
+from runs import compile_latex, copy_checkout, own_environment, run
 from signals import VOWELS
 
 pytestmark = pytest.mark.slow
@@ -14,8 +14,9 @@ MAKE = ["make", "reproduce", f"PYTHON={sys.executable}"]
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    folder = copy_checkout(tmp_path_factory.mktemp("fresh"))
-    run(MAKE, folder)
+    folder = copy_checkout(tmp_path_factory.mktemp("fresh") / "My Projects")
+    done = run(MAKE, folder, env=own_environment())
+    (folder / "printed").write_text(done.stdout + done.stderr)
     return folder / "results"
 
 
@@ -25,7 +26,13 @@ def joint(results):
 
 
 def test_a_second_call_does_nothing(results):
-    assert "Nothing to be done" in run(MAKE, results.parent).stderr
+    assert "Nothing to be done" in run(MAKE, results.parent, env=own_environment()).stderr
+
+
+def test_it_prints_the_findings_and_little_else(results):
+    printed = (results.parent / "printed").read_text()
+    assert len(printed.splitlines()) <= 30
+    assert "180 of 180 rows agree" in printed and str(results / "report.html") in printed
 
 
 def test_every_fit_of_every_vowel_explains_98_percent(results):
