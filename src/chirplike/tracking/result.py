@@ -9,7 +9,7 @@ import numpy as np
 
 from chirplike.files import StrPath
 from chirplike.tracking import storage
-from chirplike.tracking.spool import Spool, Table
+from chirplike.tracking.spool import Spool, Table, variance_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -97,11 +97,8 @@ class Track:
 
     @cached_property
     def resynthesis_db(self) -> float | None:
-        """The power of the signal over that of the residuals; None for silence."""
-        signal, error = (
-            sum(np.nansum(block**2) for block in self.blocks(name))
-            for name in ("samples", "residuals")
-        )
+        """The variance of the signal over that of the residuals; None for silence."""
+        signal, error = (variance_of(self.blocks(name)) for name in ("samples", "residuals"))
         return float(10 * np.log10(signal / max(error, 1e-30 * signal))) if signal else None
 
     def blocks(self, sound: str) -> Iterator[np.ndarray]:

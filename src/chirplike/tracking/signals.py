@@ -1,6 +1,7 @@
 """A signal to track, whether it is in memory or in a file."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from chirplike.errors import InputError
 from chirplike.reading import Stream
 from chirplike.recording import Recording
 from chirplike.settings import checked_sample_rate, checked_vector
-from chirplike.tracking.spool import BLOCK, Spool
+from chirplike.tracking.spool import BLOCK, Spool, variance_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +58,8 @@ def _required(rate: float | None) -> float:
 
 
 def _with_gaps(values: Any) -> np.ndarray:
-    if isinstance(values, list | tuple):
-        values = np.array(values, object if any(np.ndim(x) for x in values[:1]) else None)
+    with suppress(TypeError, ValueError):  # `checked_vector` says what is wrong
+        values = np.asanyarray(values)
     if not (isinstance(values, np.ndarray) and values.dtype.kind == "f"):
         return checked_vector(values)
     gaps = np.ma.getmaskarray(values) | ~np.isfinite(np.ma.getdata(values))
@@ -77,7 +78,7 @@ def _copied(
     """Decode once, and learn on the way what must be known of the whole."""
     if count < limits.MIN_SAMPLES:
         raise InputError(f"The signal is too short: it has {count} samples. Give a longer one.")
-    samples, moments, centre, peak = Spool(np.float32), np.zeros(3), None, 0.0
+    samples, present, peak = Spool(np.float32), 0, 0.0
     for start in range(0, count, 4 * BLOCK):
         block = read(start, start + 4 * BLOCK)
         known = block[np.isfinite(block)]
@@ -89,19 +90,16 @@ def _copied(
             for earlier in single.blocks():
                 samples.append(earlier)
         samples.append(np.where(np.isfinite(block), block, np.nan))
-        if known.size:
-            centre = known[0] if centre is None else centre
-            moments += known.size, (known - centre).sum(), ((known - centre) ** 2).sum()
-    present, total, squares = moments
+        present += known.size
     if not present:
         raise InputError("Every sample is NaN or infinite. Check the recording.")
     if 0 < peak < 1e-100:
         raise InputError("The samples are too small to square. Rescale them.")
-    variance = max(squares / present - (total / present) ** 2, 0.0)
+    variance = variance_of(samples.blocks())
     warnings = list(origin.warnings)
     if present < count:
         warnings.append(
-            f"{count - present:,.0f} of {count:,} samples are NaN or infinite; "
+            f"{count - present:,} of {count:,} samples are NaN or infinite; "
             "what touches them is left out"
         )
     if not variance:

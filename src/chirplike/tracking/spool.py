@@ -2,7 +2,7 @@
 
 import tempfile
 import weakref
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -83,6 +83,21 @@ def columns_of(rows: list[dict[str, Any]]) -> dict[str, np.ndarray]:
     """Rows as columns, with NaN for what a row lacks."""
     names = dict.fromkeys(name for row in rows for name in row)
     return {name: np.array([row.get(name, np.nan) for row in rows]) for name in names}
+
+
+def variance_of(blocks: Iterable[np.ndarray]) -> float:
+    """Of all values but NaN. They count from the first, so that an offset loses no digits."""
+    count, total, squares, origin = 0, 0.0, 0.0, None
+    for block in blocks:
+        if (known := block[~np.isnan(block)].astype(float)).size:
+            origin = known[0] if origin is None else origin
+            known -= origin
+            count, total, squares = (
+                count + known.size,
+                total + known.sum(),
+                squares + (known**2).sum(),
+            )
+    return float(max(squares / count - (total / count) ** 2, 0.0)) if count else 0.0
 
 
 def _fill(column: Spool, length: int) -> None:
