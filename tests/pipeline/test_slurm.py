@@ -3,9 +3,11 @@
 import os
 import subprocess
 
+import numpy as np
 import pytest
 from cluster import private_cluster, wait_for
 from runs import CHIRPLIKE, numbers_in, rows_of, run, write_signal
+from signals import noise, wave
 
 pytestmark = pytest.mark.slurm
 
@@ -55,3 +57,19 @@ def test_a_cancelled_job_is_retried_with_more_resources(cluster, tmp_path):
     assert (cancelled[0], retried[0]) == ("CANCELLED", "COMPLETED")
     assert int(retried[2].rstrip("M")) > int(cancelled[2].rstrip("M"))
     assert (tmp_path / "my results/report.html").exists()
+
+
+def test_tracks_and_descriptions_match_a_local_run(cluster, tmp_path):
+    for seed in range(3):
+        voice = wave([(1 / k, 0, k * (0.1 + seed / 50), 0) for k in range(1, 7)], 4000)
+        np.savetxt(tmp_path / f"{seed}.txt", voice + 0.1 * noise(seed, 4000))
+    command = [*CHIRPLIKE, "run", "*.txt", "describe", "track", "--sample-rate", "8000"]
+    run([*command, *ON_SLURM], tmp_path, env=cluster.environment)
+    assert [state for state, *_ in cluster.jobs().values()] == ["COMPLETED"]
+    pitches = [
+        float(row["median_f0_hz"]) for row in rows_of(tmp_path / "results/tables/tracks.csv")
+    ]
+    assert pitches == pytest.approx(np.array([0.1, 0.12, 0.14]) * 4000 / np.pi, rel=0.01)
+
+    run([*command, "--cores", "1", "--out", "local"], tmp_path)
+    assert numbers_in(tmp_path / "results") == numbers_in(tmp_path / "local")

@@ -38,6 +38,7 @@ use rule description_table as track_table with:
         failures=out("work/failures.track.json"),
     log:
         out("logs/track_table.log"),
+    localrule: True
 
 
 rule track:
