@@ -1,8 +1,8 @@
-"""Foresee how far quadratics can lower the BIC of a residual, at the cost of one full scan.
+"""Foresee how far quadratics can lower the BIC of a residual, from a scan or three.
 
 In a long window, the quadratics that imitate tones are mostly slow ones, which are cheap to search.
-With those out of the way, one full scan shows whether a faster one would help; if so, nothing is
-foreseen. This is an allowance, not a proof.
+With those out of the way, a full scan shows what a faster one gains, and every step is credited
+with at least as much. This is an allowance, not a proof.
 """
 
 import math
@@ -16,23 +16,33 @@ from chirplike.search.step import best_component
 
 # The real fall may be this many times the forecast, and one penalty more.
 _ALLOWANCE = 1.5
-# Equal quadratics each gain a little more than the last, so one that nearly pays counts as real.
-# The highest peak of noise gains about 0.7 of the penalty.
-_NEARLY = 0.9
+# Equal quadratics each gain a little more than the last, so one that nearly pays must count.
+_GROWTH = 1.1
 
 
 def may_fall_by(gap: float, residuals: np.ndarray, steps: int, patience: int) -> bool:
     """Whether up to `steps` quadratics, fitted in turn, may lower the BIC by `gap`."""
     penalty = bic(len(residuals), 1.0, Kind.QUADRATIC.parameters)
-    slow = SlowQuadratics(len(residuals))
-    falls, gain = [0.0], 0.0
-    while _ALLOWANCE * max(falls) + penalty < gap:
-        if len(falls) > steps or len(falls) - np.argmax(falls) > patience:
-            scanned = best_component(residuals[None], Kind.QUADRATIC).residuals[0]
-            return _gain(residuals, scanned) > max(_NEARLY * penalty, _ALLOWANCE * gain)
-        before, residuals = residuals, slow.without_best(residuals)
-        gain = _gain(before, residuals)
-        falls.append(falls[-1] + gain - penalty)
+
+    def falls(gains: list[float]) -> np.ndarray:
+        return np.cumsum([0.0, *(gain - penalty for gain in gains)])
+
+    def suffice(gains: list[float]) -> bool:
+        return bool(_ALLOWANCE * falls(gains).max() + penalty >= gap)
+
+    search = SlowQuadratics(len(residuals))
+    slow: list[float] = []
+    while not suffice(slow) and len(slow) < min(steps, falls(slow).argmax() + patience):
+        before, residuals = residuals, search.without_best(residuals)
+        slow.append(_gain(before, residuals))
+
+    # The strongest few are often far above the rest, so a further scan can lower the credit.
+    fast: list[float] = []
+    while len(fast) < patience and not suffice(sorted(slow + fast, reverse=True)[:steps]):
+        before, residuals = residuals, best_component(residuals[None], Kind.QUADRATIC).residuals[0]
+        fast.append(_gain(before, residuals))
+        if not suffice(sorted(slow + fast + [_GROWTH * fast[-1]] * steps, reverse=True)[:steps]):
+            return False
     return True
 
 
