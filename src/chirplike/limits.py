@@ -8,7 +8,7 @@ MAX_COMPONENTS = 200
 MAX_TREND = 5  # degree
 
 MAX_CHOSEN_TREND = 3
-# A description leaves components this far below its strongest to the noise.
+# A description leaves components this far below the whole signal to the noise.
 LEVEL_DB = 40
 DEFAULT_MAX_COMPONENTS = 60
 # The chirp model searches all rates by default up to this many samples.

@@ -1,7 +1,7 @@
 """A description: a fit in which every component is resolved, and the rest counts as noise.
 
 On a clean recording every imperfection is significant, so BIC alone never stops adding
-components. A description stops at a level below its strongest one.
+components. A description stops at a level below the whole signal.
 """
 
 import math
@@ -74,6 +74,11 @@ class Description:
         return self.linear.energies[0]
 
     @property
+    def gains(self) -> np.ndarray:
+        """About how much the sum of squares would rise without each component."""
+        return self.energies / self.linear.inflation[0]
+
+    @property
     def size(self) -> int:
         """Components, each harmonic counted."""
         return len(self.kinds) * self.harmonics
@@ -136,6 +141,15 @@ class Description:
 
         best = min(range(1, limits.MAX_CHOSEN_TREND + 2), key=score)
         return self if best == self.terms else replace(self, terms=best).refined()
+
+    def beats_in_red_noise(self, simpler: "Description") -> bool:
+        """By the penalised likelihood in AR(1) noise.
+
+        A slow component that only follows red noise leaves a residual that looks less red, so it
+        seems to stand out from its surroundings.
+        """
+        ours, theirs = (first_order_fit(d.residuals, d.problem.floor)[1] for d in (self, simpler))
+        return self.problem.n * math.log(theirs / ours) > self.penalty - simpler.penalty
 
     def trendless_energy(self) -> float:
         """The signal's sum of squares about a trend of this degree."""

@@ -27,6 +27,8 @@ _LEAST_STANDARD_ERRORS = 4  # of an amplitude
 # A component that lies on a stronger one only mends its shape, which is worth a row down to here.
 _MENDING_LEVEL = 0.01
 _OVERLAPPING = 0.1
+_LOOK_AHEAD = 2
+_COLOURED = 0.3  # correlation of neighbouring samples
 
 
 def grown(problem: Problem, propose: Proposer, parameters_each: int) -> Description:
@@ -38,8 +40,9 @@ def grown(problem: Problem, propose: Proposer, parameters_each: int) -> Descript
         progress.report("adding components", current.size, settings.p or limit)
         trials = _trials(current, propose)
         if settings.p is None:
-            trials = (trial for trial in trials if _is_resolved(trial, current))
-        if (larger := next(trials, None)) is None:
+            trials = (t for t in trials if t.size <= limit and _is_resolved(t, current))
+        exact = settings.p is None and current.sse <= problem.floor
+        if exact or (larger := next(trials, None)) is None:
             return replace(current, tried=tried)
         current = larger.with_best_trend()
         tried.append(current.row)
@@ -61,30 +64,44 @@ def best_of(kind: Kind, residuals: np.ndarray, starts: np.ndarray) -> tuple[Kind
 
 
 def _trials(current: Description, propose: Proposer) -> Iterator[Description]:
-    """With the strongest component that is left; failing that, the one that stands out most."""
-    if current.sse <= current.problem.floor and current.problem.settings.p is None:
-        return
+    """Larger descriptions to try in turn, the first with the strongest component that is left."""
 
-    def with_best_in(residuals: np.ndarray) -> Description:
+    def extended(base: Description, residuals: np.ndarray) -> Description:
         kind, own = propose(residuals)
-        rates = np.vstack([current.rates, own]) if current.size else own[None]
-        return replace(current, kinds=np.append(current.kinds, kind), rates=rates).refined()
+        rates = np.vstack([base.rates, own]) if base.size else own[None]
+        return replace(base, kinds=np.append(base.kinds, kind), rates=rates).refined()
 
-    yield with_best_in(current.residuals)
-    yield with_best_in(current.surroundings.flattened(current.residuals))
+    yield (trial := extended(current, current.residuals))
+    # Sweeps that share a band are one another's noise, which hides even the first of them.
+    before = current
+    for _ in range(0 if current.size else _LOOK_AHEAD):
+        if not trial.beats_in_red_noise(before) or not _can_be_told_apart(trial, before):
+            break
+        before, trial = trial, extended(trial, trial.residuals)
+        yield trial
+    # In red noise, the strongest peak is not the one that stands out most.
+    if abs(current.surroundings.correlation) > _COLOURED:
+        yield extended(current, current.surroundings.whitened)
 
 
 def _is_resolved(trial: Description, before: Description) -> bool:
-    """Whether the last component stands out from the noise, and all can be told apart."""
-    gain, strongest = before.sse - trial.sse, trial.energies.max()
+    """Whether the new components stand out from the noise, and all can be told apart."""
+    new = slice(before.size, None)
     needed = trial.problem.per_parameter * Kind(trial.kinds[-1]).parameters
-    if gain < max(LEVEL * strongest, needed * trial.noise[-1]):
-        return False
-    if trial.linear.inflation.max() > CROWDED or _cycles(trial).min() < 1:
-        return False
-    if gain < _MENDING_LEVEL * strongest and _overlaps(trial).max() > _OVERLAPPING:
-        return False
-    return bool(np.all(_amplitudes_in_standard_errors(trial) >= _LEAST_STANDARD_ERRORS))
+    return bool(
+        np.all(trial.gains[new] > needed * trial.noise[new])
+        and trial.beats_in_red_noise(before)
+        and _can_be_told_apart(trial, before)
+        and np.all(_amplitudes_in_standard_errors(trial) >= _LEAST_STANDARD_ERRORS)
+    )
+
+
+def _can_be_told_apart(trial: Description, before: Description) -> bool:
+    """From one another, from a trend, and from a blemish on a stronger component."""
+    gain = min(before.sse - trial.sse, trial.gains[-1])
+    mends = gain < _MENDING_LEVEL * trial.energies.max() and _overlaps(trial).max() > _OVERLAPPING
+    apart = trial.linear.inflation.max() <= CROWDED and _cycles(trial).min() >= 1
+    return bool(apart and not mends and gain > LEVEL * trial.trendless_energy())
 
 
 def _tracks(description: Description) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -7,11 +7,14 @@ import numpy as np
 from chirplike.components import ALPHA, Kind, about, frequencies, time_powers
 from chirplike.design import design_matrix
 from chirplike.estimate.description import LEVEL, Description, Problem
+from chirplike.estimate.objective import CROWDED
+from chirplike.estimate.surroundings import Surroundings
 from chirplike.search.pitches import pitch_starts
 
 # f₀/2 and f₀/3 contain the true series, and their spare harmonics soak up jitter. Those harmonics
 # count only with this share of the energy, and this many times the residual's beside them.
 _SPARE_SHARE, _SPARE_CONTRAST = 0.01, 4.0
+_FEW_HARMONICS = 3
 _FIRST_ENERGY = 0.9  # a start is first refined on the lowest harmonics that hold this share
 
 
@@ -27,13 +30,17 @@ def harmonic_series(problem: Problem, low: float, high: float) -> Description:
         rough = _in_best_octave(_first_fit(replace(blank, rates=start[None])), low, high)
         if not any(abs(pitch(rough) / pitch(other) - 1) < 0.002 for other in found):
             found.append(_counted(rough).refined())
-    # Refinement may leave the range. Then the start, which is inside it, has to serve.
-    inside = [series for series in found if low <= pitch(series) <= high]
+    # Refinement may leave the range, or shrink the envelope until the harmonics merge.
+    inside = [
+        series
+        for series in found
+        if low <= pitch(series) <= high and series.linear.inflation.max() <= CROWDED
+    ]
     best = min(inside or [_counted(replace(blank, rates=starts[:1]))], key=_cost)
     if fixed is not None:
         return replace(best, harmonics=fixed).refined().with_best_trend()
     best = _counted(_in_best_octave(best.with_best_trend(), low, high))
-    stands_out = np.sum(best.energies / best.noise) > best.penalty and prominent(best).any()
+    stands_out = np.sum(best.gains / best.noise) > best.penalty and best.beats_in_red_noise(nothing)
     if not inside or not stands_out:
         return replace(nothing, tried=[nothing.row, best.row])
     # The series is complete at the Nyquist frequency; only the user's limit can cut it short.
@@ -46,10 +53,10 @@ def pitch(series: Description) -> float:
     return float(about(series.rates, (series.problem.n + 1) / 2)[0, ALPHA])
 
 
-def prominent(series: Description) -> np.ndarray:
+def prominent(series: Description, noise: np.ndarray) -> np.ndarray:
     """Which harmonics stand out from their surroundings, and are within the level."""
-    floor = np.maximum(LEVEL * series.energies.max(), series.problem.per_parameter * series.noise)
-    return series.energies > floor
+    floor = np.maximum(LEVEL * series.trendless_energy(), series.problem.per_parameter * noise)
+    return series.gains > floor
 
 
 def _below_nyquist(series: Description) -> int:
@@ -74,7 +81,7 @@ def _first_fit(start: Description) -> Description:
 def _counted(series: Description) -> Description:
     """With harmonics up to where they stop paying for themselves."""
     full = _with_all(series)
-    evidence = np.where(full.energies > LEVEL * full.energies.max(), full.energies / full.noise, 0)
+    evidence = np.where(full.energies > LEVEL * full.trendless_energy(), full.gains / full.noise, 0)
     count = int(np.cumsum(evidence - series.problem.per_parameter).argmax()) + 1
     return replace(series, harmonics=count)
 
@@ -105,9 +112,14 @@ def _scaled(series: Description, factor: float) -> Description:
 
 def _has_own_harmonics(series: Description, factor: int) -> bool:
     """Whether the harmonics that `factor` times its pitch would lack are really there."""
-    numbers = np.arange(1, series.size + 1)
+    spare, waves = np.arange(1, series.size + 1) % factor > 0, series.waves
     between = _energies_between(series)
-    own = prominent(series) & (numbers % factor > 0)
+    # Judged by what the higher pitch would leave: a dense comb takes much of the noise itself.
+    left = Surroundings(series.residuals + waves[spare].sum(axis=0), series.problem.floor)
+    own = spare & prominent(series, left.variance_for(waves))
+    if own.any() and series.energies.argmax() >= _FEW_HARMONICS:
+        # Among many harmonics, one alone could be hum or a ringing formant.
+        own[np.argmax(series.energies * own)] = False
     energy, beside = series.energies[own].sum(), (between[:-1] + between[1:])[own].sum() / 2
     return bool(energy > max(_SPARE_SHARE * series.energies.sum(), _SPARE_CONTRAST * beside))
 

@@ -15,15 +15,15 @@ _TAPERED = 0.125  # of the window, at each end
 class Surroundings:
     def __init__(self, residuals: np.ndarray, floor: float) -> None:
         """`floor` is a sum of squares below which the residual does not count."""
-        self.n = n = len(residuals)
+        n = len(residuals)
         # A median cannot follow the steep low end of red noise, so that is taken out first.
-        self.correlation, _ = first_order_fit(residuals, floor)
-        self.whitened = self._differenced(residuals)
+        self.correlation = correlation = first_order_fit(residuals, floor)[0]
+        self.whitened = np.append(0.0, residuals[1:] - correlation * residuals[:-1])
         place = np.minimum(np.arange(n), np.arange(n)[::-1]) + 0.5
         taper = np.sin(np.pi / 2 * np.minimum(place / (_TAPERED * n), 1.0)) ** 2
         power = np.abs(np.fft.rfft(self.whitened * taper)) ** 2 / (taper @ taper)
         windows = sliding_window_view(np.pad(power, _BINS // 2, "reflect"), _BINS)
-        response = np.abs(np.fft.rfft([1.0, -self.correlation], n)) ** 2 + (np.pi / n) ** 2
+        response = np.abs(np.fft.rfft([1.0, -correlation], n)) ** 2 + (np.pi / n) ** 2
         self.spectrum = np.median(windows, axis=1) / np.log(2) / response + floor / n
 
     def variance_for(self, waves: np.ndarray) -> np.ndarray:
@@ -33,13 +33,6 @@ class Surroundings:
         louder = squares @ noise / squares.sum(axis=1) / noise.mean()
         return power @ self.spectrum / power.sum(axis=1) * np.maximum(louder, 1.0)
 
-    def flattened(self, values: np.ndarray) -> np.ndarray:
-        """`values` filtered so that the residual would be white."""
-        spectrum = np.fft.rfft(values) / np.sqrt(self.spectrum)
-        return np.fft.irfft(spectrum, self.n)
-
-    def _differenced(self, values: np.ndarray) -> np.ndarray:
-        return np.append(0.0, values[1:] - self.correlation * values[:-1])
 
 
 def first_order_fit(residuals: np.ndarray, floor: float) -> tuple[float, float]:

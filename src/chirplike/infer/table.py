@@ -15,7 +15,8 @@ from chirplike.components import (
     Estimate,
     Kind,
     energy_moments,
-    frequencies,
+    about,
+    BETA,
     in_full,
 )
 from chirplike.infer.covariance import layout
@@ -132,8 +133,13 @@ def _of_rates(kind: Kind, rates: np.ndarray, covariance: np.ndarray, n: int) -> 
     sizes = 1e-5 / max(float(energy_moments(rates, n)[1]), 1.0) ** RATE_POWERS[free]
     steps = sizes[:, None] * np.eye(len(rates))[free]
     slopes = (_envelope_values(rates + steps, n) - _envelope_values(rates - steps, n)) / (2 * sizes)
-    values = dict(zip(_OF_ENVELOPE, _envelope_values(rates[None], n)[:, 0], strict=True))
-    gradients = dict(zip(_OF_ENVELOPE, slopes, strict=True))
+    names = (*_OF_ENVELOPE, "centre_beta")
+    values = dict(zip(names, _envelope_values(rates[None], n)[:, 0], strict=True))
+    gradients = dict(zip(names, slopes, strict=True))
+    if kind is Kind.CHIRPLET:
+        # Its rates are those at its centre, whose place is uncertain too.
+        values |= {"alpha": rates[ALPHA], "beta": rates[BETA]}
+        gradients |= {"alpha": gradients["centre_frequency"], "beta": gradients["centre_beta"]}
     if kind is Kind.DAMPED:
         decay = math.copysign(max(abs(values["decay"]), 1e-50), values["decay"])
         values["q_factor"] = q = rates[ALPHA] / (2 * decay)
@@ -144,7 +150,7 @@ def _of_rates(kind: Kind, rates: np.ndarray, covariance: np.ndarray, n: int) -> 
 
 
 def _envelope_values(rates: np.ndarray, n: int) -> np.ndarray:
-    """The quantities of _OF_ENVELOPE for each of m rows of rates: shape (4, m)."""
+    """Those of _OF_ENVELOPE, then β at the centre, for each of m rows of rates: shape (5, m)."""
     centre, deviation = energy_moments(rates, n)
-    frequency = frequencies(rates, centre[:, None])[:, 0]
-    return np.stack([centre, frequency, DURATION_IN_DEVIATIONS * deviation, -rates[:, LAMBDA1]])
+    there, duration = about(rates, centre), DURATION_IN_DEVIATIONS * deviation
+    return np.stack([centre, there[:, ALPHA], duration, -rates[:, LAMBDA1], there[:, BETA]])

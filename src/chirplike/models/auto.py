@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from chirplike import models
+from chirplike.components import DURATION_IN_DEVIATIONS, energy_moments
 from chirplike.errors import InputError
 from chirplike.estimate.description import Description, Problem
 from chirplike.estimate.harmonics import pitch, prominent
@@ -15,8 +16,9 @@ from chirplike.settings import Settings
 # A richer model gets no credit for precision beyond this share of the signal's energy.
 _PRECISION = 1e-3
 _HIGHEST_VOICE_HZ = 4200  # the top of a piano
-_VOICE_LINES = 3
-_VOICE_SHARE = 0.5
+# The share that a series must explain: few lines agree by chance more easily than many.
+_MANY_LINES, _SHARE_OF_MANY, _SHARE_OF_FEW = 5, 0.5, 0.85
+_JITTER = 0.03  # how far a voice spreads a harmonic, as a share of its frequency
 _STRAY_SHARE = 0.1
 
 
@@ -39,8 +41,9 @@ def choose(y: np.ndarray, settings: Settings, sample_rate: float | None) -> tupl
         return description.selection(models.model_named(name).settled(own, len(y)))
 
     series = models.model_named("harmonic").describe(problem, sample_rate)
-    lines = int(prominent(series).sum()) if series.size else 0
-    if lines >= _VOICE_LINES and _is_a_voice(series, sample_rate):
+    numbers = _evident_harmonics(series)
+    lines = len(numbers)
+    if lines > 1 and _is_a_voice(series, numbers, sample_rate):
         ground = f"{lines} harmonics of one pitch stand out from the noise"
         return selected("harmonic", series), _reason("harmonic", series, ground)
 
@@ -76,7 +79,16 @@ def _account(description: Description) -> str:
     )
 
 
-def _is_a_voice(series: Description, sample_rate: float | None) -> bool:
+def _evident_harmonics(series: Description) -> np.ndarray:
+    """The numbers of those that stand out. A sound that does not last two periods has none."""
+    if not series.size:
+        return np.zeros(0, int)
+    duration = DURATION_IN_DEVIATIONS * energy_moments(series.rates, series.problem.n)[1][0]
+    periodic = pitch(series) * duration >= 2 * (2 * math.pi)
+    return np.flatnonzero(periodic & prominent(series, series.noise)) + 1
+
+
+def _is_a_voice(series: Description, numbers: np.ndarray, sample_rate: float | None) -> bool:
     """Whether the series is evident enough to need no contest.
 
     A contest would be lost: a chirplet for each harmonic follows a real voice's jitter better,
@@ -84,11 +96,11 @@ def _is_a_voice(series: Description, sample_rate: float | None) -> bool:
     """
     if sample_rate and pitch(series) * sample_rate / (2 * math.pi) > _HIGHEST_VOICE_HZ:
         return False
-    numbers = np.flatnonzero(prominent(series)) + 1
-    # A low enough pitch has a harmonic near any few tones, but not at neighbouring numbers.
-    neighbours = np.sum(np.diff(numbers) == 1) >= 2 or numbers[_VOICE_LINES - 1] <= 2 * _VOICE_LINES
-    explained = series.sse < (1 - _VOICE_SHARE) * series.trendless_energy()
-    return bool(neighbours and explained and not _has_stray_tone(series))
+    # A low enough pitch has a harmonic near any few tones, but not at low or adjacent numbers.
+    dense = numbers[1] == 2 or np.sum(numbers <= 6) > 2 or np.sum(np.diff(numbers) == 1) > 2
+    share = _SHARE_OF_MANY if len(numbers) >= _MANY_LINES else _SHARE_OF_FEW
+    explained = series.sse < (1 - share) * series.trendless_energy()
+    return bool(dense and explained and not _has_stray_tone(series))
 
 
 def _has_stray_tone(series: Description) -> bool:
@@ -96,7 +108,8 @@ def _has_stray_tone(series: Description) -> bool:
     n = series.problem.n
     energies = 2 * np.abs(np.fft.rfft(series.residuals, 4 * n)) ** 2 / n
     numbers = np.linspace(0, np.pi, len(energies)) / pitch(series)
-    stray = (np.abs(numbers - np.rint(numbers)) > 0.25) & (numbers > 0.5)
+    reach = np.maximum(_JITTER * numbers, 3 * np.pi / (n * pitch(series)))
+    stray = (np.abs(numbers - np.rint(numbers)) > np.minimum(reach, 0.4)) & (numbers > 0.5)
     return bool(energies[stray].max(initial=0) > _STRAY_SHARE * series.energies.sum())
 
 

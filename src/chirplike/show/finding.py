@@ -8,7 +8,7 @@ from chirplike.models import model_named
 from chirplike.results import doubts
 from chirplike.results.fit import Fit
 from chirplike.show.component_table import is_trend, lines_of
-from chirplike.show.numbers import counted
+from chirplike.show.numbers import counted, percent
 from chirplike.show.scales import Scale
 
 _TROUBLES = {
@@ -45,13 +45,15 @@ def finding(fit: Fit) -> str:
         return (
             f"Only {trend}, and no tone or sweep." if fit.trend else "No tone or sweep was found."
         )
-    on_trend = f", on {trend}" * bool(fit.trend)
+    ending = f", on {trend}" * bool(fit.trend)
+    if fit.explained_variance < 0.5:
+        ending += f"; the fit explains only {percent(fit.explained_variance)} of the variance"
     if fit.pitch:
         row = fit.component_rows[0]
         return (
             f"A pitch of {_frequency(row, 'alpha', scale)}, {_sweep(row, scale, 'gliding')}, with "
             f"{order_text(fit.model, count, 0)} and a harmonics-to-noise ratio of "
-            f"{fit.pitch['hnr_db']:.1f} dB{on_trend}."
+            f"{fit.pitch['hnr_db']:.1f} dB{ending}."
         )
     if (index := _strongest(fit)) is None:
         return f"None of the {counted(count, 'component')} is resolved."
@@ -59,7 +61,7 @@ def finding(fit: Fit) -> str:
     noun = model_named(fit.model).nouns[row["kind"] != fit.kind.label]
     resolved = "resolved one " * any(text.startswith(doubts.UNRESOLVED) for text in fit.warnings)
     lead = f"Of {count} components, the strongest {resolved}is a" if count > 1 else "One"
-    return f"{lead} {noun} {_particulars(fit, row, scale)}{on_trend}."
+    return f"{lead} {noun} {_particulars(fit, row, scale)}{ending}."
 
 
 def better_option(fit: Fit) -> str | None:

@@ -81,7 +81,7 @@ def _how_chosen(fit: Fit) -> str:
     if len(fit.order_rows) < 2:
         return ""
     if fit.criterion == CRITERION:
-        return f", all that are resolved down to {limits.LEVEL_DB} dB below the strongest"
+        return f", all that are resolved down to {limits.LEVEL_DB} dB below the signal"
     return f", chosen by {criterion_name(fit.criterion)}"
 
 

@@ -1,0 +1,94 @@
+"""Errors, coverage and the choice of model on known signals: python -m benchmarks.accuracy [TRIALS].
+
+Every fit searches from the data alone and chooses its own order.
+"""
+
+import shutil
+import subprocess
+import sys
+import warnings
+from collections import Counter
+
+import numpy as np
+
+import chirplike
+from benchmarks.known_signals import CASES, NOISES, RATE, N, noise, random_signal, sigma_for
+
+LEVELS_DB = (10, 30)
+EMPTY = ("white", "red", "random walk")
+
+
+def errors_and_hits(model: str, kind: str, snr_db: float, trials: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Per trial and judged quantity: the error, and whether the 95% interval holds the truth."""
+    case, rng = CASES[model], np.random.default_rng([seed, NOISES.index(kind), snr_db])
+    clean = case.wave(*case.values)
+    # The paper's BIC assumes white noise, so its models are given their orders.
+    given = {"chirp-like": {"p": 2, "q": 1}, "chirp": {"p": 2, "rates": "unaliased"}}.get(model, {})
+    found = []
+    for _ in range(trials):
+        y = clean + sigma_for(clean, snr_db) * noise(rng, kind)
+        table = chirplike.fit(y, model, sample_rate=RATE, **given).conf_int()
+        table = table.set_index(["component", "parameter"])[["estimate", "lower", "upper"]]
+        found.append(table.reindex(list(case.judged)).to_numpy())
+    estimates, lower, upper = np.moveaxis(found, 2, 0)
+    return estimates - case.truth, (lower <= case.truth) & (case.truth <= upper)
+
+
+def error_ratios(model: str, errors: np.ndarray, snr_db: float) -> np.ndarray:
+    case = CASES[model]
+    return np.sqrt(np.mean(errors**2, axis=0)) / case.bound(sigma_for(case.wave(*case.values), snr_db))
+
+
+def choices(source: str, trials: int, seed: int = 0) -> Counter:
+    """What auto makes of random signals of a model at 10 to 40 dB, or of a noise."""
+    rng, found = np.random.default_rng([seed, *source.encode()]), Counter()
+    for _ in range(trials):
+        if source in EMPTY:
+            y = noise(rng, source)
+        else:
+            clean = random_signal(rng, source)
+            y = clean + sigma_for(clean, rng.uniform(10, 40)) * noise(rng, "white")
+        fit = chirplike.fit(y, "auto", sample_rate=RATE)
+        found[fit.model if fit.p + fit.q else "trend" if fit.trend else "nothing"] += 1
+    return found
+
+
+def harminv_errors(snr_db: float, trials: int) -> np.ndarray:
+    """On the same draws, in frequency and decay. Its mode nearest to each true one counts."""
+    case, rng = CASES["damped"], np.random.default_rng([0, 0, snr_db])
+    clean, truth = case.wave(*case.values), case.truth.reshape(2, 3)[:, :2]
+    errors = []
+    for _ in range(trials):
+        y = clean + sigma_for(clean, snr_db) * noise(rng, "white")
+        command = ["harminv", "-t", str(1 / RATE), "-Q", "0", "-E", "1e9", "-e", "1e9", "300-2000"]
+        text = subprocess.check_output(command, input="\n".join(map(str, y)), text=True)
+        modes = np.array([line.split(",")[:2] for line in text.splitlines()[1:]], float)
+        errors.append([modes[np.abs((modes - true) @ np.diag([2 * np.pi, 1])).sum(axis=1).argmin()] - true for true in truth])
+    return np.reshape(errors, (trials, 4))
+
+
+def main(trials: int) -> None:
+    warnings.simplefilter("ignore", chirplike.ChirplikeWarning)
+    print(f"n = {N}, {trials} trials a cell. Ranges are over the quantities judged.")
+    print("| Model | dB | Error / bound | " + " | ".join(f"Coverage, {kind}" for kind in NOISES) + " |")
+    for model in CASES:
+        for snr_db in LEVELS_DB:
+            runs = [errors_and_hits(model, kind, snr_db, trials) for kind in NOISES]
+            cells = [_span(error_ratios(model, runs[0][0], snr_db), ".2f")]
+            cells += [_span(100 * hits.mean(axis=0), ".1f") + "%" for _, hits in runs]
+            print(f"| {model} | {snr_db} | {' | '.join(cells)} |", flush=True)
+    for snr_db in LEVELS_DB if shutil.which("harminv") else ():
+        case = CASES["damped"]
+        bound = case.bound(sigma_for(case.wave(*case.values), snr_db))[[0, 1, 3, 4]]
+        ratios = np.sqrt(np.mean(harminv_errors(snr_db, trials) ** 2, axis=0)) / bound
+        print(f"| harminv | {snr_db} | {_span(ratios, '.2f')} |")
+    for source in (*CASES, *EMPTY):
+        print(f"auto on {source}: {dict(choices(source, trials // 5).most_common())}", flush=True)
+
+
+def _span(values: np.ndarray, form: str) -> str:
+    return f"{values.min():{form}}–{values.max():{form}}"
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
