@@ -35,6 +35,8 @@ bench: .venv/installed .venv-bench/installed
 	$(BENCH)/python -m benchmarks.ratios
 	$(BENCH)/python -m benchmarks.pitch $(PITCH)
 	$(BIN)/python -m benchmarks.jobs
+	$(BIN)/python -m benchmarks.tracking resynthesis
+	$(BIN)/python -m benchmarks.tracking long --minutes 1 10
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'

@@ -93,6 +93,7 @@ def loop_seconds_per_frame(y: np.ndarray, length: int) -> float:
 def resynthesis(files: list[Path]) -> None:
     os.environ["OMP_NUM_THREADS"] = "1"  # so that all of the CPU time is this process's
     warnings.simplefilter("ignore", chirplike.ChirplikeWarning)
+    chirplike.track(np.sin(np.arange(100)), "chirp", 1, p=1)  # imports are not timed
     print("| File | dB | CPU s per second | `fit` in a loop | Ratio |\n|---|---|---|---|---|")
     rows = []
     for file in files:
