@@ -12,8 +12,9 @@ from chirplike.estimate.surroundings import Surroundings
 from chirplike.search.pitches import pitch_starts
 
 # f₀/2 and f₀/3 contain the true series, and their spare harmonics soak up jitter. Those harmonics
-# count only with this share of the energy, and this many times the residual's beside them.
-_SPARE_SHARE, _SPARE_CONTRAST = 0.01, 4.0
+# count only with a share of the energy, and with several times the residual's beside them.
+_LEAST_SHARE, _EVIDENT_SHARE, _CONTRAST = 0.01, 0.2, 8.0
+_DEEP_VALLEYS = 50.0
 _FEW_HARMONICS = 3
 _FIRST_ENERGY = 0.9  # a start is first refined on the lowest harmonics that hold this share
 
@@ -40,8 +41,7 @@ def harmonic_series(problem: Problem, low: float, high: float) -> Description:
     if fixed is not None:
         return replace(best, harmonics=fixed).refined().with_best_trend()
     best = _counted(_in_best_octave(best.with_best_trend(), low, high))
-    stands_out = np.sum(best.gains / best.noise) > best.penalty and best.beats_in_red_noise(nothing)
-    if not inside or not stands_out:
+    if not inside or not _stands_out(best):
         return replace(nothing, tried=[nothing.row, best.row])
     # The series is complete at the Nyquist frequency; only the user's limit can cut it short.
     at_limit = best.size == problem.settings.max_components < _below_nyquist(best)
@@ -113,23 +113,39 @@ def _scaled(series: Description, factor: float) -> Description:
 def _has_own_harmonics(series: Description, factor: int) -> bool:
     """Whether the harmonics that `factor` times its pitch would lack are really there."""
     spare, waves = np.arange(1, series.size + 1) % factor > 0, series.waves
-    between = _energies_between(series)
-    # Judged by what the higher pitch would leave: a dense comb takes much of the noise itself.
+    beside, energies = _energies_beside(series), series.energies
+
+    def hold(share: float, own: np.ndarray) -> bool:
+        return energies[own].sum() > max(share * energies.sum(), _CONTRAST * beside[own].sum())
+
+    if hold(_EVIDENT_SHARE, spare & prominent(series, series.noise)):
+        return True
+    # Weak ones are judged by what the higher pitch would leave: a dense comb takes noise too.
     left = Surroundings(series.residuals + waves[spare].sum(axis=0), series.problem.floor)
     own = spare & prominent(series, left.variance_for(waves))
-    if own.any() and series.energies.argmax() >= _FEW_HARMONICS:
+    if own.any() and energies.argmax() >= _FEW_HARMONICS:
         # Among many harmonics, one alone could be hum or a ringing formant.
-        own[np.argmax(series.energies * own)] = False
-    energy, beside = series.energies[own].sum(), (between[:-1] + between[1:])[own].sum() / 2
-    return bool(energy > max(_SPARE_SHARE * series.energies.sum(), _SPARE_CONTRAST * beside))
+        own[np.argmax(energies * own)] = False
+    return hold(_LEAST_SHARE, own)
 
 
-def _energies_between(series: Description) -> np.ndarray:
-    """The residual's at ½, 1½, … times the pitch."""
+def _stands_out(series: Description) -> bool:
+    lines = prominent(series, series.noise)
+    if not lines.any() or np.sum(series.gains / series.noise) < series.penalty:
+        return False
+    # Hiss can drown a voice in the likelihood, while the valleys between its harmonics stay deep.
+    contrast = series.energies[lines].sum() / (_energies_beside(series)[lines].sum() + 1e-300)
+    deep = lines.sum() > 1 and contrast > _DEEP_VALLEYS
+    return bool(deep or series.beats_in_red_noise(series.problem.nothing))
+
+
+def _energies_beside(series: Description) -> np.ndarray:
+    """The residual's, midway between each harmonic and its two neighbours."""
     halved, count = _scaled(series, 0.5), 2 * series.size + 1
     waves = design_matrix(halved.rates[None], series.problem.n, 0, count)[0]
     sums = (waves @ series.residuals).reshape(-1, 2)[::2]
-    return 2 * (sums**2).sum(axis=1) / series.linear.lengths[0, 0]
+    between = 2 * (sums**2).sum(axis=1) / series.linear.lengths[0, 0]
+    return (between[:-1] + between[1:]) / 2
 
 
 def _matters_beyond(series: Description) -> bool:

@@ -44,7 +44,7 @@ def choose(y: np.ndarray, settings: Settings, sample_rate: float | None) -> tupl
     numbers = _evident_harmonics(series)
     lines = len(numbers)
     if lines > 1 and _is_a_voice(series, numbers, sample_rate):
-        ground = f"{lines} harmonics of one pitch stand out from the noise"
+        ground = f"the signal lies on the multiples of one pitch, of which {lines} stand clear of the noise"
         return selected("harmonic", series), _reason("harmonic", series, ground)
 
     # One line alone has no pitch to speak of.
@@ -97,8 +97,9 @@ def _is_a_voice(series: Description, numbers: np.ndarray, sample_rate: float | N
     if sample_rate and pitch(series) * sample_rate / (2 * math.pi) > _HIGHEST_VOICE_HZ:
         return False
     # A low enough pitch has a harmonic near any few tones, but not at low or adjacent numbers.
-    dense = numbers[1] == 2 or np.sum(numbers <= 6) > 2 or np.sum(np.diff(numbers) == 1) > 2
-    share = _SHARE_OF_MANY if len(numbers) >= _MANY_LINES else _SHARE_OF_FEW
+    adjacent = np.sum(np.diff(numbers) == 1)
+    dense = numbers[1] == 2 or np.sum(numbers <= 6) > 2 or adjacent > 2
+    share = _SHARE_OF_MANY if adjacent > 1 or len(numbers) >= _MANY_LINES else _SHARE_OF_FEW
     explained = series.sse < (1 - share) * series.trendless_energy()
     return bool(dense and explained and not _has_stray_tone(series))
 
