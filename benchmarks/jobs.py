@@ -1,5 +1,7 @@
 """Time whole commands, and hold each rule's use against what it asks for. Linux only."""
 
+import argparse
+import csv
 import os
 import re
 import resource
@@ -20,7 +22,7 @@ from chirplike import bundle
 
 RATE = 44_100
 # Through a shell that stays, because a process inherits the peak memory of the one it replaces.
-CHIRPLIKE = ["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-m", "chirplike"]
+SHELL = ["sh", "-c", '"$@"; exit $?', "sh"]
 
 
 @dataclass(frozen=True)
@@ -28,14 +30,18 @@ class Use:
     seconds: float
     cpu_seconds: float
     peak_mb: float  # of the largest process
-    output: str
 
 
-def measure(*arguments: str, status: int = 0, memory_cap: int = resource.RLIM_INFINITY) -> Use:
+def measure(
+    *arguments: str,
+    status: int = 0,
+    memory_cap: int = resource.RLIM_INFINITY,
+    python: str = sys.executable,
+) -> Use:
     started = time.perf_counter()
     with Path("output").open("w+") as output:
         process = subprocess.Popen(
-            [*CHIRPLIKE, *arguments],
+            [*SHELL, python, "-m", "chirplike", *arguments],
             stdout=output,
             stderr=output,
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (memory_cap, memory_cap)),
@@ -45,7 +51,7 @@ def measure(*arguments: str, status: int = 0, memory_cap: int = resource.RLIM_IN
     if os.waitstatus_to_exitcode(code) != status:
         raise SystemExit(f"chirplike {' '.join(arguments)} failed:\n{text[-2000:]}")
     seconds = time.perf_counter() - started
-    return Use(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, text)
+    return Use(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
 
 
 def show(title: str, *uses: Use) -> None:
@@ -66,7 +72,6 @@ def write_voice(path: str, repeats: int = 1) -> None:
 
 def quick_looks() -> None:
     vowel = str(bundle.ROOT / "data/vowels/AAA.txt")
-    write_voice("voice.wav")
     write_voice("hour.wav", repeats=1200)
     for title, arguments in (
         ("`--help`", ["--help"]),
@@ -80,18 +85,36 @@ def quick_looks() -> None:
     show("Refusing 50 minutes of it, under a 2 GB cap", refusal)
 
 
-def workflows() -> dict[str, Use]:
-    runs = {"paper": measure("run", "--out", "paper")}
-    show("The whole reproduction", runs["paper"])
+def long_runs(recording: str, earlier: str | None) -> None:
+    """With `earlier`, the Python of another install, each is run by both in turn."""
+    window = [recording, "--length", "6000"]
+    title = f"`run` on 6,000 samples of {Path(recording).name}"
+    for name, what, arguments in (("paper", "The whole reproduction", []), ("long", title, window)):
+        now = measure("run", *arguments, "--out", name)
+        show(what, now)
+        if earlier:
+            before = measure("run", *arguments, "--out", f"earlier-{name}", python=earlier)
+            show("The same with the earlier install", before)
+            wall, cpu = before.seconds / now.seconds, before.cpu_seconds / now.cpu_seconds
+            same = chosen_orders(name) == chosen_orders(f"earlier-{name}")
+            verdict = "the same orders" if same else "OTHER ORDERS"
+            print(f"| Earlier / now, with {verdict} | {wall:.2f}× | {cpu:.2f}× | |", flush=True)
+
+
+def chosen_orders(results: str) -> list[dict[str, str]]:
+    with Path(results, "tables/orders.csv").open(newline="", encoding="utf-8") as file:
+        rows = csv.DictReader(file)
+        return [{key: row[key] for key in row if key.endswith(("_p", "_q"))} for row in rows]
+
+
+def workflows() -> None:
     for count in (4, 40):
         Path(f"in{count}").mkdir()
         for index in range(count):
             name = bundle.PAPER_RECORDINGS[index % 4]
             shutil.copy(bundle.ROOT / f"data/vowels/{name}.txt", f"in{count}/{index}.txt")
         show(f"`run` on {count} vowels", measure("run", f"in{count}/*", "--out", f"out{count}"))
-    for name, options in (("wav", []), ("long", ["--length", "4000"])):
-        runs[name] = measure("run", "voice.wav", "--out", name, "--cores", "1", *options)
-        show(" ".join(["`run` on the 3 s WAV, one core", *options]), runs[name])
+    show("`run` on the 3 s WAV, one core", measure("run", "voice.wav", "--cores", "1"))
     for count in (500, 5000):
         Path(f"in{count}").mkdir()
         for index in range(count):
@@ -99,16 +122,15 @@ def workflows() -> dict[str, Use]:
         show(
             f"Dry run for {count:,} recordings", measure("run", f"in{count}/*", "-n", "--out", "x")
         )
-    return runs
 
 
-def print_rules(runs: dict[str, Use]) -> None:
+def print_rules(*runs: str) -> None:
     """Each rule's costliest job, from Snakemake's account of the run and the jobs' logs."""
     print("\n| Run | Rule | CPU s used | s asked | MB used | MB asked |\n|---|---|---|---|---|---|")
     job = re.compile(r"rule (\w+):\n(?:.+\n)*? +log: (.+)\n(?:.+\n)*? +resources: (.+)")
-    for name, run in runs.items():
+    for name in runs:
         rules = defaultdict(list)
-        for rule, log, granted in job.findall(run.output):
+        for rule, log, granted in job.findall(Path(name, "logs/run.log").read_text()):
             asked = dict(re.findall(r"(\w+)=(\d+)", granted))
             cpu, mb = re.findall(r"Used (\S+) s of CPU and (\S+) MB", Path(name, log).read_text())[
                 0
@@ -123,9 +145,26 @@ def print_rules(runs: dict[str, Use]) -> None:
             print(f"| {name} | {rule} |", " | ".join(f"{x:g}" for x in np.max(jobs, axis=0)), "|")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "file", nargs="?", help="for the 6,000-sample run; default: a made-up voice"
+    )
+    parser.add_argument("--earlier", metavar="PYTHON", help="of an install to compare with")
+    parser.add_argument("--long-only", action="store_true", help="just that run, and the paper's")
+    options = parser.parse_args()
+    recording = str(Path(options.file).absolute()) if options.file else "voice.wav"
+    earlier = options.earlier and str(Path(options.earlier).absolute())
     with TemporaryDirectory() as scratch:
         os.chdir(scratch)
+        write_voice("voice.wav")
         print("\n| Command | Seconds | CPU seconds | Largest process (MB) |\n|---|---|---|---|")
-        quick_looks()
-        print_rules(workflows())
+        long_runs(recording, earlier)
+        if not options.long_only:
+            quick_looks()
+            workflows()
+        print_rules("paper", "long")
+
+
+if __name__ == "__main__":
+    main()

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -51,6 +52,11 @@ def copy_checkout(folder):
 def own_environment():
     """For a fresh install, which must not import the library that these tests do."""
     return {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+
+def python_behind_a_space(folder):
+    (folder / "My Projects").symlink_to(sys.prefix)
+    return folder / "My Projects" / Path(sys.executable).relative_to(sys.prefix)
 
 
 def rows_of(path):

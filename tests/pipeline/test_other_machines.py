@@ -3,13 +3,12 @@
 import errno
 import os
 import subprocess
-import sys
 import time
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from runs import CHIRPLIKE, SNAKEMAKE, run, write_signal
+from runs import CHIRPLIKE, SNAKEMAKE, python_behind_a_space, run, write_signal
 from signals import ROOT
 
 import chirplike
@@ -52,8 +51,7 @@ def folder(tmp_path):
 
 
 def test_a_space_in_the_interpreters_path_and_a_solver_that_cannot_start(folder):
-    (folder / "My Projects").symlink_to(sys.prefix)
-    python = folder / "My Projects" / Path(sys.executable).relative_to(sys.prefix)
+    python = python_behind_a_space(folder)
     environment = machine_with(folder, NO_SOLVER)
     # The solver is only called where there is a choice of jobs.
     two = [WINDOW.replace("/a/", "/b/"), *PLAIN[2:-1], "recordings=[a.txt, b.txt]"]

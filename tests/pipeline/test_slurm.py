@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 from cluster import private_cluster, wait_for
-from runs import CHIRPLIKE, numbers_in, rows_of, run, write_signal
+from runs import CHIRPLIKE, numbers_in, python_behind_a_space, rows_of, run, write_signal
 from signals import noise, wave
 
 pytestmark = pytest.mark.slurm
@@ -43,7 +43,8 @@ def test_forty_recordings_and_a_study_take_few_jobs_and_match_a_local_run(cluste
 
 def test_a_cancelled_job_is_retried_with_more_resources(cluster, tmp_path):
     write_signal(tmp_path / "a.txt")
-    command = [*CHIRPLIKE, "run", "a.txt", "--out", "my results", *ON_SLURM]
+    python = python_behind_a_space(tmp_path)
+    command = [python, "-m", "chirplike", "run", "a.txt", "--out", "my results", *ON_SLURM]
     with subprocess.Popen(command, cwd=tmp_path, env=cluster.environment) as process:
         try:
             window = tmp_path / "my results/work/recordings/a/window.json"

@@ -137,9 +137,7 @@ def _snakemake(arguments: list[str], directory: Path) -> bool:
 def _plan(config: Config, recordings: Config, cores: int | None, jobs: dict[str, int]) -> Progress:
     sample = islice(recordings.values(), _SAMPLED_FOR_PACE if "select_order" in jobs else 0)
     most, rates = config["fit"]["max_components"], config["fit"]["rates"]
-    searches = [
-        resources.search_seconds(resources.expected_samples(e), most, rates) for e in sample
-    ]
+    searches = [resources.usual_search_seconds(entry, most, rates) for entry in sample]
     seconds = {"select_order": statistics.mean(searches)} if searches else {}
     return Progress(jobs, seconds, min(cores or available_cpus(), available_cpus()))
 

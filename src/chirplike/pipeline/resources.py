@@ -85,15 +85,23 @@ def _extent(entry: dict[str, Any]) -> tuple[float, int]:
 
 
 def search_minutes(n: int, components: int, rates: str) -> float:
-    return 1 + 3 * search_seconds(n, components, rates) / 60
+    """Enough for the whole (p, q) table, in case no row of it can be left out."""
+    return 1 + 3 * _search_seconds(n, 2 * components, components**2 / 2, rates) / 60
 
 
-def search_seconds(n: int, components: int, rates: str) -> float:
-    """A scan costs about n², or n³ for chirps at all rates. The (p, q) table may need many."""
+def usual_search_seconds(entry: dict[str, Any], components: int, rates: str) -> float:
+    """What a voice takes, to tell the time that a run has left."""
+    n = expected_samples(entry)
+    if "resample" not in entry["options"]:
+        n = min(n, _extent(entry)[1])
+    return _search_seconds(n, components, 3 * components, rates)
+
+
+def _search_seconds(n: int, chirp_scans: float, quadratic_scans: float, rates: str) -> float:
+    """A scan costs about n², or n³ for chirps at all rates."""
     cubic = n if rates == "all" else min(n, limits.AUTO_ALL_RATES) * (rates == "auto")
-    chirp_step = 0.05 + (n / 12_000) ** 2 + (min(cubic, limits.MAX_SAMPLES_ALL_RATES) / 1_800) ** 3
-    table = components**2 / 2 * (n / 15_000) ** 2
-    return 2 * components * chirp_step + table
+    chirp_scan = 0.05 + (n / 12_000) ** 2 + (min(cubic, limits.MAX_SAMPLES_ALL_RATES) / 1_800) ** 3
+    return chirp_scans * chirp_scan + quadratic_scans * (n / 15_000) ** 2
 
 
 def tracking_minutes(entry: dict[str, Any], settings: dict[str, Any]) -> float:

@@ -91,4 +91,5 @@ class _Server:
 
 def _run_script(script: str, threads: int) -> None:
     os.environ["OMP_NUM_THREADS"] = str(threads)  # as Snakemake does
+    multiprocessing.set_start_method(None, force=True)  # its own workers start as usual
     runpy.run_path(script, run_name="__main__")
