@@ -37,6 +37,17 @@ def test_the_time_left_follows_the_machines_pace(slowness):
     assert state.seconds_left == pytest.approx(75 * slowness, rel=0.15)
 
 
+def test_a_clusters_queue_is_not_taken_for_progress():
+    now = [0.0]
+    progress = Progress({"simulate": 4}, {}, 1, lambda: now[0])
+    for job in range(4):
+        progress.start(job, "simulate", local=False)
+    now[0] = 600
+    assert progress.state() == State("on the cluster", 0, None)
+    progress.stop(0, finished=True)
+    assert progress.state().seconds_left == pytest.approx(1800)
+
+
 class Terminal(io.StringIO):
     def isatty(self):
         return True
@@ -58,6 +69,7 @@ def test_a_terminal_gets_one_bar_and_a_file_a_few_lines(stream, lines):
         ("Traceback:\n  x\nMemoryError\n", "", "status 1", "MemoryError", "own"),
         ("", "", "died with <Signals.SIGKILL: 9>.", "lack of memory", "run"),
         ("", "ImportError: no h5py\nRuleException:\n", "status 1", "no h5py", "run"),
+        ("", "*** JOB 7 ON a CANCELLED AT 9 DUE TO TIME LIMIT ***\n", "", "TIME LIMIT", "run"),
         ("KeyError: 1\nUsed 1.0 s of CPU and 9 MB.\n", "", "status TIMEOUT", "TIMEOUT", "run"),
     ],
 )

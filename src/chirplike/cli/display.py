@@ -25,7 +25,9 @@ class Display:
             )
 
     def show(self, state: State) -> None:
-        left = f"about {_rough(state.seconds_left)} left"
+        left = (
+            "waiting" if state.seconds_left is None else f"about {_rough(state.seconds_left)} left"
+        )
         if self.bar is not None:
             self.bar.n = max(self.bar.n, state.share)
             self.bar.set_description_str(state.stage, refresh=False)

@@ -18,6 +18,7 @@ from chirplike.show.numbers import counted
 _FAILURES_SHOWN = 5
 _TICK_SECONDS = 0.5
 _SAYS_NOTHING = re.compile(r"Assuming unrestricted|Exiting because a job|At least one job did not")
+_UNFINISHED = "it was stopped before its end, perhaps for lack of time or memory"
 
 Event = dict[str, Any]
 
@@ -107,7 +108,7 @@ class Watcher(logging.Filter):
             self.progress = self.plan(jobs)
             display.say(f"Running {counted(sum(jobs.values()), 'job')}. The log is {self.log}")
         elif kind == "job_info" and self.progress:
-            self.progress.start(event["jobid"], event["rule_name"])
+            self.progress.start(event["jobid"], event["rule_name"], event["local"])
         elif kind == "job_finished" and self.progress:
             self.progress.stop(event["job_id"], finished=True)
             self.failed.discard(event["job_id"])
@@ -126,10 +127,10 @@ class Watcher(logging.Filter):
             self.progress.stop(job["jobid"], finished=False)
         first = min(job["jobid"] for job in jobs)
         if first not in self.failed and len(self.failed) < _FAILURES_SHOWN:
-            logs = [Path(path) for job in jobs for path in job["log"]] + [*map(Path, group_logs)]
-            cause, log = job_failure(
-                logs, jobs[0]["rule_msg"] or "".join(self.errors[-1:]), self.log
-            )
+            logs = [Path(path) for job in jobs for path in job["log"]]
+            # Snakemake does not pass on what the cluster said of a group.
+            said = jobs[0]["rule_msg"] or (_UNFINISHED if group_logs else "".join(self.errors[-1:]))
+            cause, log = job_failure(logs, said, Path(group_logs[0]) if group_logs else self.log)
             self.shown[first] = jobs[0]["rule_name"] if len(jobs) == 1 else "a cluster job"
             display.say(f"chirplike: {self.shown[first]} failed: {cause}\n  See {log.absolute()}")
         self.failed.add(first)

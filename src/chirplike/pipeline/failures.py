@@ -16,6 +16,7 @@ _LISTS = {
     "simulation": (),
 }
 _EXCEPTION = re.compile(r"^[\w.]+(?:Error|Exception)(?:: .+)?$", re.MULTILINE)
+_FROM_SLURM = re.compile(r"JOB \d+ ON \S+ CANCELLED .*|Detected \d+ oom.kill.*")
 _TAIL_BYTES = 10_000
 
 
@@ -40,6 +41,8 @@ def job_failure(logs: list[Path], message: str, run_log: Path) -> tuple[str, Pat
         # A log that ends with the resources used is that of a job that ended well.
         if (raised := _EXCEPTION.findall(text := _tail(log))) and " s of CPU" not in text[-60:]:
             return raised[-1], log
+    if said := _FROM_SLURM.search(_tail(run_log)):
+        return said[0].strip("* "), run_log
     if killed := re.search(r"SIG[A-Z]+", message):
         hint = ", perhaps for lack of memory" * (killed[0] == "SIGKILL")
         return f"it was ended by {killed[0]}{hint}", run_log

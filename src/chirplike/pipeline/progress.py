@@ -20,10 +20,6 @@ _RULES = {
 _PRIOR_SECONDS = 10.0
 
 
-def stage_of(rule: str) -> str:
-    return _traits(rule)[0]
-
-
 def _traits(rule: str) -> tuple[str, float]:
     if rule in _RULES:
         return _RULES[rule]
@@ -34,7 +30,7 @@ def _traits(rule: str) -> tuple[str, float]:
 class State:
     stage: str
     share: float  # of the work, not of the jobs
-    seconds_left: float
+    seconds_left: float | None  # unknown while a cluster has finished nothing
 
 
 class Progress:
@@ -50,10 +46,11 @@ class Progress:
         self.seconds = {rule: seconds.get(rule, _traits(rule)[1]) for rule in jobs}
         self.total = sum(self.seconds[rule] * count for rule, count in jobs.items())
         self.cores, self.clock, self.began = cores, clock, clock()
-        self.done = 0.0
+        self.done, self.on_cluster = 0.0, False
         self.running: dict[int, tuple[str, float]] = {}
 
-    def start(self, job: int, rule: str) -> None:
+    def start(self, job: int, rule: str, local: bool = True) -> None:
+        self.on_cluster |= not local
         self.running[job] = rule, self.clock()
 
     def stop(self, job: int, finished: bool) -> None:
@@ -61,19 +58,17 @@ class Progress:
         self.done += finished * self.seconds.get(rule, 0.0)
 
     def state(self) -> State:
-        now, stages, credits = self.clock(), Counter[str](), []
-        for rule, since in self.running.values():
-            usual = self.seconds.get(rule, 0.0)
-            stages[stage_of(rule)] += 1
-            credits.append(min(now - since, 0.9 * usual))
-        # A cluster's jobs count as running while they queue, so only a few are believed.
-        done = self.done + sum(sorted(credits)[-self.cores :])
+        now = self.clock()
+        if self.on_cluster:  # a job that has started may only be in the queue
+            share = self.done / self.total
+            seconds = (now - self.began) * (1 - share) / share if share else None
+            return State("on the cluster", share, seconds)
+        running = [(self.seconds.get(rule, 0.0), now - at) for rule, at in self.running.values()]
+        done = self.done + sum(min(so_far, 0.9 * usual) for usual, so_far in running)
         pace = (now - self.began + _PRIOR_SECONDS) / (done + _PRIOR_SECONDS * self.cores)
         left = max(self.total - done, 0.0)
         # The longest job cannot be shared out.
-        longest = max(
-            (self.seconds.get(rule, 0.0) - (now - since) for rule, since in self.running.values()),
-            default=0.0,
-        )
-        stage = stages.most_common(1)[0][0] if stages else "starting"
+        longest = max((usual - so_far for usual, so_far in running), default=0.0)
+        stages = Counter(_traits(rule)[0] for rule, _ in self.running.values())
+        stage = max(stages, key=stages.__getitem__, default="starting")
         return State(stage, 1 - left / self.total, max(left * pace, longest))
