@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from calls import RATE, add, call, noise, train
+from scipy.signal import butter, sosfilt
 
 import chirplike
 from chirplike.tracking.calls import follower
@@ -68,6 +69,13 @@ def test_a_harmonic_a_click_and_a_steady_whine_are_not_calls():
     signal = scene((SWEEP, 0.02), (harmonic, 0.02, 0.6), (np.ones(1), 0.05, 30), (burst, 0.07))
     (row,) = found(signal + 2 * np.sin(2.8 * np.arange(len(signal)))).itertuples()
     assert row.end_hz == pytest.approx(TRUTH["end_hz"], rel=0.01)
+
+
+def test_bursts_of_noise_in_a_narrow_band_are_not_calls():
+    band = butter(2, [8e3, 11e3], "bandpass", fs=RATE, output="sos")
+    bursts = [sosfilt(band, noise(3000, 0, seed) * np.hanning(3000)) for seed in range(1, 7)]
+    calls = found(scene(*((x, 0.02 + 0.03 * i) for i, x in enumerate(bursts)), seconds=0.22))
+    assert calls.empty
 
 
 def test_the_calls_of_a_buzz_stay_apart():

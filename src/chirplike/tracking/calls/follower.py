@@ -79,6 +79,8 @@ class CallFollower:
                     call = measure(contour, ridge, self.rate, zero_s, unit)
             except ValueError:  # which includes the failures of linear algebra
                 call = None
+            if call and not call.is_tonal:
+                continue
             if call is None or not 0 < call.row["low_hz"] <= call.row["high_hz"] <= self.rate / 2:
                 piece.troubles.append("a call could not be fitted, and is left out")
                 continue

@@ -30,6 +30,7 @@ POINT_MEASURES = ("frequency_hz", "amplitude")
 
 _EDGE = 0.1  # of the peak amplitude: the customary −20 dB
 _BODY = 0.3  # a dip between two parts as loud as this does not end the call
+_VAGUE = 0.005  # of the frequency; a call at the limit of detection is known five times better
 _VARIANTS = 200  # which gives a standard error to 5%
 _GRID = 512
 _CONTOUR_POINTS = 33
@@ -41,6 +42,11 @@ class Call:
     row: dict[str, float]
     points: dict[str, np.ndarray]
     reaches_ends: tuple[bool, bool]  # whether it is still loud at its first and its last sample
+
+    @property
+    def is_tonal(self) -> bool:
+        """A ringing click or a rustle can make a narrow ridge, but has no definite frequency."""
+        return bool(np.median(self.points["frequency_hz_se"]) < _VAGUE * self.row["centre_hz"])
 
 
 def measure(contour: Contour, ridge: Ridge, rate: float, zero_s: float, unit: float) -> Call:
