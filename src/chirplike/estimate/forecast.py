@@ -32,7 +32,7 @@ def may_fall_by(gap: float, residuals: np.ndarray, steps: int, patience: int) ->
 
     search = SlowQuadratics(len(residuals))
     slow: list[float] = []
-    while not suffice(slow) and len(slow) < min(steps, falls(slow).argmax() + patience):
+    while not suffice(slow) and len(slow) < min(steps, int(falls(slow).argmax()) + patience):
         before, residuals = residuals, search.without_best(residuals)
         slow.append(_gain(before, residuals))
 
