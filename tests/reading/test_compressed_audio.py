@@ -1,5 +1,6 @@
 """Audio whose header tells less than the whole truth."""
 
+import errno
 import io
 import sys
 
@@ -10,6 +11,8 @@ from reading import writers
 
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.reading import peek, read
+from chirplike.reading.audio import sndfile
+from chirplike.reading.audio.file_view import FileView
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -42,6 +45,38 @@ def test_streams_that_follow_one_another(save, kind, subtype):
     np.testing.assert_allclose(read(path, start=39_000).samples, expected[39_000:], atol=1e-6)
     with pytest.raises(InputError, match="different rates"):
         read(save(parts[0] + writers.sound(TONE, 24000, kind, subtype=subtype)))
+
+
+def test_mono_stream_followed_by_a_stereo_one(save):
+    parts = [writers.sound(x, 44100, "OGG") for x in (TONE, np.c_[TONE, TONE[::-1] / 2])]
+    mono, stereo = map(decoded, parts)
+    path = save(b"".join(parts))
+    recording = read(path)
+    np.testing.assert_allclose(recording.samples, np.r_[mono, stereo.mean(axis=1)], atol=1e-6)
+    assert any("number of channels (1, 2)" in note for note in recording.notes)
+    np.testing.assert_allclose(read(path, channel=2).samples, np.r_[mono, stereo[:, 1]], atol=1e-6)
+
+
+def test_ogg_may_end_with_any_whole_page(save):
+    data = writers.sound(np.random.default_rng(0).uniform(-0.5, 0.5, 100_000), 44100, "OGG")
+    last_page = data.rfind(b"OggS")
+    assert len(read(save(data[:last_page])).samples) == len(decoded(data[:last_page]))
+    for stop in (last_page + 10, last_page + 100):
+        with pytest.warns(ChirplikeWarning, match="cut short"):
+            read(save(data[:stop]))
+
+
+def test_a_failing_disk_is_not_taken_for_the_end_of_the_sound(save, monkeypatch):
+    class Failing(io.FileIO):
+        def readinto(self, buffer):
+            if io.FileIO.tell(self) > 10_000:
+                raise OSError(errno.EIO, "Input/output error")
+            return super().readinto(buffer)
+
+    monkeypatch.setattr(sndfile, "FileView", type("View", (FileView, Failing), {}))
+    with pytest.raises(InputError, match="Input/output error") as caught:
+        read(save(writers.sound(TONE, 8000, "WAV")))
+    assert isinstance(caught.value.__cause__, OSError)
 
 
 @pytest.mark.parametrize("kind", ["OGG", "MP3"])

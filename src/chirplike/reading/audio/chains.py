@@ -64,24 +64,22 @@ def _begin(links: list[Link], link: Link) -> None:
 
 
 def _ogg_links(data: mmap.mmap) -> list[Link]:
-    """RFC 3533: a link begins with the first pages of all its streams."""
+    """RFC 3533: a link begins with the first pages of all its streams.
+
+    Some encoders never flag a last page, so a link may end with any page that is whole.
+    """
     links: list[Link] = []
     position, previous_flags = data.find(b"OggS"), 0
-    unfinished = set()
     while 0 <= position <= len(data) - _OGG_HEADER:
         flags, body = data[position + 5], position + _OGG_HEADER + data[position + 26]
         end = body + sum(data[position + _OGG_HEADER : body])
         if not links or flags & ~previous_flags & _OGG_FIRST_PAGE:
             _begin(links, Link(position, end))
         links[-1].stop = min(end, len(data))
-        unfinished.add(len(links) - 1)
-        if flags & _OGG_LAST_PAGE and end <= len(data):
-            unfinished.discard(len(links) - 1)
         position, previous_flags = data.find(b"OggS", end), flags
-        if position > end and not flags & _OGG_LAST_PAGE:
-            links[-1].damage = links[-1].damage or end
-    for index in unfinished:
-        links[index].damage = links[index].damage or links[index].stop
+        is_whole = end == len(data) or position == end <= len(data) - _OGG_HEADER
+        if end > len(data) or not (is_whole or flags & _OGG_LAST_PAGE):
+            links[-1].damage = links[-1].damage or links[-1].stop
     return links
 
 

@@ -21,7 +21,13 @@ class FileView(io.FileIO):
         self._start = link.start if link else 0
         self._size = link.stop - link.start if link else file.stat().st_size
         self._shown_size = self._size * (_OVERSTATEMENT if link and link.frames else 1)
+        self._fault: OSError | None = None
         self.seek(0)
+
+    def __exit__(self, *details: Any) -> None:
+        super().__exit__(*details)
+        if self._fault:
+            raise self._fault
 
     def tell(self) -> int:
         return super().tell() - self._start
@@ -39,7 +45,11 @@ class FileView(io.FileIO):
         if self._size < position < self._shown_size:  # the decoder looks for a tag at the end
             view[:] = bytes(len(view))
             return self.seek(len(view), io.SEEK_CUR) - position
-        count = super().readinto(view[: max(0, self._size - position)]) or 0
+        try:
+            count = super().readinto(view[: max(0, self._size - position)]) or 0
+        except OSError as error:  # libsndfile would take it for the end of the sound
+            self._fault = self._fault or error
+            return 0
         if self._repair:
             for index, byte in enumerate(self._repair.replacement, self._repair.offset - position):
                 if 0 <= index < count:

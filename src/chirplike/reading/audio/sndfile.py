@@ -46,15 +46,18 @@ def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
             sound.can_seek() and kind not in ("OGG", "MP3") and declared < _UNKNOWN_LENGTH
         )
         remarks.warnings += _header_warnings(file, sound, repair)
-    kept = selection.audio_channels(channels, remarks)
     links = find_links(file, kind)
     if links:
-        declared = _check_links(file, links, remarks)
+        declared, channels = _check_links(file, links, remarks)
+    kept = selection.audio_channels(channels, remarks)
 
     def decode() -> Decoding:
         for link in (*links,) or (None,):
             with _decoder(file, repair, link) as sound:
-                yield from _decode(sound, sound.frames)
+                for block in _decode(sound, sound.frames):
+                    if sound.channels < channels:
+                        block = block.mean(axis=1, keepdims=True).repeat(channels, axis=1)
+                    yield block
 
     cursor = Cursor(decode)
 
@@ -121,25 +124,31 @@ def _decode(sound: Any, frames: int) -> Iterator[np.ndarray]:
         yield block
 
 
-def _check_links(file: Path, links: list[Link], remarks: Remarks) -> int:
-    """The samples that the streams should hold, if they can be joined."""
-    kinds, declared = set(), 0
+def _check_links(file: Path, links: list[Link], remarks: Remarks) -> tuple[int, int]:
+    """The samples that the streams should hold and their most channels, if they can be joined."""
+    rates, widths, declared = set(), set(), 0
     for link in links:
         with _decoder(file, None, link) as sound:
-            kinds.add(f"{sound.channels} × {sound.samplerate} Hz")
+            rates.add(sound.samplerate)
+            widths.add(sound.channels)
             declared += link.frames or sound.frames
-    if len(kinds) > 1:
+    if len(rates) > 1:
         raise InputError(
-            f"it joins streams of different rates or channels ({listing(sorted(kinds))}). "
+            f"it joins streams of different rates ({listing(sorted(rates))} Hz). "
             "Export the part you need as WAV or FLAC."
         )
     if len(links) > 1:
         remarks.notes.append(f"joined the {len(links)} streams that follow one another in the file")
+    if len(widths) > 1:
+        remarks.notes.append(
+            f"the streams differ in their number of channels ({listing(sorted(widths))}); where "
+            f"there are fewer than {max(widths)}, their mean stands for every channel"
+        )
     if damage := next((link.damage for link in links if link.damage), None):
         remarks.warnings.append(
             f"the file is damaged or cut short at byte {damage:,}, so sound may be missing there"
         )
-    return declared
+    return declared, max(widths)
 
 
 def _header_warnings(file: Path, sound: Any, repair: SizeRepair | None) -> list[str]:
