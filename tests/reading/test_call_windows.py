@@ -104,3 +104,9 @@ def test_a_low_vowel_that_fills_the_file_is_not_taken_for_hum(window):
     vowel = sweep(44100, 0.005, 0.005) + hiss(44100, 0.02)
     signal = with_sound(vowel, 5000, 1.5 * sweep(300, 0.12, 0.12))
     assert np.ptp(window(signal, 44100)) == 2205
+
+
+def test_the_note_says_that_a_call_was_picked(tmp_path):
+    signal = with_sound(hiss(50_000, 0.001), 20_000, sweep(750, 0.2, 0.15) / 2)
+    soundfile.write(tmp_path / "a.wav", signal, 250_000)
+    assert "as a short, loud call" in read(tmp_path / "a.wav", auto_window=True).notes[-1]

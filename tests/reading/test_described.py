@@ -55,6 +55,54 @@ def test_audacity_decibels_without_a_header(save):
         read(save("".join(f"{20 * np.log10(abs(value)):.5f}\n" for value in X[0])))
 
 
+def test_audacity_decibels_beside_an_index(save):
+    lines = [f"{i + 1}\t{20 * np.log10(abs(0.5 * np.cos(0.3 * i))):.5f}\n" for i in range(99)]
+    with pytest.warns(ChirplikeWarning, match="dB"):
+        read(save("".join(lines)))
+
+
+@pytest.mark.parametrize(("gain", "frequency"), [(1, 0.3), (0.8, 0.3), (0, 0.3), (1, 0.7)])
+def test_audacity_alternate_lines_without_a_header(save, gain, frequency):
+    left, right = 0.5 * np.cos(np.outer([0.3, frequency], np.arange(200)))
+    with pytest.warns(ChirplikeWarning, match="two signals"):
+        read(save("".join(f"{v:.5f}\n" for v in np.c_[left, gain * right].ravel())))
+
+
+def test_one_signal_is_not_taken_for_alternate_lines(save):
+    rng = np.random.default_rng(0)
+    for _ in range(50):
+        n, noise = 2 * rng.integers(50, 300), 10 ** rng.uniform(-4, -1)
+        x = rng.uniform(0, 0.4) * np.cos(rng.uniform(0, 2) * np.arange(n)) + rng.normal(0, noise, n)
+        assert read(save("".join(f"{v:.5f}\n" for v in x))).warnings == ()
+
+
+def test_tektronix_settings_beside_the_samples(save):
+    x = np.round(np.cos(np.outer([0.3, 0.5], np.arange(40))), 5)
+
+    def line(i):
+        settings = {0: "Record Length,4.000000e+01,", 1: "Sample Interval,4.000000e-03,"}
+        return "".join(
+            f"{(settings | {6: f'Source,CH{c + 1},'}).get(i, ',,')},{i / 250:.6f},{x[c, i]},,"
+            for c in range(2)
+        )
+
+    lines = [line(i) + "\n" for i in range(40)]
+    assert_read(save("".join(lines)), x[1], 250, column="CH2")
+    with pytest.warns(ChirplikeWarning, match="record length is 40 but the file holds 30"):
+        read(save("".join(lines[:30])), column="CH1")
+
+
+def test_labview_channel_slower_than_the_shared_times(save):
+    x = np.round(np.cos(np.arange(16)), 6)
+    rows = [f"{i / 1000:.6f}\t{x[i]}\t{x[i] if i % 8 < 4 else ''}\n" for i in range(16)]
+    path = save(
+        "LabVIEW Measurement\t\nChannels\t2\nSamples\t8\t4\nDelta_X\t0.001000\t0.002000\n"
+        "X_Value\tfast\tslow\tComment\n" + "".join(rows)
+    )
+    assert_read(path, x, 1000, column="fast")
+    assert_read(path, x[np.arange(16) % 8 < 4], 500, column="slow")
+
+
 def test_audacity_export_that_lost_a_line(save):
     text = writers.audacity(X[:1], 8000, "all", "alternate", "none")
     with pytest.warns(ChirplikeWarning, match="gives 60 samples but the file holds 59"):

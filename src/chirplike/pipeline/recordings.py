@@ -1,6 +1,5 @@
 """The recordings of a run, from the config's list, its globs and its sample sheet."""
 
-import glob
 import hashlib
 import os
 from collections.abc import Iterator
@@ -12,8 +11,9 @@ from jsonschema import Draft202012Validator
 from chirplike import bundle
 from chirplike.errors import InputError
 from chirplike.naming import folder_name, unused_name
+from chirplike.patterns import matching_files
 from chirplike.pipeline.config import explain, typed
-from chirplike.pipeline.sheet_columns import option_columns
+from chirplike.pipeline.sheet_columns import option_columns, warn_of_thousands
 from chirplike.reading import read_table
 
 Entry = dict[str, Any]
@@ -80,13 +80,9 @@ def _expanded(entry: Entry) -> list[Entry]:
     path = Path(entry["path"])
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name its files, as in {path / '*.wav'}.")
-    if path.exists():
+    files = matching_files(path)
+    if files == [path]:
         return [entry]
-    # Folders that exist are meant literally, whatever characters they hold.
-    base = next(parent for parent in path.parents if parent.is_dir())
-    pattern = str(path.relative_to(base))
-    matches = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207  (skips dot files)
-    files = sorted(base / match for match in matches if (base / match).is_file())
     if not files:
         raise InputError(f"{path}: no such recording. Correct the path or the pattern.")
     if "name" in entry and len(files) > 1:
@@ -117,6 +113,7 @@ def _sheet_entries(sheet: Path, encoding: str | None) -> Iterator[Entry]:
                 extra[heading] = "; ".join(filter(None, (extra.get(heading), cell)))
             elif cell:
                 options[key] = cell
+        warn_of_thousands(options, f"{sheet}, line {line}")
         entry = typed(options, schema)
         if error := next(validator.iter_errors(entry), None):
             raise InputError(f"{sheet}, line {line}: {explain(error)}")

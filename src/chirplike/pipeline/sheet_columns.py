@@ -43,6 +43,18 @@ def option_columns(header: list[str], keys: Collection[str], where: str) -> list
     return [name if name in keys else None for name in names]
 
 
+def warn_of_thousands(options: dict[str, str], where: str) -> None:
+    """A German spreadsheet writes 8000 as "8.000", which is also a valid 8."""
+    for key in ("start", "length", "sample_rate", "resample"):
+        if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell := options.get(key, "")):
+            warnings.warn(
+                f"{where}: took the {key} {cell!r} for {float(cell):g}; if the point separates "
+                f"thousands, write {cell.replace('.', '')}",
+                ChirplikeWarning,
+                stacklevel=2,
+            )
+
+
 def _is_near(spellings: tuple[str, str], key: str) -> bool:
     """The key with a unit, or with one letter added, dropped, changed or swapped."""
     key, (letters, without_unit) = key.replace("_", ""), spellings

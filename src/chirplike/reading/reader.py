@@ -50,8 +50,8 @@ def read(
     resample : float, optional
         The rate in Hz to resample the window to.
     auto_window : bool
-        Return a window that suits a fit: by default a loud, steady 50 ms of a long recording.
-        Otherwise a missing `start` or `length` means the start or the end of the file.
+        Return a window that suits a fit: by default a short, loud call or else a loud, steady
+        50 ms. Otherwise a missing `start` or `length` means the start or the end of the file.
 
     Raises
     ------
@@ -147,9 +147,8 @@ def _place(window: Window, source: Source) -> str:
 def _note_window(window: Window, source: Source, remarks: Remarks) -> None:
     place = _place(window, source)
     if window.automatic:
-        remarks.notes.append(
-            f"picked {place} as the loudest steady stretch; set start and length to choose another"
-        )
+        what = "a short, loud call" if window.is_call else "the loudest steady stretch"
+        remarks.notes.append(f"picked {place} as {what}; set start and length to choose another")
     elif window.length < source.count():
         remarks.notes.append(f"used {place}")
 

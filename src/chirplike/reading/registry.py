@@ -6,7 +6,16 @@ from chirplike.errors import InputError
 from chirplike.reading.arrays import matlab, npy
 from chirplike.reading.audio import ffmpeg, sndfile
 from chirplike.reading.common.source import HEAD_BYTES, Format
-from chirplike.reading.described import audacity, labview, matlab_display, praat, r_printout, rigol
+from chirplike.reading.described import (
+    audacity,
+    audacity_bare,
+    labview,
+    matlab_display,
+    praat,
+    r_printout,
+    rigol,
+    tektronix,
+)
 from chirplike.reading.tables import text_file, workbook
 
 FORMATS = (
@@ -20,8 +29,10 @@ FORMATS = (
     audacity.FORMAT,
     labview.FORMAT,
     rigol.FORMAT,
+    tektronix.FORMAT,
     r_printout.FORMAT,
     matlab_display.FORMAT,
+    audacity_bare.FORMAT,
 )
 
 

@@ -1,7 +1,4 @@
-"""Audacity's Sample Data Export, as text or CSV with any of its headers.
-
-Without a header nothing marks the file, and it is read as a free-form table.
-"""
+"""Audacity's Sample Data Export, as text or CSV with any of its English headers."""
 
 import re
 from pathlib import Path

@@ -48,7 +48,6 @@ def open_labview(file: Path, selection: Selection, remarks: Remarks) -> Source:
     width = names.index("Comment") if "Comment" in names else len(names)
     rows = [(number, cells[:width]) for number, cells in rows]
     dimension = next(filter(None, first.tags.get("X_Dimension", [])[1:]), "Time")
-    has_times = bool(rows[0][1][0])
 
     # Channels may differ in rate and length, so only the chosen one's X column counts.
     names = ["" if name == "X_Value" else name for name in names[:width]]
@@ -61,10 +60,21 @@ def open_labview(file: Path, selection: Selection, remarks: Remarks) -> Source:
     chosen = chosen_column(channels, channels, selection, remarks).number - 1
     own_x = max(i for i in range(chosen) if first.names[i] == "X_Value")
     names[own_x] = "X_Value (s)" if dimension == "Time" else f"X_Value ({dimension})"
+    # A shared X column is the first channel's, and a slower channel's packets are padded.
+    is_apart = (
+        all(
+            _tag(first, tag, chosen) != _tag(first, tag, own_x + 1)
+            for tag in ("Samples", "Delta_X")
+        )
+        and first.names.count("X_Value") == 1
+    )
+    kept = (chosen,) if is_apart else (own_x, chosen)
     rows = [
-        (number, [cell if i in (own_x, chosen) else "" for i, cell in enumerate(cells)])
+        (number, [cell if i in kept else "" for i, cell in enumerate(cells)])
         for number, cells in rows
     ]
+    rows = [row for row in rows if any(row[1]) or not is_apart]
+    has_times = any(rows[0][1][own_x : own_x + 1])
     while len(rows) > 1 and not any(rows[-1][1]):
         rows.pop()
     source = stated_source(names, rows, comments, Selection(column=chosen + 1), remarks)

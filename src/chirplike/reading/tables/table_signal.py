@@ -28,7 +28,6 @@ from chirplike.reading.tables.splitting import Row
 
 _PROBE_CELLS = 200
 _TIME_LIKE = re.compile(r"\d[-/ ]?[QMWT\-/:_年]\d|\d ?[shd]$", re.IGNORECASE)
-_AUDACITY_DECIBELS = re.compile(r"-\d+\.\d{5}")
 
 
 def grid_source(
@@ -135,11 +134,6 @@ def _remark_on_lone_column(layout: Layout, remarks: Remarks) -> None:
     if re.search(r"\s[+-]?(\d+[.,]\d+|\d{3,})$", layout.names[0]):
         remarks.warnings.append(
             f"took {quoted(layout.names[0])} for the column's name; if it is a sample, correct it"
-        )
-    if all(map(_AUDACITY_DECIBELS.fullmatch, layout.columns[0])) and not layout.names[0]:
-        remarks.warnings.append(
-            "every value is negative with five decimals, as in Audacity's export in dB; if it is "
-            "one, export again on the linear scale, since dB doubles every frequency"
         )
     first, *rest = layout.columns[0]
     if first == "0" and rest and not layout.names[0] and all("." in cell for cell in rest):
