@@ -15,7 +15,7 @@ from chirplike.pipeline.recordings import fingerprint, list_recordings, reproduc
 from chirplike.pipeline.workarounds import handover, lock, process
 from chirplike.pipeline.workarounds.digest import code_digest
 
-process.prepare()
+process.shorten_interpreter()
 
 
 def checked_settings():

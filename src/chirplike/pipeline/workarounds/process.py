@@ -1,6 +1,5 @@
 """Changes to the process that Snakemake runs in."""
 
-import gc
 import os
 import shlex
 import sys
@@ -11,13 +10,7 @@ from pathlib import Path
 from chirplike.errors import InputError
 
 
-def prepare() -> None:
-    _shorten_interpreter()
-    # Planning makes millions of lasting objects, which the collector would visit again and again.
-    gc.set_threshold(100_000)
-
-
-def _shorten_interpreter() -> None:
+def shorten_interpreter() -> None:
     """Snakemake and its Slurm plugins paste `sys.executable` into shell commands without quotes.
 
     If it needs them, let the shell find it by name. Unlike quoting it ourselves, that stays right
