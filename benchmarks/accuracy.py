@@ -18,7 +18,9 @@ LEVELS_DB = (10, 30)
 EMPTY = ("white", "red", "random walk")
 
 
-def errors_and_hits(model: str, kind: str, snr_db: float, trials: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+def errors_and_hits(
+    model: str, kind: str, snr_db: float, trials: int, seed: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
     """Per trial and judged quantity: the error, and whether the 95% interval holds the truth."""
     case, rng = CASES[model], np.random.default_rng([seed, NOISES.index(kind), snr_db])
     clean = case.wave(*case.values)
@@ -36,7 +38,9 @@ def errors_and_hits(model: str, kind: str, snr_db: float, trials: int, seed: int
 
 def error_ratios(model: str, errors: np.ndarray, snr_db: float) -> np.ndarray:
     case = CASES[model]
-    return np.sqrt(np.mean(errors**2, axis=0)) / case.bound(sigma_for(case.wave(*case.values), snr_db))
+    return np.sqrt(np.mean(errors**2, axis=0)) / case.bound(
+        sigma_for(case.wave(*case.values), snr_db)
+    )
 
 
 def choices(source: str, trials: int, seed: int = 0) -> Counter:
@@ -63,14 +67,23 @@ def harminv_errors(snr_db: float, trials: int) -> np.ndarray:
         command = ["harminv", "-t", str(1 / RATE), "-Q", "0", "-E", "1e9", "-e", "1e9", "300-2000"]
         text = subprocess.check_output(command, input="\n".join(map(str, y)), text=True)
         modes = np.array([line.split(",")[:2] for line in text.splitlines()[1:]], float)
-        errors.append([modes[np.abs((modes - true) @ np.diag([2 * np.pi, 1])).sum(axis=1).argmin()] - true for true in truth])
+        errors.append(
+            [
+                modes[np.abs((modes - true) @ np.diag([2 * np.pi, 1])).sum(axis=1).argmin()] - true
+                for true in truth
+            ]
+        )
     return np.reshape(errors, (trials, 4))
 
 
 def main(trials: int) -> None:
     warnings.simplefilter("ignore", chirplike.ChirplikeWarning)
     print(f"n = {N}, {trials} trials a cell. Ranges are over the quantities judged.")
-    print("| Model | dB | Error / bound | " + " | ".join(f"Coverage, {kind}" for kind in NOISES) + " |")
+    print(
+        "| Model | dB | Error / bound | "
+        + " | ".join(f"Coverage, {kind}" for kind in NOISES)
+        + " |"
+    )
     for model in CASES:
         for snr_db in LEVELS_DB:
             runs = [errors_and_hits(model, kind, snr_db, trials) for kind in NOISES]

@@ -61,7 +61,10 @@ class Case:
         slopes = [np.ones(N)]
         for place in free:
             step = np.eye(len(self.values))[place] * 1e-7 * abs(self.values[place])
-            slopes.append((self.wave(*self.values + step) - self.wave(*self.values - step)) / (2 * step[place]))
+            slopes.append(
+                (self.wave(*self.values + step) - self.wave(*self.values - step))
+                / (2 * step[place])
+            )
         norms = np.linalg.norm(slopes, axis=1)
         unit = np.array(slopes) / norms[:, None]
         errors = sigma * np.sqrt(np.linalg.inv(unit @ unit.T).diagonal()) / norms

@@ -27,7 +27,8 @@ _LEAST_SHARE = 0.01
 def praat_pitch(path: Path, window: chirplike.Recording) -> float:
     whole = chirplike.read(path)
     sound = parselmouth.Sound(whole.samples, whole.sample_rate)
-    pitch = sound.to_pitch_ac(time_step=0.005, pitch_floor=60, pitch_ceiling=700)
+    floor = max(60, 3.1 / sound.duration)  # Praat needs three periods
+    pitch = sound.to_pitch_ac(time_step=0.005, pitch_floor=floor, pitch_ceiling=700)
     return pitch.get_value_at_time((window.start + window.length / 2) / whole.sample_rate)
 
 
@@ -92,7 +93,9 @@ def main() -> None:
         f"Odd and even harmonics agree in {np.mean(halves < 1.96):.0%} of {len(halves)}, and "
         f"95% of them within {np.quantile(halves, 0.95):.1f} standard errors"
     )
-    print(f"The next window's pitch differs by a median of {np.nanmedian(later):.0f} standard errors")
+    print(
+        f"The next window's pitch differs by a median of {np.nanmedian(later):.0f} standard errors"
+    )
 
 
 if __name__ == "__main__":

@@ -24,9 +24,10 @@ from chirplike.estimate.refine import ROUGH, refine
 Proposer = Callable[[np.ndarray], tuple[Kind, np.ndarray]]
 
 _LEAST_STANDARD_ERRORS = 4  # of an amplitude
-# A component that lies on a stronger one only mends its shape, which is worth a row down to here.
-_MENDING_LEVEL = 0.01
-_OVERLAPPING = 0.1
+# A component that lies on a stronger one mostly mends its shape, so it needs this share of the
+# strongest to be worth a row. A chirplet can take almost any shape, so it needs more.
+_MENDING_LEVEL, _MENDING_LEVEL_OF_CHIRPLETS = 0.01, 0.1
+_OVERLAPPING = 0.5
 _LOOK_AHEAD = 2
 _COLOURED = 0.3  # correlation of neighbouring samples
 
@@ -99,7 +100,8 @@ def _is_resolved(trial: Description, before: Description) -> bool:
 def _can_be_told_apart(trial: Description, before: Description) -> bool:
     """From one another, from a trend, and from a blemish on a stronger component."""
     gain = min(before.sse - trial.sse, trial.gains[-1])
-    mends = gain < _MENDING_LEVEL * trial.energies.max() and _overlaps(trial).max() > _OVERLAPPING
+    level = _MENDING_LEVEL_OF_CHIRPLETS if trial.kinds[-1] == Kind.CHIRPLET else _MENDING_LEVEL
+    mends = gain < level * trial.energies.max() and _overlaps(trial).max() > _OVERLAPPING
     apart = trial.linear.inflation.max() <= CROWDED and _cycles(trial).min() >= 1
     return bool(apart and not mends and gain > LEVEL * trial.trendless_energy())
 

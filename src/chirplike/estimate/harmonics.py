@@ -38,9 +38,9 @@ def harmonic_series(problem: Problem, low: float, high: float) -> Description:
         if low <= pitch(series) <= high and series.linear.inflation.max() <= CROWDED
     ]
     best = min(inside or [_counted(replace(blank, rates=starts[:1]))], key=_cost)
+    best = _counted(_in_best_octave(best.with_best_trend(), low, high))
     if fixed is not None:
         return replace(best, harmonics=fixed).refined().with_best_trend()
-    best = _counted(_in_best_octave(best.with_best_trend(), low, high))
     if not inside or not _stands_out(best):
         return replace(nothing, tried=[nothing.row, best.row])
     # The series is complete at the Nyquist frequency; only the user's limit can cut it short.

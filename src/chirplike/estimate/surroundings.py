@@ -34,10 +34,9 @@ class Surroundings:
         return power @ self.spectrum / power.sum(axis=1) * np.maximum(louder, 1.0)
 
 
-
 def first_order_fit(residuals: np.ndarray, floor: float) -> tuple[float, float]:
     """The coefficient and the innovations' sum of squares of AR(1), with white noise added."""
     earlier, later = residuals[:-1], residuals[1:]
     total = float(earlier @ earlier + later @ later) / 2 + floor
     correlation = float(earlier @ later) / total
-    return correlation, total * (1 - correlation**2)
+    return correlation, max(total * (1 - correlation**2), floor)

@@ -5,9 +5,12 @@ They are ordered (a₁, b₁, a₂, b₂, …), then the terms of the trend, the
 
 import numpy as np
 
-from chirplike.components import Estimate, Kind
+from chirplike.components import Estimate, Kind, local_times
 from chirplike.design import jacobian
 from chirplike.infer.sandwich import Uncertainty, sandwich
+
+_LEAST_SAY = 0.01
+_SIGNIFICANCE = 0.01
 
 
 def layout(kinds: np.ndarray, terms: int, harmonics: int = 1) -> np.ndarray:
@@ -30,4 +33,43 @@ def uncertainty(estimate: Estimate, terms: int, steady: bool = False) -> Uncerta
     members = np.zeros((k + terms, derivatives.shape[1]))
     np.put_along_axis(members[:k], places, 1.0, axis=1)
     members[k:, 2 * k : 2 * k + terms] = np.eye(int(terms))
-    return sandwich(derivatives, estimate.residuals, members, steady=steady)
+    errors = sandwich(derivatives, estimate.residuals, members, steady=steady)
+    if estimate.harmonics > 1:
+        of_phase = places[0, 2:][: Kind.HARMONIC.phase_rates]
+        for signal, covariance in enumerate(errors.covariance):
+            excess = _disagreement(estimate, signal, derivatives[signal]) - 1
+            # The amplitudes share in the pitch's error as far as they depend on it.
+            shared = covariance[:, of_phase]
+            scale = np.sqrt(shared[of_phase].diagonal()) + 1e-150
+            loadings = shared / scale
+            correlation = loadings[of_phase] / scale[:, None]
+            covariance += excess * loadings @ np.linalg.pinv(correlation) @ loadings.T
+    return errors
+
+
+def _disagreement(estimate: Estimate, signal: int, derivatives: np.ndarray) -> float:
+    """The variance of the harmonics' own pitches as a multiple of what the noise explains.
+
+    Jitter and moving formants shift a real voice's harmonics in ways that no noise model foresees.
+    This is the reduced χ² of their offsets from the series, or 1 unless that is significant.
+    """
+    from scipy.special import chdtri
+
+    (a, b), residuals = estimate.amplitudes[signal].T, estimate.residuals[signal][None]
+    information = (a * a + b * b) * np.arange(1, len(a) + 1) ** 2
+    # All but the weightiest of those that have a say in the pitch.
+    rows = np.argsort(-information)[1 : np.sum(information > _LEAST_SAY * information.sum())]
+    if not rows.size or len(derivatives) + rows.size > residuals.size // 2:
+        return 1.0
+    tau = local_times(estimate.rates[signal, 0], np.arange(1.0, residuals.size + 1))
+    offsets = tau * (
+        b[rows, None] * derivatives[2 * rows] - a[rows, None] * derivatives[2 * rows + 1]
+    )
+    freed = np.vstack([offsets, derivatives])
+    freed /= np.linalg.norm(freed, axis=1, keepdims=True) + 1e-150
+    shifts = np.linalg.lstsq(freed @ freed.T, freed @ residuals[0])[0]
+    left = residuals - shifts @ freed
+    covariance = sandwich(freed[None], left, np.ones((1, len(freed)))).covariance[0]
+    own = slice(rows.size)
+    chi_square = shifts[own] @ np.linalg.lstsq(covariance[own, own], shifts[own])[0]
+    return chi_square / rows.size if chi_square > chdtri(rows.size, _SIGNIFICANCE) else 1.0

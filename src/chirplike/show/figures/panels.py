@@ -128,10 +128,10 @@ def _drawable(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _frame_length(fit: Fit) -> int:
-    """A quarter of the window, or less where the strongest sweep would smear over it."""
+    """Long enough to part neighbouring tones, unless the strongest sweep would smear over it."""
     amplitudes, beta = fit.stacked("amplitude", "beta").T
     sweep = abs(beta[amplitudes.argmax()]) if fit.p and not fit.q else 0.0
-    return max(8, round(min(fit.n // 4, max(fit.n / 16, 4 / np.sqrt(sweep + 1e-30)))))
+    return max(8, round(min(0.6 * fit.n, max(fit.n / 16, 4 / np.sqrt(sweep + 1e-30)))))
 
 
 def _detrended(fit: Fit) -> np.ndarray:
