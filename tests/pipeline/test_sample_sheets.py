@@ -58,3 +58,9 @@ def test_a_stated_encoding(tmp_path, name, page):
     assert entries(tmp_path, text, sample_sheet_encoding=page)[0]["name"] == name
     with pytest.raises(InputError, match="cannot be read as 'klingon'"):
         entries(tmp_path, text, page, sample_sheet_encoding="klingon")
+
+
+def test_a_point_that_may_separate_thousands(tmp_path):
+    with pytest.warns(ChirplikeWarning, match="line 2: took the sample_rate '44.100' for 44.1"):
+        entries(tmp_path, "path;sample_rate\na.wav;44.100\n")
+    assert entries(tmp_path, "path;sample_rate\na.wav;44.1\n")[0]["options"]["sample_rate"] == 44.1

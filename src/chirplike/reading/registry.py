@@ -7,6 +7,7 @@ from chirplike.reading.arrays import matlab, npy
 from chirplike.reading.audio import ffmpeg, sndfile
 from chirplike.reading.common.source import HEAD_BYTES, Format
 from chirplike.reading.described import (
+    array_literal,
     audacity,
     audacity_bare,
     labview,
@@ -31,8 +32,10 @@ FORMATS = (
     rigol.FORMAT,
     tektronix.FORMAT,
     r_printout.FORMAT,
+    r_printout.MATRIX_FORMAT,
     matlab_display.FORMAT,
     audacity_bare.FORMAT,
+    array_literal.FORMAT,
 )
 
 

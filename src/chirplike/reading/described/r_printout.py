@@ -1,6 +1,7 @@
-"""A vector as R prints it: "[1] 0.1 0.2", with the position of each line's first value."""
+"""What R prints: a vector, "[1] 0.1 0.2", or a matrix, whose rows begin "[1,]"."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 from chirplike.errors import InputError
@@ -8,9 +9,12 @@ from chirplike.reading.common.decoding import head_text
 from chirplike.reading.common.source import Format, Remarks, Selection, Source
 from chirplike.reading.described.stated_table import printout_source
 from chirplike.reading.tables.splitting import Line
+from chirplike.reading.tables.text_file import open_text
 
 _POSITION = re.compile(r"^[ \t]*\[(\d+)\]\s", re.MULTILINE)
 _MARK = re.compile(rf'{_POSITION.pattern}\s*"?-?(\d|NA|Inf)', re.MULTILINE)
+_MATRIX_ROW = re.compile(r"^[ \t]*\[\d+,\]", re.MULTILINE)
+_MATRIX_COLUMN = re.compile(r"\[,(\d+)\]")
 
 
 def _value_lines(lines: list[Line]) -> list[Line]:
@@ -34,4 +38,12 @@ def open_r_printout(file: Path, selection: Selection, remarks: Remarks) -> Sourc
     return printout_source(file, _value_lines, selection, remarks)
 
 
+def _matrix_lines(lines: list[Line]) -> list[Line]:
+    return [(n, _MATRIX_COLUMN.sub(r"V\1", _MATRIX_ROW.sub("", line))) for n, line in lines]
+
+
+MATRIX_FORMAT = Format(
+    lambda head, _: bool(_MATRIX_ROW.search(head_text(head))),
+    partial(open_text, undecorated=_matrix_lines),
+)
 FORMAT = Format(lambda head, _: bool(_MARK.search(head_text(head))), open_r_printout)

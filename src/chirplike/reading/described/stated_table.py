@@ -36,7 +36,7 @@ def stated_source(
             )
     columns = [[cells[i] if i < len(cells) else "" for _, cells in rows] for i in range(width)]
     layout = Layout(names, columns, lambda index: f"line {rows[index][0]}", [])
-    return layout_source(layout, comments, "\t", selection, remarks)
+    return layout_source(layout, comments, selection, remarks, is_sheet=False)
 
 
 def printout_source(

@@ -32,7 +32,7 @@ class Layout:
 
 def find_layout(rows: list[Row], comments: list[Line], separator: str | None) -> Layout:
     """Lay out a table. `separator` is None for a sheet, whose rows may be of any width."""
-    probe = [row for row in _spread(rows) if any(map(is_value, row[1]))]
+    probe = [row for row in rows[:: max(1, len(rows) // _PROBE_ROWS)] if any(map(is_value, row[1]))]
     if not probe:
         example = f" (line {rows[-1][0]} has {quoted(' '.join(rows[-1][1]))})" if rows else ""
         raise InputError(
@@ -63,7 +63,8 @@ def find_layout(rows: list[Row], comments: list[Line], separator: str | None) ->
     lines = [line for line, _ in body]
     names = _names(above, columns, separator)
     # The name of a lone column may as well be a title.
-    titles = [row for row in rows[:first] if width == 1 or not _gives_names(row[1], names)]
+    heading = " ".join(names) if width > 1 else ""
+    titles = [row for row in rows[:first] if any(c.strip("()[]") not in heading for c in row[1])]
     return Layout(names, columns, lambda index: f"line {lines[index]}", lines, _as_lines(titles))
 
 
@@ -77,15 +78,6 @@ def flattened(rows: list[Row]) -> Layout:
 
 def _as_lines(rows: list[Row]) -> list[Line]:
     return [(line, " ".join(filter(None, cells))) for line, cells in rows]
-
-
-def _gives_names(cells: list[str], names: list[str]) -> bool:
-    heading = " ".join(names)
-    return all(cell.strip("()[]") in heading for cell in cells)
-
-
-def _spread(rows: list[Row]) -> list[Row]:
-    return rows[:: max(1, len(rows) // _PROBE_ROWS)]
 
 
 def _trimmed(cells: list[str]) -> list[str]:

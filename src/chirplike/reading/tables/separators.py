@@ -1,11 +1,12 @@
 """Find what separates the numbers in a text file."""
 
 import re
-from itertools import pairwise
+
+import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.reading.common.faults import quoted
-from chirplike.reading.tables.numerals import is_number, is_value
+from chirplike.reading.tables.numerals import is_number, is_value, to_numbers
 from chirplike.reading.tables.splitting import DELIMITERS, SPACES, Line, split_line
 
 _QUOTED = re.compile(r'"[^"]*"')
@@ -98,7 +99,8 @@ def _commas_are_in_numbers(
         return True
 
     before_comma = [token.partition(",")[0] for token in decimals]
-    if _counts_upward(before_comma) or decimal == ".":
+    steps = np.diff(to_numbers(before_comma, "."))
+    if (len(steps) > 1 and np.all(steps > 0)) or decimal == ".":  # an index, then the samples
         return False
     if header is not None:
         return len(split_line(header, ",")) != 2
@@ -109,10 +111,3 @@ def _commas_are_in_numbers(
         f"line {number}: {quoted(line)} may be one number or two columns. At the top, add the "
         "line '# decimal: comma' for one number, or 'sep=,' for two columns."
     )
-
-
-def _counts_upward(cells: list[str]) -> bool:
-    try:
-        return len(cells) > 2 and all(float(a) < float(b) for a, b in pairwise(cells))
-    except ValueError:
-        return False

@@ -44,18 +44,14 @@ def grid_source(
         remarks.notes.append("read all values, line by line, as one signal")
     else:
         layout = find_layout(rows, comments.lines, separator)
-    return layout_source(layout, comments, separator, selection, remarks)
+    return layout_source(layout, comments, selection, remarks, is_sheet=separator is None)
 
 
 def layout_source(
-    layout: Layout,
-    comments: Comments,
-    separator: str | None,
-    selection: Selection,
-    remarks: Remarks,
+    layout: Layout, comments: Comments, selection: Selection, remarks: Remarks, is_sheet: bool
 ) -> Source:
     remarks.notes[:0] = comments.notes
-    columns = _columns(layout, comments.decimal, separator)
+    columns = _columns(layout, comments.decimal, is_sheet)
     signal, timing = choose_signal(columns, selection, layout.place, remarks)
     cells = layout.columns[signal.number - 1]
     values = signal.values
@@ -73,10 +69,10 @@ def layout_source(
     return array_source(values, *reconciled(stated, timing, remarks))
 
 
-def _columns(layout: Layout, declared: str | None, separator: str | None) -> list[Column]:
+def _columns(layout: Layout, declared: str | None, is_sheet: bool) -> list[Column]:
     fallback = declared or proven_mark(chain(*(c[:_PROBE_CELLS] for c in layout.columns)))
-    if separator is None:
-        fallback = fallback or ("." if not any("," in c[0] for c in layout.columns) else None)
+    if is_sheet and not any("," in cells[0] for cells in layout.columns):
+        fallback = fallback or "."
     columns = []
     for number, (name, cells) in enumerate(zip(layout.names, layout.columns, strict=True), 1):
         probe = [cell for cell in cells[:: max(1, len(cells) // _PROBE_CELLS)] if cell]

@@ -1,13 +1,13 @@
 """Signals saved as text."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from chirplike.errors import InputError
 from chirplike.reading.common.decoding import decode_file
 from chirplike.reading.common.source import Format, Remarks, Selection, Source
 from chirplike.reading.tables.comments import COMMENT, Comments
-from chirplike.reading.tables.literals import plain_lines
 from chirplike.reading.tables.separators import detect_separator
 from chirplike.reading.tables.splitting import SPACES, Line, numbered_lines, split_line, split_lines
 from chirplike.reading.tables.table_signal import grid_source
@@ -17,11 +17,16 @@ _HEADER_LINES = 50
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|%|//)\s.*")
 
 
-def open_text(file: Path, selection: Selection, remarks: Remarks) -> Source:
+def open_text(
+    file: Path,
+    selection: Selection,
+    remarks: Remarks,
+    undecorated: Callable[[list[Line]], list[Line]] = list,
+) -> Source:
+    """`undecorated` takes a format's own syntax off the lines."""
     selection.refuse_variable()
     lines, comments, declared = content_lines(read_text(file, remarks))
-    if lines:
-        lines = plain_lines(lines)
+    lines = lines and undecorated(lines)
     if not lines:
         raise InputError("there are no numbers in the file. Export the signal again.")
     separator = declared or detect_separator(lines, comments.decimal)
