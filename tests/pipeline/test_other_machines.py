@@ -65,6 +65,7 @@ def test_a_space_in_the_interpreters_path_and_a_solver_that_cannot_start(folder)
         assert "recording" in read_json(folder / results / "work/recordings/a/window.json")
 
 
+@pytest.mark.slow
 def test_a_passing_fault_fails_the_job_with_its_cause_and_the_next_run_repeats_it(folder):
     stale = 'open("tries", "a").write("x"); raise OSError(errno.ESTALE, "Stale file handle")'
     done = run(READ_ONLY, folder, status=1, env=machine_with(folder, ON_READING % stale))

@@ -7,14 +7,6 @@ SECTIONS = {
 }
 
 
-def sections_asked_for(wildcards):
-    """A page waits only for these. It keeps the others if an earlier run left them."""
-    targets = set(workflow.dag_settings.targets) or {"all"}
-    asked = {"description": True, "track": "track" in targets}
-    asked["paper"] = not targets <= {"describe", "track", "simulation"}
-    return {name: SECTIONS[name].format(**wildcards) for name in SECTIONS if asked[name]}
-
-
 rule recording_page:
     input:
         unpack(sections_asked_for),

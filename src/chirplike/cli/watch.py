@@ -32,7 +32,7 @@ class Watcher(logging.Filter):
     def __init__(self, log: Path | None, plan: Callable[[dict[str, int]], Progress]) -> None:
         super().__init__()
         self.log, self.plan = log, plan
-        self.executed = False
+        self.executed = self.interrupted = False
         self.display: Display | None = None
         self.progress: Progress | None = None
         self.failed: set[int] = set()
@@ -70,6 +70,8 @@ class Watcher(logging.Filter):
             return []
         if succeeded:
             return [] if self.progress else ["Nothing to be done: the results are up to date."]
+        if self.interrupted:
+            return ["Interrupted. The same command goes on from here."]
         if not self.failed:
             return [*self.errors[-2:], f"The run stopped early. The full log is {self.log}"]
         return [
@@ -103,6 +105,9 @@ class Watcher(logging.Filter):
 
     def _follow(self, event: Event, display: Display) -> None:
         kind = event.get("event")
+        self.interrupted |= str(event["msg"]).startswith("Terminating processes on user request")
+        if self.interrupted:  # the jobs that it ends have not failed
+            return
         if kind == "run_info" and not self.progress:
             jobs = {rule: count for rule, count in event["stats"].items() if rule != "total"}
             self.progress = self.plan(jobs)
