@@ -1,4 +1,4 @@
-"""Errors, coverage and the choice of model on known signals: python -m benchmarks.accuracy [TRIALS].
+"""Errors, coverage and auto's choices on known signals: python -m benchmarks.accuracy [TRIALS].
 
 Every fit searches from the data alone and chooses its own order.
 """

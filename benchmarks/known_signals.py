@@ -56,7 +56,7 @@ class Case:
         return np.array([self.values[place] for place in self.judged.values()])
 
     def bound(self, sigma: float) -> np.ndarray:
-        """The Cramér–Rao bound on the judged standard errors, with a constant among the unknowns."""
+        """The Cramér–Rao bound on the judged standard errors. A constant is unknown too."""
         free = [place for place in range(len(self.values)) if place not in self.pinned]
         slopes = [np.ones(N)]
         for place in free:

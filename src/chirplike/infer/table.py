@@ -7,6 +7,7 @@ import numpy as np
 
 from chirplike.components import (
     ALPHA,
+    BETA,
     DURATION_IN_DEVIATIONS,
     LAMBDA1,
     ORIGIN,
@@ -14,9 +15,8 @@ from chirplike.components import (
     RATE_POWERS,
     Estimate,
     Kind,
-    energy_moments,
     about,
-    BETA,
+    energy_moments,
     in_full,
 )
 from chirplike.infer.covariance import layout

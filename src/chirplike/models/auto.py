@@ -44,7 +44,7 @@ def choose(y: np.ndarray, settings: Settings, sample_rate: float | None) -> tupl
     numbers = _evident_harmonics(series)
     lines = len(numbers)
     if lines > 1 and _is_a_voice(series, numbers, sample_rate):
-        ground = f"the signal lies on the multiples of one pitch, of which {lines} stand clear of the noise"
+        ground = "the signal lies on the multiples of one pitch, which stand clear of the noise"
         return selected("harmonic", series), _reason("harmonic", series, ground)
 
     # One line alone has no pitch to speak of.
