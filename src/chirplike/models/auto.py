@@ -60,10 +60,7 @@ def choose(y: np.ndarray, settings: Settings, sample_rate: float | None) -> tupl
     best, *others = _ranked(found)
     ground = "no other model has a component that stands out from the noise"
     if others:
-        ground = (
-            f"it fits best for its size: it leaves {_account(found[best])}, and the next best, "
-            f"{others[0]}, leaves {_account(found[others[0]])}"
-        )
+        ground = _comparison(found[best], others[0], found[others[0]])
     return selected(best, found[best]), _reason(best, found[best], ground)
 
 
@@ -72,10 +69,17 @@ def _reason(name: str, description: Description, ground: str) -> str:
     return f"Chose the {name} model{trend}, because {ground}."
 
 
-def _account(description: Description) -> str:
-    share = max(description.sse / description.trendless_energy(), 1e-6)
+def _comparison(best: Description, name: str, rival: Description) -> str:
+    def left(description: Description) -> str:
+        share = max(description.sse / description.trendless_energy(), 1e-6)
+        return f"{float(f'{100 * share:.2g}'):g}%"
+
+    if left(best) == left(rival) and best.parameters < rival.parameters:
+        return f"it is the simplest that fits: the next best, {name}, is larger and no better"
     return (
-        f"{float(f'{100 * share:.2g}'):g}% of the variance with {description.parameters} parameters"
+        f"it fits best for its size: with {best.parameters} parameters it leaves {left(best)} of "
+        f"the variance{' about the trend' * (best.terms > 1)}, where the next best, {name}, "
+        f"leaves {left(rival)} with {rival.parameters}"
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from chirplike.components import envelopes, frequencies
 from chirplike.estimate.objective import CROWDED, LinearFit
+from chirplike.infer.sandwich import t_quantile
 
 if TYPE_CHECKING:
     from chirplike.results.fit import Fit
@@ -21,8 +22,8 @@ def unresolved_groups(fit: "Fit") -> list[list[int]]:
     if not fit.component_rows or estimate.harmonics > 1:
         return []
     inflation = LinearFit.at(estimate.residuals, estimate.rates, fit.terms).inflation[0]
-    amplitudes, errors = fit.stacked("amplitude", "amplitude_se").T
-    doubtful = np.flatnonzero((inflation > CROWDED) | (amplitudes < 2 * errors))
+    amplitudes, errors, dof = fit.stacked("amplitude", "amplitude_se", "dof").T
+    doubtful = np.flatnonzero((inflation > CROWDED) | (amplitudes < t_quantile(0.95, dof) * errors))
     if not doubtful.size:
         return []
 

@@ -23,7 +23,7 @@ _FAINTEST_DRAWN = 0.1  # of a component's own peak
 def time_axis(fit: Fit) -> tuple[np.ndarray, str]:
     t = np.arange(1, fit.n + 1)
     if (scale := Scale.of(fit)).time_unit:
-        return t / scale.samples, f"Time ({scale.time_unit}s)"
+        return t / scale.samples, f"Time in the window ({scale.time_unit}s)"
     return (1000 * t / fit.sample_rate, "Time (ms)") if fit.sample_rate else (t, "Time (samples)")
 
 
@@ -57,7 +57,7 @@ def draw_autocorrelation(axes: Axes, fits: Sequence[Fit]) -> None:
         axes.plot(times[:lags], sums[1:] / (sums[0] or 1), linewidth=1, **MODEL_STYLE[fit.model])
     band = 1.96 / np.sqrt(n)
     axes.axhspan(-band, band, color="#DDDDDD", label="95% band for white noise")
-    tidy(axes, label.replace("Time", "Lag"), "Autocorrelation")
+    tidy(axes, "Lag " + label[label.index("(") :], "Autocorrelation")
 
 
 def draw_residual_spectra(axes: Axes, fits: Sequence[Fit]) -> None:
