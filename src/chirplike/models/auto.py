@@ -20,6 +20,7 @@ _HIGHEST_VOICE_HZ = 4200  # the top of a piano
 _MANY_LINES, _SHARE_OF_MANY, _SHARE_OF_FEW = 5, 0.5, 0.85
 _JITTER = 0.03  # how far a voice spreads a harmonic, as a share of its frequency
 _STRAY_SHARE = 0.1
+_SKIRT = 10**-2.5  # a line this far below the strongest may be only the skirt of a broad one
 
 
 def check(settings: Settings) -> None:
@@ -101,9 +102,11 @@ def _is_a_voice(series: Description, numbers: np.ndarray, sample_rate: float | N
     if sample_rate and pitch(series) * sample_rate / (2 * math.pi) > _HIGHEST_VOICE_HZ:
         return False
     # A low enough pitch has a harmonic near any few tones, but not at low or adjacent numbers.
-    adjacent = np.sum(np.diff(numbers) == 1)
-    dense = numbers[1] == 2 or np.sum(numbers <= 6) > 2 or adjacent > 2
-    share = _SHARE_OF_MANY if adjacent > 1 or len(numbers) >= _MANY_LINES else _SHARE_OF_FEW
+    strong = numbers[series.energies[numbers - 1] > _SKIRT * series.energies.max()]
+    adjacent = np.sum(np.diff(strong) == 1)
+    lowest_two = numbers[1] == 2 and series.energies.argmax() < 2
+    dense = lowest_two or np.sum(strong <= 6) > 2 or adjacent > 2
+    share = _SHARE_OF_MANY if adjacent > 1 or len(strong) >= _MANY_LINES else _SHARE_OF_FEW
     explained = series.sse < (1 - share) * series.trendless_energy()
     return bool(dense and explained and not _has_stray_tone(series))
 
