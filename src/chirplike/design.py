@@ -60,8 +60,9 @@ def row_sums(design: np.ndarray, coefficients: np.ndarray, k: int) -> np.ndarray
     return coefficients.reshape(count, k, 1, width) @ waves
 
 
+@lru_cache(maxsize=256)
 def harmonic_numbers(k: int, harmonics: int) -> np.ndarray:
-    """h for each of the k·H amplitudes, as a column."""
+    """h for each of the k·H amplitudes, as a column. Shared: do not write to it."""
     return (np.arange(k * harmonics) % harmonics + 1.0)[:, None]
 
 

@@ -123,9 +123,9 @@ def _has_own_harmonics(series: Description, factor: int) -> bool:
     # Weak ones are judged by what the higher pitch would leave: a dense comb takes noise too.
     left = Surroundings(series.residuals + waves[spare].sum(axis=0), series.problem.floor)
     own = spare & prominent(series, left.variance_for(waves))
-    if own.any() and energies.argmax() >= _FEW_HARMONICS:
-        # Among many harmonics, one alone could be hum or a ringing formant.
-        own[np.argmax(energies * own)] = False
+    loudest = np.argmax(energies * own)
+    if max(loudest, energies.argmax()) >= _FEW_HARMONICS:
+        own[loudest] = False  # past the first few, one alone could be hum or a ringing formant
     return hold(_LEAST_SHARE, own)
 
 

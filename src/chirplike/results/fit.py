@@ -135,7 +135,7 @@ class Fit:
     def predict(self, t: Any) -> np.ndarray:
         """The fitted signal at times `t`, counted in samples: the data stand at 1 … n."""
         times = np.asarray(t, dtype=float)
-        wave = waveform(self.component_rates, self.stacked("a", "b"), times, self.n)
+        wave = waveform(self._rates, self.stacked("a", "b"), times, self.n)
         return wave + self.trend_at(times)
 
     def conf_int(self, level: float = 0.95) -> "DataFrame":
@@ -236,16 +236,21 @@ class Fit:
     @cached_property
     def component_rates(self) -> np.ndarray:
         """All six for each component, a harmonic too: shape (p + q, 6)."""
-        return in_full(self.stacked(*RATE_NAMES[: None if self.kind.has_envelope else 2]))
+        return in_full(self._rates)
+
+    @property
+    def _rates(self) -> np.ndarray:
+        return self.stacked(*RATE_NAMES[: None if self.kind.has_envelope else 2])
 
     @property
     def estimate(self) -> Estimate:
         """As the numerics take it, with amplitudes in multiples of the samples' range."""
         rows = slice(1 if model_named(self.model).has_pitch else None)
         kinds = [Kind[row["kind"].upper()] for row in self.component_rows[rows]]
-        rates = self.component_rates[rows, : None if self.kind.has_envelope else 2]
         unit = float(np.ptp(self.samples))
-        return Estimate.single(kinds, rates, self.stacked("a", "b") / unit, self.residuals / unit)
+        return Estimate.single(
+            kinds, self._rates[rows], self.stacked("a", "b") / unit, self.residuals / unit
+        )
 
     def trend_at(self, t: np.ndarray) -> np.ndarray:
         coefficients = [self.constant or 0.0, *(row["coefficient"] for row in self.trend_rows)]
