@@ -15,7 +15,7 @@ NEWEST_WITH_WHEELS = (3, 13)
 def borrow_wheel(python_version: str) -> None:
     pins = Path(__file__).with_name("requirements.txt").read_text(encoding="utf-8").split()
     pin = next(pin for pin in pins if pin.startswith("immutables=="))
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip = [sys.executable, "-m", "pip", "install", "-qq", "--disable-pip-version-check"]
     pip += ["--no-deps", "--only-binary", ":all:", "--python-version", python_version]
     subprocess.run([*pip, "--upgrade", "--target", sysconfig.get_path("platlib"), pin], check=True)
 
