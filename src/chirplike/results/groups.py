@@ -23,7 +23,9 @@ def unresolved_groups(fit: "Fit") -> list[list[int]]:
         return []
     inflation = LinearFit.at(estimate.residuals, estimate.rates, fit.terms).inflation[0]
     amplitudes, errors, dof = fit.stacked("amplitude", "amplitude_se", "dof").T
-    doubtful = np.flatnonzero((inflation > CROWDED) | (amplitudes < t_quantile(0.95, dof) * errors))
+    # A sequential fit leaves some of the signal in its residual, which swells all its errors.
+    widest = amplitudes if fit.method == "joint" else np.ptp(fit.samples)
+    doubtful = np.flatnonzero((inflation > CROWDED) | (t_quantile(0.95, dof) * errors > widest))
     if not doubtful.size:
         return []
 
