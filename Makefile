@@ -6,7 +6,8 @@ ARGS ?=
 BIN := .venv/bin
 BENCH := .venv-bench/bin
 # Twice quiet: errors only. Some indexes make pip warn once for every package.
-PIP := -m pip install --quiet --quiet --disable-pip-version-check
+# Twice quiet: only errors are shown.
+PIP := -m pip install --quiet --quiet --quiet --disable-pip-version-check
 
 .PHONY: reproduce install test test-slow test-slurm lint bench
 

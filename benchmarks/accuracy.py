@@ -64,7 +64,9 @@ def harminv_errors(snr_db: float, trials: int) -> np.ndarray:
     errors = []
     for _ in range(trials):
         y = clean + sigma_for(clean, snr_db) * noise(rng, "white")
-        command = ["harminv", "-t", str(1 / RATE), "-Q", "0", "-E", "1e9", "-e", "1e9", "300-2000"]
+        # It does best over the whole band, and with no mode filtered out.
+        command = ["harminv", "-t", str(1 / RATE), "-Q", "0", "-E", "1e9", "-e", "1e9"]
+        command += ["--", f"{-RATE / 2}-{RATE / 2}"]
         text = subprocess.check_output(command, input="\n".join(map(str, y)), text=True)
         modes = np.array([line.split(",")[:2] for line in text.splitlines()[1:]], float)
         errors.append(
