@@ -1,8 +1,8 @@
 """What this process has used, to hold against a rule's resources."""
 
 import math
+import os
 import re
-import time
 from pathlib import Path
 
 
@@ -14,4 +14,5 @@ def peak_mb() -> float:
 
 
 def usage_line() -> str:
-    return f"Used {time.process_time():.1f} s of CPU and {peak_mb():.0f} MB."
+    seconds = sum(os.times()[:4])  # with those of its finished workers
+    return f"Used {seconds:.1f} s of CPU and {peak_mb():.0f} MB."
