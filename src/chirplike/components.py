@@ -150,6 +150,12 @@ def frequencies(rates: np.ndarray, t: np.ndarray) -> np.ndarray:
     return alpha + tau * (2 * beta + 3 * tau * gamma)
 
 
+def aliased_cycles(rates: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """The frequencies in cycles per sample, from 0 to ½, as they appear in the data."""
+    cycles = frequencies(rates, t) / (2 * np.pi)
+    return np.abs(cycles - np.rint(cycles))
+
+
 def envelopes(rates: np.ndarray, n: int, t: np.ndarray | None = None) -> np.ndarray:
     """At the times t, by default those of the window, within which each peaks at 1."""
 

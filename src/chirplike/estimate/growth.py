@@ -9,9 +9,9 @@ from chirplike import progress
 from chirplike.components import (
     DURATION_IN_DEVIATIONS,
     Kind,
+    aliased_cycles,
     energy_moments,
     envelopes,
-    frequencies,
     in_full,
     time_powers,
 )
@@ -109,10 +109,10 @@ def _can_be_told_apart(trial: Description, before: Description) -> bool:
 def _tracks(description: Description) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each component's frequency and share of its energy at each time, and its duration."""
     n, rates = description.problem.n, in_full(description.rates)
-    turns = frequencies(rates, time_powers(n)[0]) / (2 * np.pi)
+    turns = aliased_cycles(rates, time_powers(n)[0])
     energy = envelopes(rates, n) ** 2
     durations = DURATION_IN_DEVIATIONS * energy_moments(rates, n)[1]
-    return np.abs(turns - np.rint(turns)), energy / energy.sum(axis=1, keepdims=True), durations
+    return turns, energy / energy.sum(axis=1, keepdims=True), durations
 
 
 def _cycles(description: Description) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chirplike.components import envelopes, frequencies
+from chirplike.components import aliased_cycles, envelopes
 from chirplike.estimate.objective import CROWDED, LinearFit
 from chirplike.infer.sandwich import t_quantile
 
@@ -41,5 +41,4 @@ def unresolved_groups(fit: "Fit") -> list[list[int]]:
 
 def tracks(fit: "Fit", t: np.ndarray) -> np.ndarray:
     """Each component's frequency in cycles per sample, aliased as in the data: (k, len(t))."""
-    cycles = frequencies(fit.component_rates, t) / (2 * np.pi)
-    return np.abs(cycles - np.rint(cycles))
+    return aliased_cycles(fit.component_rates, t)
