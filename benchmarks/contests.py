@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from benchmarks import baselines
-from chirplike import bundle
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.estimate.sequential import SequentialFits
-from chirplike.fitting import fit_recording
+from chirplike.fitting.entry import fit_recording
+from chirplike.inputs.recording import Recording
+from chirplike.inputs.settings import Settings
 from chirplike.paper.simulation.study import Cell
-from chirplike.recording import Recording
 from chirplike.search.plan import plan_for
 from chirplike.search.quadratics import QuadraticLattice
 from chirplike.search.scan import fft_in_place, scan
-from chirplike.settings import Settings
-from chirplike.threads import threaded_map, using_threads
+from chirplike.support import bundle
+from chirplike.support.threads import threaded_map, using_threads
 
 Work = Callable[[], Any]
 PAPER_SIGNAL = ((10, 10, 1.5, 0), (10, 10, 0, 0.1), (8, 8, 2.5, 0), (8, 8, 0, 0.2))

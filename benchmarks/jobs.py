@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import soundfile
 
-from chirplike import bundle
+from chirplike.support import bundle
 
 RATE = 44_100
 # Through a shell that stays, because a process inherits the peak memory of the one it replaces.

@@ -18,7 +18,7 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.contests import PAPER_SIGNAL, Work, contests, fit_once, noise
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.paper.simulation.study import Cell
 from chirplike.pipeline.usage import peak_mb
 from chirplike.search import chirps, quadratics

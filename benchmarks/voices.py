@@ -14,7 +14,7 @@ import numpy as np
 import parselmouth
 
 import chirplike
-from chirplike.components import Kind, about, waveform
+from chirplike.core.components import Kind, about, waveform
 from chirplike.estimate.objective import LinearFit
 from chirplike.estimate.refine import FINE, refine
 from chirplike.infer.covariance import layout, uncertainty

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import numpy as np
 
-from chirplike import bundle
-from chirplike.files import read_json, write_csv, write_json
-from chirplike.fitting import fit_recording
+from chirplike.fitting.entry import fit_recording
+from chirplike.inputs.settings import Settings
 from chirplike.models import AUTO
 from chirplike.paper.harmonic_rival import harmonic_measures
 from chirplike.pipeline.job import Snakemake, isolated
 from chirplike.pipeline.stages import read_recording
-from chirplike.settings import Settings
 from chirplike.show.finding import description_row
 from chirplike.show.pages.description import description_section, draw_description
+from chirplike.support import bundle
+from chirplike.support.files import read_json, write_csv, write_json
 
 
 def main(job: Snakemake) -> None:

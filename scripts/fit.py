@@ -1,9 +1,9 @@
 """Turn the selected estimates into saved fits with standard errors. Nothing is searched again."""
 
-from chirplike.fitting import assemble
+from chirplike.fitting.entry import assemble
 from chirplike.pipeline.job import Snakemake, isolated, read_result
 from chirplike.pipeline.stages import read_recording, selection_from
-from chirplike.threads import using_threads
+from chirplike.support.threads import using_threads
 
 
 def main(job: Snakemake) -> None:

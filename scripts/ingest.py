@@ -3,10 +3,10 @@
 import hashlib
 from pathlib import Path
 
-from chirplike.files import write_json
+from chirplike.inputs.settings import checked_samples
 from chirplike.pipeline.job import Snakemake, isolated, without_folder
 from chirplike.reading import envelope, read
-from chirplike.settings import checked_samples
+from chirplike.support.files import write_json
 
 
 def main(job: Snakemake) -> None:

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from chirplike.files import read_json, write_json
 from chirplike.pipeline.job import Snakemake, logged
 from chirplike.pipeline.stages import read_fits
 from chirplike.show.figures import recording as draw
 from chirplike.show.figures.style import save
 from chirplike.show.pages.paper_fits import paper_fits_section
+from chirplike.support.files import read_json, write_json
 
 
 def main(job: Snakemake) -> None:

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from chirplike.files import read_json, write_text
 from chirplike.pipeline.job import Snakemake, logged
 from chirplike.show.pages.recording import recording_page
+from chirplike.support.files import read_json, write_text
 
 
 def main(job: Snakemake) -> None:

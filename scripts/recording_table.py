@@ -1,8 +1,8 @@
 """Gather a row from each recording into one table."""
 
-from chirplike.files import read_json, write_csv, write_json
 from chirplike.pipeline.job import Snakemake, logged
 from chirplike.pipeline.recording_table import recording_table
+from chirplike.support.files import read_json, write_csv, write_json
 
 
 def main(job: Snakemake) -> None:

@@ -1,10 +1,10 @@
 """Test one recording's residuals, and collect its rows for the tables."""
 
-from chirplike.files import write_json
 from chirplike.pipeline.job import Snakemake, isolated, read_result
 from chirplike.pipeline.outcome import outcome
 from chirplike.pipeline.stages import read_fits
-from chirplike.threads import using_threads
+from chirplike.support.files import write_json
+from chirplike.support.threads import using_threads
 
 
 def main(job: Snakemake) -> None:

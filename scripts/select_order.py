@@ -1,9 +1,9 @@
 """Search both models' orders with both estimators, and keep the fits at the chosen ones."""
 
-from chirplike.files import write_json
 from chirplike.pipeline.job import Snakemake, isolated
 from chirplike.pipeline.searches import search_paper_models
 from chirplike.pipeline.stages import read_recording
+from chirplike.support.files import write_json
 
 
 def main(job: Snakemake) -> None:

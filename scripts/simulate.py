@@ -4,11 +4,11 @@ import io
 
 import numpy as np
 
-from chirplike.files import write_bytes
 from chirplike.paper.simulation.replicates import run_replicates
 from chirplike.paper.simulation.study import Cell
 from chirplike.pipeline.job import Snakemake, logged
-from chirplike.threads import using_threads
+from chirplike.support.files import write_bytes
+from chirplike.support.threads import using_threads
 
 
 def main(job: Snakemake) -> None:

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from chirplike.files import write_csv, write_text
 from chirplike.paper.simulation import statistics, verification
 from chirplike.paper.simulation.study import labelled_cells
 from chirplike.paper.simulation.tables import simulation_latex, verification_latex
 from chirplike.pipeline.job import Snakemake, logged
-from chirplike.threads import using_threads
+from chirplike.support.files import write_csv, write_text
+from chirplike.support.threads import using_threads
 
 
 def main(job: Snakemake) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from chirplike.files import read_json, write_csv, write_json, write_text
 from chirplike.infer.table import columns
 from chirplike.paper import speech_tables as tables
 from chirplike.pipeline.job import Snakemake, logged
 from chirplike.show.pages.report import order_row
+from chirplike.support.files import read_json, write_csv, write_json, write_text
 
 
 def main(job: Snakemake) -> None:

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from chirplike.files import write_json
 from chirplike.pipeline.job import Snakemake, isolated, without_folder
 from chirplike.show.pages.track import track_section
 from chirplike.show.track_folder import write_folder
 from chirplike.show.track_summary import summary_row
-from chirplike.threads import using_threads
+from chirplike.support.files import write_json
+from chirplike.support.threads import using_threads
 from chirplike.tracking.following import track_file
 from chirplike.tracking.settings import TrackSettings
 

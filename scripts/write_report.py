@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from chirplike.files import read_json, write_text
 from chirplike.paper.report import Reproduction, reproduction_page
 from chirplike.paper.simulation.tables import read_rows
 from chirplike.pipeline.job import Snakemake, logged
 from chirplike.show.pages.report import Entry, report_page
+from chirplike.support.files import read_json, write_text
 
 
 def main(job: Snakemake) -> None:

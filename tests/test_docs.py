@@ -11,9 +11,9 @@ import soundfile
 from runs import CHIRPLIKE, run
 from signals import ROOT, noise, wave
 
-from chirplike import bundle
 from chirplike.infer.table import columns
 from chirplike.paper.simulation import statistics, verification
+from chirplike.support import bundle
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # Blocks marked sh or python are run. Those marked console install things or need a cluster.

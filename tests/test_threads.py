@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from chirplike.threads import threaded_map, using_threads
+from chirplike.support.threads import threaded_map, using_threads
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 from chirplike.errors import ChirplikeWarning, InputError
 
 if TYPE_CHECKING:
-    from chirplike.fitting import fit
+    from chirplike.fitting import fit, rate_periodogram
+    from chirplike.inputs.recording import Recording
     from chirplike.loading import load
-    from chirplike.periodogram import rate_periodogram
     from chirplike.reading import read
-    from chirplike.recording import Recording
     from chirplike.results.fit import Fit
     from chirplike.tracking.following import track
     from chirplike.tracking.result import Track
@@ -35,12 +34,12 @@ __all__ = [
 # Loaded on first use, so that `chirplike --help` and small workflow jobs start quickly.
 _HOMES = {
     "Fit": "results.fit",
-    "Recording": "recording",
+    "Recording": "inputs.recording",
     "fit": "fitting",
     "load": "loading",
     "track": "tracking.following",
     "Track": "tracking.result",
-    "rate_periodogram": "periodogram",
+    "rate_periodogram": "fitting",
     "read": "reading",
 }
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from chirplike.files import StrPath
 from chirplike.results.fit import load_fit
+from chirplike.support.files import StrPath
 from chirplike.tracking.result import load_track
 from chirplike.tracking.storage import is_track
 

@@ -10,7 +10,7 @@ from signals import ONE_COMPONENT, noise, wave
 
 import chirplike
 from chirplike.cli import console
-from chirplike.patterns import expanded
+from chirplike.support.patterns import expanded
 
 
 def test_globs_are_expanded_and_symbols_spelled_out(tmp_path):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from signals import noise, vowel, wave
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.estimate import orders
-from chirplike.settings import Settings
+from chirplike.inputs.settings import Settings
 
 KINDS = (Kind.SINUSOID, Kind.QUADRATIC)
 FAMILIES = ("voice", "fast", "slow", "equal", "mixed", "hidden")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from signals import noise
 
-from chirplike.components import Estimate, Kind, waveform
-from chirplike.design import jacobian
+from chirplike.core.components import Estimate, Kind, waveform
+from chirplike.core.design import jacobian
 from chirplike.estimate.moves import unit_moves
 from chirplike.estimate.objective import LinearFit, descent_and_hessian
 

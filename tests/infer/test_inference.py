@@ -5,7 +5,7 @@ import pytest
 from signals import ONE_COMPONENT, noise, wave
 
 import chirplike
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.infer.asymptotic import asymptotic_covariance
 from chirplike.infer.residual_tests import residual_tests
 from chirplike.paper.simulation.replicates import run_replicates

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from signals import ONE_COMPONENT, TWO_COMPONENT
 
-from chirplike.components import Estimate, Kind
+from chirplike.core.components import Estimate, Kind
 from chirplike.paper.simulation.replicates import errors_and_widths, run_replicates
 from chirplike.paper.simulation.statistics import cramer_rao_bounds, summarise
 from chirplike.paper.simulation.study import Cell

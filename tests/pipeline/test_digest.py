@@ -3,8 +3,8 @@
 import grimp
 import pytest
 
-from chirplike import bundle
 from chirplike.pipeline.workarounds.digest import code_digest, sources_of
+from chirplike.support import bundle
 
 
 def module_of(path):

@@ -9,7 +9,7 @@ import time
 import pytest
 from runs import CHIRPLIKE, numbers_in, planned, run, write_signal
 
-from chirplike.files import whole_file
+from chirplike.support.files import whole_file
 
 CONFIG = """
 recordings: [a.txt]

@@ -12,9 +12,9 @@ from runs import CHIRPLIKE, SNAKEMAKE, python_behind_a_space, run, write_signal
 from signals import ROOT
 
 import chirplike
-from chirplike.files import read_json
 from chirplike.pipeline.job import isolated
 from chirplike.pipeline.workarounds import lock
+from chirplike.support.files import read_json
 
 WINDOW = "results/work/recordings/a/window.json"
 PLAIN = ["--snakefile", ROOT / "Snakefile", WINDOW, "--cores=1", "--config", "recordings=[a.txt]"]

@@ -121,7 +121,8 @@ READ_UNDER_A_CAP = """
 import pathlib, resource, sys, warnings
 resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
-from chirplike import InputError, read
+from chirplike import InputError
+from chirplike import read
 warnings.simplefilter("ignore")
 for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     try:

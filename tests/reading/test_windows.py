@@ -7,7 +7,7 @@ import soundfile
 from scipy.io import savemat
 
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.limits import MAX_SAMPLES
+from chirplike.inputs.limits import MAX_SAMPLES
 from chirplike.reading import envelope, read
 from chirplike.reading.window.steady import steadiest_start
 

@@ -11,7 +11,7 @@ import pytest
 from signals import ONE_COMPONENT, ROOT, noise, wave
 
 import chirplike
-from chirplike import fitting
+from chirplike.fitting import entry as fitting
 
 Y = wave(ONE_COMPONENT, 100) + noise(0, 100)
 

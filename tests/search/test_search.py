@@ -5,11 +5,11 @@ import pytest
 from signals import TWO_COMPONENT, noise, vowel, wave
 
 import chirplike
-from chirplike.components import Kind, phasors
+from chirplike.core.components import Kind, phasors
 from chirplike.search.plan import plan_for
 from chirplike.search.scan import scan
 from chirplike.search.step import best_component
-from chirplike.threads import using_threads
+from chirplike.support.threads import using_threads
 
 
 def phases(rates, n):

@@ -5,7 +5,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from chirplike.bundle import PAPER_RECORDINGS
+from chirplike.support.bundle import PAPER_RECORDINGS
 from chirplike.models import PAPER_MODELS
 from chirplike.paper.simulation.study import labelled_cells
 from chirplike.pipeline.chunks import chunk_files

@@ -15,15 +15,15 @@ from typing import Any
 from chirplike.cli.console import search_progress
 from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.files import json_text, write_csv
-from chirplike.fitting import check_settings, fit_recording
-from chirplike.naming import folder_name, unused_name
+from chirplike.fitting.entry import check_settings, fit_recording
+from chirplike.inputs.settings import Settings
 from chirplike.reading import read
 from chirplike.results import storage
 from chirplike.results.fit import Fit
-from chirplike.settings import Settings
 from chirplike.show.summary import summary, tests_text
-from chirplike.threads import available_cpus
+from chirplike.support.files import json_text, write_csv
+from chirplike.support.naming import folder_name, unused_name
+from chirplike.support.threads import available_cpus
 
 _COMPONENTS_SHOWN = 12
 

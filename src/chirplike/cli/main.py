@@ -12,7 +12,7 @@ from chirplike.cli.console import spell_out_symbols
 from chirplike.cli.options import add_fit_options, add_read_options, add_search_options
 from chirplike.cli.track_options import add_track_command
 from chirplike.errors import InputError
-from chirplike.patterns import expanded
+from chirplike.support.patterns import expanded
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -4,7 +4,8 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from chirplike import limits, models
+from chirplike import models
+from chirplike.inputs import limits
 
 READ_OPTIONS = ("start", "length", "channel", "column", "variable", "sample_rate", "resample")
 SEARCH_OPTIONS = ("criterion", "rates", "max_components")

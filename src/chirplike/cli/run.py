@@ -11,12 +11,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from chirplike import bundle
 from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.cli.watch import Watcher
 from chirplike.errors import InputError
-from chirplike.files import write_json
-from chirplike.naming import printable
 from chirplike.pipeline import resources
 from chirplike.pipeline.config import load_config, parse_yaml
 from chirplike.pipeline.failures import failure_summary
@@ -25,7 +22,10 @@ from chirplike.pipeline.progress import Progress
 from chirplike.pipeline.recordings import list_recordings, reproduces_paper
 from chirplike.pipeline.workarounds import lock
 from chirplike.pipeline.workarounds.warm_start import warm_start
-from chirplike.threads import available_cpus
+from chirplike.support import bundle
+from chirplike.support.files import write_json
+from chirplike.support.naming import printable
+from chirplike.support.threads import available_cpus
 
 TARGETS = ("all", "describe", "track", "speech", "simulation")
 # With more recordings than this, a dry run's account of every job would bury its totals.

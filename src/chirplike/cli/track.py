@@ -12,11 +12,11 @@ from typing import Any
 from chirplike.cli.options import given
 from chirplike.cli.track_options import STREAM_OPTIONS, TRACK_OPTIONS
 from chirplike.errors import InputError
-from chirplike.files import write_csv
-from chirplike.naming import folder_name, unused_name
 from chirplike.reading import peek
 from chirplike.show.track_summary import ROW_COLUMNS, summary_row
-from chirplike.threads import available_cpus
+from chirplike.support.files import write_csv
+from chirplike.support.naming import folder_name, unused_name
+from chirplike.support.threads import available_cpus
 from chirplike.tracking.following import track_file
 from chirplike.tracking.parallel import ordered_map, progress_bar
 from chirplike.tracking.settings import TrackSettings

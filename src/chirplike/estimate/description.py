@@ -10,15 +10,15 @@ from functools import cached_property
 
 import numpy as np
 
-from chirplike import limits
-from chirplike.components import Estimate, Kind, about, canonical, energy_moments
-from chirplike.design import fitted_trend, row_sums
+from chirplike.core.components import Estimate, Kind, about, canonical, energy_moments
+from chirplike.core.design import fitted_trend, row_sums
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.estimate.objective import LinearFit
 from chirplike.estimate.orders import Selection
 from chirplike.estimate.refine import FINE, ROUGH, refine
 from chirplike.estimate.surroundings import Surroundings, first_order_fit
-from chirplike.settings import Settings
+from chirplike.inputs import limits
+from chirplike.inputs.settings import Settings
 
 CRITERION = "resolved"
 LEVEL = 10 ** (-limits.LEVEL_DB / 10)

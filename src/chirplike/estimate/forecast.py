@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.estimate.criteria import bic
 from chirplike.search.slow_quadratics import SlowQuadratics
 from chirplike.search.step import best_component

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from chirplike import progress
-from chirplike.components import (
+from chirplike.core.components import (
     DURATION_IN_DEVIATIONS,
     Kind,
     aliased_cycles,
@@ -15,10 +14,11 @@ from chirplike.components import (
     in_full,
     time_powers,
 )
-from chirplike.design import jacobian
+from chirplike.core.design import jacobian
 from chirplike.estimate.description import LEVEL, Description, Problem
 from chirplike.estimate.objective import CROWDED
 from chirplike.estimate.refine import ROUGH, refine
+from chirplike.support import progress
 
 # From a residual to the kind and the rates of the best component to add.
 Proposer = Callable[[np.ndarray], tuple[Kind, np.ndarray]]

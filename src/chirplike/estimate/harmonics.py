@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from chirplike.components import ALPHA, Kind, about, frequencies, time_powers
-from chirplike.design import design_matrix
+from chirplike.core.components import ALPHA, Kind, about, frequencies, time_powers
+from chirplike.core.design import design_matrix
 from chirplike.estimate.description import LEVEL, Description, Problem
 from chirplike.estimate.objective import CROWDED
 from chirplike.estimate.surroundings import Surroundings

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirplike.components import Estimate, Kind
+from chirplike.core.components import Estimate, Kind
 from chirplike.estimate.objective import LinearFit
 from chirplike.estimate.refine import FINE, ROUGH, refine
 from chirplike.search.step import best_component

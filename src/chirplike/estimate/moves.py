@@ -9,14 +9,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from chirplike.components import (
+from chirplike.core.components import (
     RATE_NAMES,
     Kind,
     envelopes,
     local_times,
     time_powers,
 )
-from chirplike.design import harmonic_numbers
+from chirplike.core.design import harmonic_numbers
 
 
 @dataclass(frozen=True)

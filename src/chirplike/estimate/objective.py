@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirplike.design import design_matrix, harmonic_numbers, rate_jacobian, row_sums
+from chirplike.core.design import design_matrix, harmonic_numbers, rate_jacobian, row_sums
 from chirplike.estimate.moves import Moves
 
 INFLATION_LIMIT = 10.0

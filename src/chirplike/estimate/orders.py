@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from chirplike import progress
-from chirplike.components import Estimate, Kind, canonical
-from chirplike.design import fitted_trend
+from chirplike.core.components import Estimate, Kind, canonical
+from chirplike.core.design import fitted_trend
 from chirplike.estimate.criteria import rounding_floor, score
 from chirplike.estimate.forecast import may_fall_by
 from chirplike.estimate.joint import JointFitter
 from chirplike.estimate.sequential import SequentialFits
-from chirplike.settings import Settings
+from chirplike.inputs.settings import Settings
+from chirplike.support import progress
 
 # Steps past its minimum after which the criterion counts as having turned. Under coloured noise,
 # peaks of the noise can come before a weak component, so "ar-bic" looks further.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chirplike.components import Estimate, Kind, about, energy_moments
+from chirplike.core.components import Estimate, Kind, about, energy_moments
 from chirplike.estimate.moves import unit_moves
 from chirplike.estimate.objective import LinearFit, descent_and_hessian
 

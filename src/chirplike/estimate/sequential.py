@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from chirplike.components import Estimate, Kind
+from chirplike.core.components import Estimate, Kind
 from chirplike.search.step import best_component
 
 

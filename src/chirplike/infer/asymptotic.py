@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 
 
 def asymptotic_covariance(kind: Kind, a: float, b: float, n: int, variance: float) -> np.ndarray:

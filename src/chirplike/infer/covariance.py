@@ -5,8 +5,8 @@ They are ordered (a₁, b₁, a₂, b₂, …), then the terms of the trend, the
 
 import numpy as np
 
-from chirplike.components import Estimate, Kind, local_times
-from chirplike.design import jacobian
+from chirplike.core.components import Estimate, Kind, local_times
+from chirplike.core.design import jacobian
 from chirplike.infer.sandwich import Uncertainty, sandwich
 
 _LEAST_SAY = 0.01

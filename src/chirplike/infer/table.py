@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.components import (
+from chirplike.core.components import (
     ALPHA,
     BETA,
     DURATION_IN_DEVIATIONS,

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from chirplike import models
-from chirplike.components import DURATION_IN_DEVIATIONS, energy_moments
+from chirplike.core.components import DURATION_IN_DEVIATIONS, energy_moments
 from chirplike.errors import InputError
 from chirplike.estimate.description import Description, Problem
 from chirplike.estimate.harmonics import pitch, prominent
 from chirplike.estimate.orders import Selection
-from chirplike.settings import Settings
+from chirplike.inputs.settings import Settings
 
 # A richer model gets no credit for precision beyond this share of the signal's energy.
 _PRECISION = 1e-3

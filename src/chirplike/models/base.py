@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.errors import InputError
 from chirplike.estimate.description import Description, Problem
 from chirplike.estimate.growth import Proposer, grown
 from chirplike.estimate.orders import OrderSearch, Selection
-from chirplike.settings import Settings
+from chirplike.inputs.settings import Settings
 
 
 class Model:

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from chirplike import limits
-from chirplike.components import Kind, about
+from chirplike.core.components import Kind, about
 from chirplike.errors import InputError
 from chirplike.estimate.description import Problem
 from chirplike.estimate.growth import Proposer, best_of
+from chirplike.inputs import limits
+from chirplike.inputs.settings import Settings
 from chirplike.models.base import PaperModel
 from chirplike.search.chirplets import chirplet_starts
 from chirplike.search.step import best_component
-from chirplike.settings import Settings
 
 
 class Chirp(PaperModel):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.estimate.description import Problem
 from chirplike.estimate.growth import Proposer
 from chirplike.models.base import PaperModel

@@ -1,6 +1,6 @@
 """For bats and birds: p sweeps that may curve, each under a Gaussian envelope."""
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.estimate.description import Problem
 from chirplike.estimate.growth import Proposer, best_of
 from chirplike.models.base import Model

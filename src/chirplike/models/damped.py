@@ -1,6 +1,6 @@
 """For ring-downs: p tones that decay exponentially from the start of the window."""
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.estimate.description import Problem
 from chirplike.estimate.growth import Proposer, best_of
 from chirplike.models.base import Model

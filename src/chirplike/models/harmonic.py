@@ -5,7 +5,7 @@ The harmonics share one envelope. A free slope on each would leave the pitch und
 
 import math
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.errors import InputError
 from chirplike.estimate.description import Description, Problem
 from chirplike.estimate.harmonics import harmonic_series

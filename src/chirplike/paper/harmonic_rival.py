@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from chirplike.fitting import fit_recording
+from chirplike.fitting.entry import fit_recording
+from chirplike.inputs.recording import Recording
+from chirplike.inputs.settings import Settings
 from chirplike.models import model_named
-from chirplike.recording import Recording
 from chirplike.results.fit import Fit
-from chirplike.settings import Settings
 
 _MODEL = "harmonic"
 

@@ -3,10 +3,10 @@
 import csv
 from typing import Any
 
-from chirplike import bundle
 from chirplike.infer.residual_tests import TITLES, p_value_text
 from chirplike.show import latex
 from chirplike.show.numbers import percent
+from chirplike.support import bundle
 
 Row = dict[str, Any]
 

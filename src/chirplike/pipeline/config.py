@@ -13,11 +13,11 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from chirplike import bundle
 from chirplike.errors import InputError
-from chirplike.files import StrPath
 from chirplike.paper.simulation.study import check_study
 from chirplike.reading import decode_text
+from chirplike.support import bundle
+from chirplike.support.files import StrPath
 from chirplike.tracking.settings import TrackSettings
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from chirplike.files import StrPath, read_json
 from chirplike.show.numbers import counted
+from chirplike.support.files import StrPath, read_json
 
 _LISTED = 20
 _LISTS = {

@@ -7,11 +7,11 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from chirplike.naming import printable
 from chirplike.paper.claims import simulation_claims
 from chirplike.paper.simulation.study import labelled_cells
 from chirplike.paper.simulation.tables import read_rows
 from chirplike.show.numbers import counted, percent
+from chirplike.support.naming import printable
 
 _LISTED = 8
 

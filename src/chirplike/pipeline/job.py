@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from chirplike.errors import InputError
-from chirplike.files import read_json, write_json
 from chirplike.pipeline.usage import usage_line
+from chirplike.support.files import read_json, write_json
 
 # The object that Snakemake gives a script. Its inputs, outputs and params are named at run time.
 Snakemake = Any

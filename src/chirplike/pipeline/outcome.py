@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from chirplike import bundle
 from chirplike.estimate.criteria import bic, rounding_floor
 from chirplike.models import model_named
 from chirplike.results.fit import Fit
+from chirplike.support import bundle
 
 
 def outcome(sequential: list[Fit], joint: list[Fit]) -> dict[str, Any]:

@@ -8,13 +8,13 @@ from typing import Any
 
 from jsonschema import Draft202012Validator
 
-from chirplike import bundle
 from chirplike.errors import InputError
-from chirplike.naming import folder_name, unused_name
-from chirplike.patterns import matching_files
 from chirplike.pipeline.config import explain, typed
 from chirplike.pipeline.sheet_columns import option_columns, warn_of_thousands
 from chirplike.reading import read_table
+from chirplike.support import bundle
+from chirplike.support.naming import folder_name, unused_name
+from chirplike.support.patterns import matching_files
 
 Entry = dict[str, Any]
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from chirplike import limits
 from chirplike.errors import InputError
+from chirplike.inputs import limits
 from chirplike.paper.simulation.study import Cell
 from chirplike.reading import open_stream, peek
 from chirplike.reading.common.quantities import parse_span, rate_option

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
+from chirplike.inputs.settings import Settings
 from chirplike.models import PAPER_MODELS, model_named
 from chirplike.models.base import PaperModel
 from chirplike.search.step import best_component
-from chirplike.settings import Settings
-from chirplike.threads import using_threads
+from chirplike.support.threads import using_threads
 from chirplike.tracking.parallel import ordered_map
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from chirplike.estimate.orders import Selection
+from chirplike.inputs.recording import Recording
+from chirplike.inputs.settings import Settings
 from chirplike.pipeline.job import read_result
-from chirplike.recording import Recording
 from chirplike.results.fit import Fit, load_fit
-from chirplike.settings import Settings
 
 
 def read_recording(path: str) -> Recording:

@@ -7,6 +7,8 @@ from functools import partial
 import numpy as np
 
 from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.inputs.recording import Recording
+from chirplike.inputs.units import duration
 from chirplike.reading.common.faults import PathLike, opening
 from chirplike.reading.common.quantities import count_option, parse_span, rate_option
 from chirplike.reading.common.source import Remarks, Source
@@ -14,8 +16,6 @@ from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mixed
 from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
 from chirplike.reading.stream import open_source
 from chirplike.reading.window.choice import Window, choose_window
-from chirplike.recording import Recording
-from chirplike.units import duration
 
 
 def read(

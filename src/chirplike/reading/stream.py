@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.inputs.units import unit_for_step
 from chirplike.reading.columns.time_axis import rates_differ
 from chirplike.reading.common.faults import PathLike, opening
 from chirplike.reading.common.quantities import count_option, rate_option
@@ -18,7 +19,6 @@ from chirplike.reading.common.source import Header, Remarks, Selection, Source
 from chirplike.reading.registry import format_of
 from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mono_blocks
 from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
-from chirplike.units import unit_for_step
 
 
 @dataclass(frozen=True, eq=False)

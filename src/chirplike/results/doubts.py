@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chirplike.components import BETA, Kind, energy_moments
+from chirplike.core.components import BETA, Kind, energy_moments
 from chirplike.estimate.description import CRITERION
 from chirplike.estimate.growth import best_of
 from chirplike.estimate.objective import LinearFit

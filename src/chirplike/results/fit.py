@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from chirplike.components import RATE_NAMES, Estimate, Kind, in_full, waveform
+from chirplike.core.components import RATE_NAMES, Estimate, Kind, in_full, waveform
 from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
-from chirplike.files import StrPath, write_json
 from chirplike.infer import table
 from chirplike.infer.asymptotic import asymptotic_covariance
 from chirplike.infer.covariance import layout, uncertainty
@@ -18,7 +17,8 @@ from chirplike.infer.residual_tests import ResidualTest, residual_tests
 from chirplike.infer.sandwich import t_quantile
 from chirplike.models import model_named
 from chirplike.results import storage
-from chirplike.threads import using_threads
+from chirplike.support.files import StrPath, write_json
+from chirplike.support.threads import using_threads
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

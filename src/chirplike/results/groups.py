@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chirplike.components import aliased_cycles, envelopes
+from chirplike.core.components import aliased_cycles, envelopes
 from chirplike.estimate.objective import CROWDED, LinearFit
 from chirplike.infer.sandwich import t_quantile
 

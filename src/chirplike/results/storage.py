@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from chirplike import limits, models
+from chirplike import models
 from chirplike.errors import InputError
 from chirplike.estimate.description import CRITERION
-from chirplike.files import StrPath, read_json
 from chirplike.infer.table import columns
-from chirplike.units import SECONDS_PER
+from chirplike.inputs import limits
+from chirplike.inputs.units import SECONDS_PER
+from chirplike.support.files import StrPath, read_json
 
 FORMAT_VERSION = 2
 # What a fit in format 1 leaves unsaid.

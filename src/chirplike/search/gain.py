@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirplike.components import time_powers
+from chirplike.core.components import time_powers
 
 # Keeps the equations solvable where the cos and sin columns coincide, as at α = 0.
 _RIDGE = 1 + 1e-13

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from chirplike.components import Kind, time_powers
+from chirplike.core.components import Kind, time_powers
 from chirplike.search.chirps import PHASES, AllChirpLattice, UnaliasedChirpLattice
 from chirplike.search.gain import TrialColumns
 from chirplike.search.polish import newton_weights

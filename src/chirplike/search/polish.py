@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chirplike.components import phasors, time_powers
+from chirplike.core.components import phasors, time_powers
 from chirplike.search.gain import solve_amplitude
 
 _MAX_ITERATIONS = 40

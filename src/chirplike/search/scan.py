@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from chirplike.threads import threaded_map
+from chirplike.support.threads import threaded_map
 
 # Only a flat spectrum, such as a lone click's, has this many points near its maximum.
 MAX_POINTS = 20_000

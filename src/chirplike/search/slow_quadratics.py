@@ -6,7 +6,7 @@ quadratic of its own. They are the n points at each end of the full scan's 2n².
 
 import numpy as np
 
-from chirplike.components import Kind, phasors
+from chirplike.core.components import Kind, phasors
 from chirplike.search.gain import solve_amplitude
 from chirplike.search.plan import plan_for
 from chirplike.search.polish import polish

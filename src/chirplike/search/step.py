@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from chirplike.components import Estimate, Kind, phasors
+from chirplike.core.components import Estimate, Kind, phasors
 from chirplike.search.gain import VALUES_AT_ONCE, TrialColumns, solve_amplitude
 from chirplike.search.plan import Plan, plan_for
 from chirplike.search.polish import polish

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirplike.components import Kind, envelopes, waveform
+from chirplike.core.components import Kind, envelopes, waveform
 from chirplike.infer.table import free_quantities
 from chirplike.models import model_named
 from chirplike.results.fit import Fit

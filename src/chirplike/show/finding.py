@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from chirplike.components import Kind
+from chirplike.core.components import Kind
 from chirplike.estimate.description import CRITERION
 from chirplike.models import model_named
 from chirplike.results import doubts

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from chirplike.infer.sandwich import t_quantile
 from chirplike.infer.table import PHYSICAL
+from chirplike.inputs.units import SECONDS_PER
 from chirplike.results.fit import Fit
 from chirplike.show.numbers import with_error
-from chirplike.units import SECONDS_PER
 
 # A quantity → its title, and its unit per sample, for sound, and for a slow series.
 _NAMES = {

@@ -1,9 +1,9 @@
 """A fit in words, for the terminal and the report."""
 
-from chirplike import limits, units
 from chirplike.estimate.description import CRITERION
 from chirplike.infer.residual_tests import TITLES, p_value_text
 from chirplike.infer.sandwich import t_quantile
+from chirplike.inputs import limits, units
 from chirplike.models import model_named
 from chirplike.results.fit import Fit
 from chirplike.show.component_table import Line, component_cells, is_trend, lines_of

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.naming import printable
 from chirplike.show.numbers import counted, percent, with_error
+from chirplike.support.naming import printable
 from chirplike.tracking.result import Track
 
 ROW_COLUMNS = (

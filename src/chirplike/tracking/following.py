@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.files import StrPath
+from chirplike.inputs.recording import Recording
+from chirplike.inputs.settings import checked_sample_rate
 from chirplike.reading import open_stream
 from chirplike.reading.common.quantities import count_option
-from chirplike.recording import Recording
-from chirplike.settings import checked_sample_rate
-from chirplike.threads import available_cpus
+from chirplike.support.files import StrPath
+from chirplike.support.threads import available_cpus
 from chirplike.tracking import signals, streaming
 from chirplike.tracking.calls import CallFollower
 from chirplike.tracking.chunks import Follower

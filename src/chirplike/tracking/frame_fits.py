@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.components import Estimate, Kind
+from chirplike.core.components import Estimate, Kind
 from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
-from chirplike.fitting import fit_recording
+from chirplike.fitting.entry import fit_recording
 from chirplike.infer.covariance import layout, uncertainty
 from chirplike.infer.sandwich import Uncertainty
 from chirplike.infer.table import component_rows
+from chirplike.inputs.recording import Recording
+from chirplike.inputs.settings import Settings
 from chirplike.models import model_named
-from chirplike.recording import Recording
 from chirplike.results.doubts import AT_LIMIT
-from chirplike.settings import Settings
 from chirplike.tracking.pursuit import pursue_chirps
 
 _LONGEST_PURSUED = 4096  # samples; the pursuit's grid takes n² bytes

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from chirplike import limits
 from chirplike.errors import InputError
+from chirplike.inputs import limits
+from chirplike.inputs.settings import Settings
 from chirplike.models import model_named
-from chirplike.settings import Settings
 from chirplike.tracking.chunks import Chunk, Piece, shares
 from chirplike.tracking.frame_fits import FrameFit, fit_frames, is_pursued
 from chirplike.tracking.settings import TrackSettings

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from chirplike.threads import using_threads
+from chirplike.support.threads import using_threads
 
 Result = TypeVar("Result")
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from chirplike.components import Estimate, Kind, canonical, phasors
+from chirplike.core.components import Estimate, Kind, canonical, phasors
 from chirplike.estimate.refine import ROUGH, refine
 from chirplike.search.gain import solve_amplitude
 

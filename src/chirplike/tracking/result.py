@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chirplike.files import StrPath
+from chirplike.support.files import StrPath
 from chirplike.tracking import storage
 from chirplike.tracking.spool import Spool, Table, variance_of
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from chirplike.errors import InputError
+from chirplike.inputs.settings import Settings
 from chirplike.models import AUTO, model_named
 from chirplike.reading.common.quantities import parse_span
-from chirplike.settings import Settings
 
 DEFAULT_MODEL = "harmonic"
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from chirplike import limits
 from chirplike.errors import InputError
+from chirplike.inputs import limits
+from chirplike.inputs.recording import Recording
+from chirplike.inputs.settings import checked_sample_rate, checked_vector
 from chirplike.reading import Stream
-from chirplike.recording import Recording
-from chirplike.settings import checked_sample_rate, checked_vector
 from chirplike.tracking.spool import BLOCK, Spool, variance_of
 
 

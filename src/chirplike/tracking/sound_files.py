@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from chirplike.files import StrPath, whole_file
+from chirplike.support.files import StrPath, whole_file
 
 RATES = (1, 2**30 - 1)  # that the header can hold
 _LARGEST = 2**32 - 1

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from chirplike.errors import InputError
-from chirplike.files import StrPath, json_text, whole_file
+from chirplike.support.files import StrPath, json_text, whole_file
 from chirplike.tracking.spool import BLOCK, TEXT, Spool, Table
 
 FORMAT_VERSION = 1

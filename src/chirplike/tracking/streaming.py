@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.naming import printable
+from chirplike.support.naming import printable
 from chirplike.tracking.chunks import Follower, Piece
 from chirplike.tracking.parallel import ordered_map, progress_bar
 from chirplike.tracking.result import TABLES

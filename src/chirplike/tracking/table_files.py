@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from chirplike.files import StrPath, whole_file
+from chirplike.support.files import StrPath, whole_file
 from chirplike.tracking.result import Track
 from chirplike.tracking.spool import Table
 

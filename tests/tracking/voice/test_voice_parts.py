@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import least_squares
 from voices import RATE, gliding, voice
 
-from chirplike.design import design_matrix
+from chirplike.core.design import design_matrix
 from chirplike.tracking.voice.basis import HarmonicBasis
 from chirplike.tracking.voice.candidates import correlate
 from chirplike.tracking.voice.harmonics import phase_and_envelope

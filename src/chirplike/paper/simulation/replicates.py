@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chirplike.components import Estimate, Kind, canonical
+from chirplike.core.components import Estimate, Kind, canonical
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.estimate.joint import JointFitter
 from chirplike.estimate.sequential import SequentialFits

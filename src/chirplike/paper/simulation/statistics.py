@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.components import Kind
-from chirplike.design import jacobian
+from chirplike.core.components import Kind
+from chirplike.core.design import jacobian
 from chirplike.infer.asymptotic import asymptotic_covariance
 from chirplike.infer.covariance import layout
 from chirplike.paper.simulation.replicates import METHODS, free_rates

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from chirplike import limits
-from chirplike.components import RATE_NAMES, Estimate, Kind, canonical, waveform
+from chirplike.core.components import RATE_NAMES, Estimate, Kind, canonical, waveform
 from chirplike.errors import InputError
+from chirplike.inputs import limits
 from chirplike.models import model_named
 
 # Nearer to a unit root, the noise needs a burn-in of more than 50,000 samples.

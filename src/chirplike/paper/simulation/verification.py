@@ -5,8 +5,8 @@ import math
 from decimal import Decimal
 from typing import Any
 
-from chirplike import bundle
 from chirplike.paper.simulation.study import Cell, labelled_cells
+from chirplike.support import bundle
 
 PUBLISHED_REPLICATES = 1000
 STANDARD_ERRORS = 4

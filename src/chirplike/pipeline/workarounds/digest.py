@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from chirplike import bundle
+from chirplike.support import bundle
 
 _IMPORT = re.compile(
     r"^( *)(?:from (chirplike[\w.]*|\.[\w.]*) import (\([^)]*\)|.*)|import (chirplike[\w.]*))",

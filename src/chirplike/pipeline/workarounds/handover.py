@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from chirplike.files import read_json, write_json
+from chirplike.support.files import read_json, write_json
 
 _VARIABLE = "CHIRPLIKE_HANDOVER"
 

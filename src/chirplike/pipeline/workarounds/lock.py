@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO
 
 from chirplike.errors import InputError
-from chirplike.files import remove_partial_files
+from chirplike.support.files import remove_partial_files
 
 _OUTPUT_FOLDERS = ("fits", "tables", "figures", "descriptions", "recordings", "tracks", "work")
 

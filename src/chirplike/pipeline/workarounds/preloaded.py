@@ -8,7 +8,7 @@ for _name in (
     "snakemake.logging",
     "scipy.fft",
     "chirplike.cli.main",
-    "chirplike.fitting",
+    "chirplike.fitting.entry",
     "chirplike.paper.simulation.replicates",
     "chirplike.pipeline.stages",
     "chirplike.pipeline.workarounds.warm_start",

@@ -8,13 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.inputs.units import SECONDS_PER, step_phrase
 from chirplike.reading.columns.column import Column
 from chirplike.reading.columns.dates import date_readings, elapsed_seconds, has_clock
 from chirplike.reading.columns.even_steps import is_even, mostly_rises
 from chirplike.reading.columns.headings import has_axis_name, has_calendar_name, words
 from chirplike.reading.common.faults import quoted
 from chirplike.reading.common.source import Remarks
-from chirplike.units import SECONDS_PER, step_phrase
 
 _DAY = SECONDS_PER["day"]
 _PROBE_CELLS = 50

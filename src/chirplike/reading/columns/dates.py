@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from chirplike.inputs.units import SECONDS_PER
 from chirplike.reading.common.quantities import SECONDS_PER_UNIT
-from chirplike.units import SECONDS_PER
 
 _DAY = SECONDS_PER["day"]
 _MONTH_NAMES = (

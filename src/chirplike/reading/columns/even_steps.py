@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from chirplike.units import SECONDS_PER
+from chirplike.inputs.units import SECONDS_PER
 
 _JITTER = 0.1  # of a step: a missing row puts some time at least half a step off the line
 _AUDIO_RATES = (44100.0, 22050.0, 11025.0, 88200.0, 176400.0)

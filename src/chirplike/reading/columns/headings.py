@@ -2,8 +2,8 @@
 
 import re
 
+from chirplike.inputs.units import SECONDS_PER
 from chirplike.reading.common.quantities import SECONDS_PER_UNIT
-from chirplike.units import SECONDS_PER
 
 _TIME_WORDS = {"t", "time", "times", "timestamp", "elapsed", "zeit", "temps", "tiempo", "tempo"}
 _INDEX_WORDS = {"index", "idx", "row", "frame", "no", "nr", "year", "date", "unnamed"}

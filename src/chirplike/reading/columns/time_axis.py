@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.inputs.units import SECONDS_PER, step_phrase, unit_for_step
 from chirplike.reading.columns.column import Column, Place
 from chirplike.reading.columns.even_steps import is_even, line_fit, mostly_rises, roundest_rate
 from chirplike.reading.columns.headings import (
@@ -17,7 +18,6 @@ from chirplike.reading.columns.headings import (
     words,
 )
 from chirplike.reading.common.source import Remarks
-from chirplike.units import SECONDS_PER, step_phrase, unit_for_step
 
 _DAY, _YEAR = SECONDS_PER["day"], SECONDS_PER["year"]
 _RATE_TOLERANCE = 1e-4

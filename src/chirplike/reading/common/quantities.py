@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from chirplike.errors import InputError
-from chirplike.units import SECONDS_PER
+from chirplike.inputs.units import SECONDS_PER
 
 SECONDS_PER_UNIT = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.inputs.units import unit_for_step
 from chirplike.reading.columns.choice import chosen_column
 from chirplike.reading.columns.column import Column
 from chirplike.reading.columns.time_axis import rates_differ
@@ -20,7 +21,6 @@ from chirplike.reading.common.quantities import count_option, parse_rate
 from chirplike.reading.common.source import Format, Remarks, Selection, Source
 from chirplike.reading.described.stated_table import stated_lines, stated_source
 from chirplike.reading.tables.splitting import Row, split_lines
-from chirplike.units import unit_for_step
 
 _REMEDY = "Write it again from LabVIEW."
 _MARK = re.compile(r'\s*"?LabVIEW Measurement"?\s*?([\t,;\n])')

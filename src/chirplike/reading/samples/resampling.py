@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.units import step_phrase
+from chirplike.inputs.units import step_phrase
 
 _LARGEST_FACTOR = 5000
 _MOST_CHANGE = 1000

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from chirplike.errors import InputError
-from chirplike.limits import MIN_SAMPLES
+from chirplike.inputs.limits import MIN_SAMPLES
 from chirplike.reading.common.faults import check_cells, quoted
 from chirplike.reading.common.limits import MAX_COLUMNS, SHRINK_REMEDY
 from chirplike.reading.common.quantities import SECONDS_PER_UNIT

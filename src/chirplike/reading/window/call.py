@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from chirplike.limits import MIN_SAMPLES
+from chirplike.inputs.limits import MIN_SAMPLES
 from chirplike.reading.window.edges import first_loud_sample, loud_run
 
 _LOUDER = 10  # in power: a call stands 10 dB above the steady stretch

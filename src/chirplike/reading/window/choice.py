@@ -8,7 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.limits import MAX_SAMPLES, MIN_SAMPLES
+from chirplike.inputs.limits import MAX_SAMPLES, MIN_SAMPLES
+from chirplike.inputs.units import duration
 from chirplike.reading.common.limits import MAX_LOADED_SAMPLES, MAX_SCANNED_SAMPLES
 from chirplike.reading.common.quantities import Span
 from chirplike.reading.common.source import Source
@@ -16,7 +17,6 @@ from chirplike.reading.samples.mixing import load_mono, mono_blocks
 from chirplike.reading.window.call import CallFinder
 from chirplike.reading.window.edges import silent_lead
 from chirplike.reading.window.steady import steadiest_start
-from chirplike.units import duration
 
 DEFAULT_SECONDS = 0.05
 SHORTEST_DEFAULT = 512

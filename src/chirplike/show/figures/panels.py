@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.lib.stride_tricks import sliding_window_view
 
-from chirplike.components import BETA, envelopes
+from chirplike.core.components import BETA, envelopes
 from chirplike.results.fit import Fit
 from chirplike.results.groups import tracks
 from chirplike.show.figures.style import GREY, MODEL_STYLE, tidy

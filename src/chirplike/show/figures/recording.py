@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from chirplike.inputs.units import SECONDS_PER
 from chirplike.results.fit import Fit
 from chirplike.show.figures import panels, style
 from chirplike.show.summary import criterion_name
-from chirplike.units import SECONDS_PER
 
 
 def fits_figure(name: str, fits: Sequence[Fit], with_data: bool = True) -> Figure:

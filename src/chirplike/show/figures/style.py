@@ -10,9 +10,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from chirplike import bundle, models
-from chirplike.files import whole_file
-from chirplike.naming import printable
+from chirplike import models
+from chirplike.support import bundle
+from chirplike.support.files import whole_file
+from chirplike.support.naming import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Line styles differ as well.
 BLUE, VERMILION, GREEN, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#999999"

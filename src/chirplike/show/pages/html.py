@@ -7,8 +7,8 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from chirplike import bundle
 from chirplike.show.numbers import counted, percent
+from chirplike.support import bundle
 
 
 def render(template: str, **values: Any) -> str:

@@ -8,9 +8,9 @@ from typing import Any
 
 import yaml
 
-from chirplike.files import read_json
 from chirplike.show.pages.html import render
 from chirplike.show.pages.recording import section_of
+from chirplike.support.files import read_json
 
 Row = dict[str, Any]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.settings import Settings
+from chirplike.inputs.settings import Settings
 from chirplike.tracking.calls.contour import fit_contour
 from chirplike.tracking.calls.measures import MEASURES, POINT_MEASURES, Call, measure
 from chirplike.tracking.calls.ridges import Ridge, Spectrogram

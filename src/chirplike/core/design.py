@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from chirplike.components import (
+from chirplike.core.components import (
     RATE_POWERS,
     Estimate,
     Kind,

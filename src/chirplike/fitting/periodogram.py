@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from chirplike import limits
 from chirplike.errors import InputError
-from chirplike.recording import Recording
+from chirplike.inputs import limits
+from chirplike.inputs.recording import Recording
+from chirplike.inputs.settings import checked_vector
 from chirplike.search.quadratics import QuadraticLattice
-from chirplike.settings import checked_vector
-from chirplike.threads import threaded_map, using_threads
+from chirplike.support.threads import threaded_map, using_threads
 
 
 def rate_periodogram(y: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from chirplike import limits
-from chirplike.components import Estimate, Kind, waveform
-from chirplike.design import fitted_trend, trend_rows
+from chirplike.core.components import Estimate, Kind, waveform
+from chirplike.core.design import fitted_trend, trend_rows
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.estimate.criteria import bic, rounding_floor
 from chirplike.estimate.description import CRITERION, Described
 from chirplike.estimate.orders import Selection
 from chirplike.infer.covariance import uncertainty
 from chirplike.infer.table import component_rows
+from chirplike.inputs import limits
+from chirplike.inputs.recording import Recording
+from chirplike.inputs.settings import Settings, checked_sample_rate, checked_samples
 from chirplike.models import AUTO, DEFAULT, auto, model_named
-from chirplike.recording import Recording
 from chirplike.results.doubts import doubts
 from chirplike.results.fit import Fit
-from chirplike.settings import Settings, checked_sample_rate, checked_samples
-from chirplike.threads import using_threads
+from chirplike.support.threads import using_threads
 
 _SOURCE_FIELDS = ("name", "start", "length", "file_samples", "file_rate", "automatic")
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from chirplike import limits
 from chirplike.errors import InputError
+from chirplike.inputs import limits
 
 
 @dataclass(frozen=True)
