@@ -5,6 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 
+@dataclass(frozen=True)
+class Axes:
+    """How a file itself names and counts its times and values, for summaries and figures."""
+
+    time_label: str = ""  # such as "MJD" or "time (ms)"
+    first_time: float = 0.0  # the file's own number at the window's first sample
+    seconds_per_unit: float = 1.0  # of that number
+    dated: bool = False  # if so, the number is in seconds since 1970
+    value_label: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """One window of one channel of a file.
@@ -12,9 +23,9 @@ class Recording:
     Attributes
     ----------
     samples : ndarray, shape (n,)
-        The window as float64, after any resampling.
+        The window as float64, after any resampling. NaN marks a gap.
     sample_rate : float or None
-        Rate of `samples` in Hz.
+        Rate of `samples` in Hz; None if it is unknown or the times are uneven.
     name : str
         The file's base name.
     start, length : int
@@ -32,6 +43,10 @@ class Recording:
     time_unit : str or None
         For a slow series, the unit in which to speak of it, such as "day" (see `units`).
         None for sound and whatever else is measured in seconds. Rates stay in Hz.
+    times : ndarray or None
+        Seconds from the first sample, in order; None where the steps are even.
+    errors : ndarray or None
+        Each sample's stated standard error.
     """
 
     samples: np.ndarray
@@ -45,3 +60,6 @@ class Recording:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     time_unit: str | None = None
+    times: np.ndarray | None = None
+    errors: np.ndarray | None = None
+    axes: Axes | None = None
