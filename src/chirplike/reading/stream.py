@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -11,11 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.inputs.units import unit_for_step
-from chirplike.reading.columns.time_axis import rates_differ
 from chirplike.reading.common.faults import PathLike, opening
-from chirplike.reading.common.quantities import count_option, rate_option
-from chirplike.reading.common.source import Header, Remarks, Selection, Source
+from chirplike.reading.common.quantities import count_option, rate_option, rates_differ, unit_option
+from chirplike.reading.common.source import NONE, Header, Remarks, Selection, Source
 from chirplike.reading.registry import format_of
 from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mono_blocks
 from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
@@ -73,7 +71,7 @@ class Stream:
         if start >= stop:
             return np.empty(0)
         # Whether channels cancel is judged on the whole, by `check`: a pause may well do so.
-        load = partial(load_mono, self.source, may_cancel=True, gaps=self.gaps)
+        load = partial(load_mono, self.source, may_cancel=True)
         with opening(self.path), np.errstate(all="ignore"):
             if self.ratio == 1:
                 return load(start, stop)
@@ -81,14 +79,17 @@ class Stream:
             up, down = self.ratio.numerator, self.ratio.denominator
             first = start // up * down
             last = min(-(-stop * down // up), self.source.count())
-            output = resampled(load, first, last - first, self.source.count(), self.ratio)
+            total = self.source.count()
+            output = resampled(load, first, last - first, total, self.ratio, gaps_spread=True)
         return output[start % up :][: stop - start]
 
     def check(self) -> None:
-        """Pass over the whole file: refuse gaps and channels that cancel, and warn of clipping."""
+        """Pass over the whole file: refuse what cannot be followed, and warn of clipping."""
         with opening(self.path), np.errstate(all="ignore"):
-            for _ in mono_blocks(self.source, 0, self.source.count(), gaps=self.gaps):
-                pass
+            self.source.need_even_times("track", "Use fit, which takes them as they are.")
+            for block in mono_blocks(self.source, 0, self.source.count()):
+                if not self.gaps and np.isnan(block).any():
+                    raise InputError("the signal has gaps. Use fit, which takes them as they are.")
             found = clipping_warnings(self.source, 0, self.source.count())
         self.remarks.warnings += found
         for message in found:
@@ -104,17 +105,22 @@ def open_stream(
     variable: str | None = None,
     sample_rate: float | str | None = None,
     resample: float | str | None = None,
+    time: int | str | None = None,
+    time_unit: str | None = None,
+    error: int | str | None = None,
     gaps: bool = False,
 ) -> Iterator[Stream]:
     """Open a file with the options of `read`. Audio of any length takes constant memory.
 
-    With `gaps`, a missing sample is NaN, as is all that resampling draws from it, and no error.
+    A missing sample is NaN, as is all that resampling draws from it; without `gaps`, `check`
+    refuses it. Errors are not served, so `error` only keeps their column from being the signal.
     """
     remarks = Remarks()
     with opening(path) as file, np.errstate(all="ignore"):
         target_rate = rate_option("resample", resample)
-        source = open_source(file, remarks, channel, column, variable, sample_rate)
-        stream = Stream(path, source, resampling_ratio(source.rate, target_rate), remarks, gaps)
+        selection = selection_of(channel, column, variable, time, time_unit, error or NONE)
+        source = open_source(file, selection, remarks, sample_rate)
+        stream = Stream(path, source, resampling_ratio(source, target_rate), remarks, gaps)
         source.count()  # counting may find that the header is wrong
     if stream.ratio != 1:
         remarks.notes.append(resampling_note(source.rate, stream.ratio, source.time_unit))
@@ -135,29 +141,38 @@ def peek(path: PathLike) -> Header | None:
         return None
 
 
+def selection_of(
+    channel: object, column: object, variable: object, time: object, unit: object, error: object
+) -> Selection:
+    """The user's options, checked."""
+
+    def column_option(option: str, value: object) -> int | str | None:
+        if not isinstance(value, str):
+            return count_option(option, value)
+        return NONE if option != "column" and value.strip().lower() == NONE else value.strip()
+
+    return Selection(
+        channel=count_option("channel", channel),
+        column=column_option("column", column),
+        variable=None if variable is None else str(variable),
+        time=column_option("time", time),
+        time_unit=unit_option("time_unit", unit),
+        error=column_option("error", error),
+    )
+
+
 def open_source(
-    file: Path,
-    remarks: Remarks,
-    channel: object,
-    column: object,
-    variable: object,
-    sample_rate: object = None,
+    file: Path, selection: Selection, remarks: Remarks, sample_rate: object = None
 ) -> Source:
     """The signal that the user's options name, at the rate that they set."""
     given = rate_option("the sample rate", sample_rate)
-    selection = Selection(
-        channel=count_option("channel", channel),
-        column=column.strip() if isinstance(column, str) else count_option("column", column),
-        variable=None if variable is None else str(variable),
-    )
     source = format_of(file).open(file, selection, remarks)
     if given is None:
         return source
-    if source.rate and not rates_differ(given, source.rate):
-        return replace(source, rate=given)
-    if source.rate:
+    source.need_even_times("a sample rate", "Leave it unset; time_unit sets their unit.")
+    if source.rate and rates_differ(given, source.rate):
         remarks.warnings.append(
             f"the file's own sample rate is {source.rate:.10g} Hz, but {given:.10g} Hz was set "
             "and is used, which scales every frequency; to convert the rate, set resample instead"
         )
-    return replace(source, rate=given, time_unit=unit_for_step(1 / given))
+    return source.at_rate(given)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.reading.arrays.array_signal import check_shape
+from chirplike.reading.arrays.array_columns import check_shape
 from chirplike.reading.arrays.mat_structure import check_structure
 from chirplike.reading.common.faults import parsing
 

@@ -1,21 +1,31 @@
-"""Choose the signal and its sample rate among the variables of a .mat file."""
+"""Choose the signal, its times, errors and sample rate among the variables of a .mat file."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from chirplike.errors import InputError
-from chirplike.reading.arrays.array_signal import array_signal
+from chirplike.inputs.recording import Axes
+from chirplike.reading.arrays.array_columns import array_columns
 from chirplike.reading.arrays.mat_variables import Variable, numeric_variables
+from chirplike.reading.columns.choice import choose_roles
 from chirplike.reading.columns.column import Column
-from chirplike.reading.columns.headings import has_axis_name, has_calendar_name
-from chirplike.reading.columns.time_axis import axis_timing, is_axis, reconciled
+from chirplike.reading.columns.error_columns import error_owners, may_name_errors
+from chirplike.reading.columns.even_steps import counted_steps
+from chirplike.reading.columns.headings import has_axis_name, has_calendar_name, is_plain_time_name
+from chirplike.reading.columns.series import series_source
+from chirplike.reading.columns.time_axis import is_axis, is_loose_axis
 from chirplike.reading.common.faults import listing, sample_place
 from chirplike.reading.common.limits import MAX_ARRAY_VALUES
-from chirplike.reading.common.quantities import parse_rate
-from chirplike.reading.common.source import Format, Remarks, Selection, Source, array_source
+from chirplike.reading.common.quantities import parse_rate, rates_differ
+from chirplike.reading.common.source import NONE, Format, Remarks, Selection, Source
 
 _HDF5_MARK = b"\x89HDF\r\n\x1a\n"
 _RATE_NAMES = ("fs", "sr", "srate", "samplerate", "samplingrate")
+
+Variables = dict[str, Variable]
 
 
 def open_matlab(file: Path, selection: Selection, remarks: Remarks, *, hdf5: bool) -> Source:
@@ -23,31 +33,88 @@ def open_matlab(file: Path, selection: Selection, remarks: Remarks, *, hdf5: boo
         arrays = {name: variable for name, variable in variables.items() if variable.size > 1}
         if not all(variable.is_mask for variable in arrays.values()):
             arrays = {n: v for n, v in arrays.items() if not v.is_mask or n == selection.variable}
-        axes = [name for name in arrays if _is_axis_variable(name, arrays)]
-        name = _chosen([name for name in arrays if name not in axes], selection.variable, axes)
+        axes = [name for name in arrays if _is_axis_variable(name, arrays, selection)]
+        candidates = [name for name in arrays if name not in (*axes, selection.error)]
+        owners = _error_owners(candidates, arrays)
+        signals = [name for name in candidates if name not in owners or name == selection.variable]
+        name = _chosen(signals, selection.variable, axes)
         remarks.notes.append(f"used variable {name}")
-        values, timing = array_signal(arrays[name].load(), selection, remarks)
-        matching = _nearest([axis for axis in axes if arrays[axis].size == len(values)], name)
-        if timing.rate is None and len(matching) == 1:
-            axis = Column(1, _field(matching[0]), arrays[matching[0]].load().ravel())
-            timing = axis_timing(f"variable {matching[0]}", axis, sample_place, remarks)
-        stated_rate = _stated_rate(variables, name, remarks)
-    return array_source(values, *reconciled(stated_rate, timing, remarks))
+        columns = [replace(c, in_matlab=True) for c in array_columns(arrays[name].load())]
+        count = len(columns[0].values)
+        axes = _nearest([axis for axis in axes if arrays[axis].size == count], name)
+        time = _time_variable(axes, remarks) if selection.time is None else selection.time
+        error = selection.error or next((e for e, owner in owners.items() if owner == name), None)
+        beside = {
+            option: _beside(option, wanted, arrays, count)
+            for option, wanted in (("time", time), ("error", error))
+            if isinstance(wanted, str) and wanted != NONE and not wanted.isdecimal()
+        }
+        # From here on, a variable goes by its own name, without that of its struct.
+        if "time" in beside and selection.time:
+            selection = replace(selection, time=beside["time"].name)
+        if "error" in beside:
+            selection = replace(selection, error=beside["error"].name)
+        roles = choose_roles(columns, selection, remarks, list(beside.values()))
+        rate = _stated_rate(variables, name, roles.time, remarks)
+    if rate and roles.time and _steps_agree(roles.time.values, rate):
+        even = float(roles.time.values[0]) + np.arange(count) / rate
+        roles = roles._replace(time=replace(roles.time, values=even))
+    source = series_source(roles, selection, sample_place, remarks, rate)
+    return replace(source, axes=replace(source.axes or Axes(), value_label=name))
 
 
 def _field(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _is_axis_variable(name: str, arrays: dict[str, Variable]) -> bool:
-    """Whether a vector is the time or index of another variable. Only likely names are loaded."""
-    field, size = _field(name), arrays[name].size
-    if len(arrays) == 1 or size > MAX_ARRAY_VALUES:
-        return False
-    if not (has_axis_name(field) or has_calendar_name(field) or field in ("n", "k", "x", "tt")):
-        return False
+def _vector(name: str, arrays: Variables) -> Column | None:
+    if arrays[name].size > MAX_ARRAY_VALUES:
+        return None
     values = arrays[name].load().squeeze()
-    return values.ndim == 1 and values.dtype.kind != "c" and is_axis(field, values)
+    is_real_vector = values.ndim == 1 and values.dtype.kind != "c"
+    return Column(0, _field(name), values, in_matlab=True) if is_real_vector else None
+
+
+def _is_axis_variable(name: str, arrays: Variables, selection: Selection) -> bool:
+    """Whether a vector is the time or index of another variable. Only likely names are loaded."""
+    field = _field(name)
+    if name == selection.time:
+        return True
+    is_likely = has_axis_name(field) or has_calendar_name(field) or field in ("n", "k", "x", "tt")
+    is_wanted = name == selection.variable
+    if len(arrays) == 1 or not is_likely or (is_wanted and selection.time):
+        return False
+    vector = _vector(name, arrays)
+    return bool(vector and (is_axis(vector) or (not is_wanted and is_loose_axis(vector, False))))
+
+
+def _error_owners(names: list[str], arrays: Variables) -> dict[str, str]:
+    """Each variable of errors and the one that it belongs to, which is as long and beside it."""
+    owners = {}
+    for marked in (name for name in names if may_name_errors(_field(name))):
+        alike = _nearest(
+            [name for name in names if arrays[name].size == arrays[marked].size], marked
+        )
+        vectors = {vector: name for name in alike if (vector := _vector(name, arrays))}
+        owners |= {vectors[e]: vectors[o] for e, o in error_owners(list(vectors), []).items()}
+    return owners
+
+
+def _time_variable(axes: list[str], remarks: Remarks) -> str | None:
+    axes = [name for name in axes if is_plain_time_name(_field(name))] or axes
+    if len(axes) > 1:
+        remarks.warnings.append(f"used none of {listing(axes)} as the time; set time to choose one")
+    return axes[0] if len(axes) == 1 else None
+
+
+def _beside(option: str, name: str, arrays: Variables, count: int) -> Column:
+    choices = sorted(other for other, variable in arrays.items() if variable.size == count)
+    if name in choices and (vector := _vector(name, arrays)):
+        return vector
+    raise InputError(
+        f"{option} is {name!r}, which is no real vector of {count:,} values, as the signal has. "
+        f"Set {option} to one of: {listing([*choices, NONE])}."
+    )
 
 
 def _chosen(candidates: list[str], wanted: str | None, axes: list[str]) -> str:
@@ -79,13 +146,19 @@ def _nearest(names: list[str], signal: str) -> list[str]:
     return names
 
 
-def _stated_rate(variables: dict[str, Variable], signal: str, remarks: Remarks) -> float | None:
-    scalars = [
-        name
-        for name, variable in variables.items()
-        if variable.size == 1 and _field(name).lower().replace("_", "") in _RATE_NAMES
-    ]
-    names = _nearest(scalars, signal)
+def _stated_rate(
+    variables: Variables, signal: str, time: Column | None, remarks: Remarks
+) -> float | None:
+    """A longer name, such as Time_Sample_Rate, may be another's rate, so the times must agree."""
+    scalars = {n: _field(n).lower().replace("_", "") for n, v in variables.items() if v.size == 1}
+    names = (
+        _nearest([name for name, bare in scalars.items() if bare in _RATE_NAMES], signal)
+        or [
+            name
+            for name, bare in scalars.items()
+            if time and bare.endswith(_RATE_NAMES) and _agrees(time, variables[name])
+        ][:1]
+    )
     if not names:
         return None
     rates = {parse_rate(variables[name].load().item()) for name in names}
@@ -97,6 +170,21 @@ def _stated_rate(variables: dict[str, Variable], signal: str, remarks: Remarks) 
     rate = rates.pop()
     remarks.notes.append(f"variable {names[0]} gives a sample rate of {rate:.10g} Hz")
     return rate
+
+
+def _agrees(time: Column, scalar: Variable) -> bool:
+    rate, values = parse_rate(scalar.load().item()), time.present
+    if not rate or len(values) < 2:
+        return False
+    timed = counted_steps(np.sort(values))[-1] / np.ptp(values) if np.ptp(values) else 0
+    return _steps_agree(time.values, rate) or not rates_differ(rate, timed)
+
+
+def _steps_agree(times: np.ndarray, rate: float) -> bool:
+    """Times that were added up in single precision drift, though each step is right."""
+    if times.dtype != np.float32:
+        return False
+    return bool(np.all(np.abs(np.diff(times) - 1 / rate) <= 2 * np.spacing(np.abs(times).max())))
 
 
 def _is_classic(head: bytes, suffix: str) -> bool:

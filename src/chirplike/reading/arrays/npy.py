@@ -4,10 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from chirplike.reading.arrays.array_signal import array_signal
-from chirplike.reading.common.faults import check_bytes, parsing
+from chirplike.reading.arrays.array_columns import array_columns
+from chirplike.reading.columns.choice import choose_roles
+from chirplike.reading.columns.series import series_source
+from chirplike.reading.common.faults import check_bytes, parsing, sample_place
 from chirplike.reading.common.limits import MAX_ARRAY_BYTES
-from chirplike.reading.common.source import Format, Remarks, Selection, Source, array_source
+from chirplike.reading.common.source import Format, Remarks, Selection, Source
 
 _REMEDY = "Save a plain array of numbers with numpy.save; Python objects are never unpickled."
 
@@ -18,8 +20,8 @@ def open_npy(file: Path, selection: Selection, remarks: Remarks) -> Source:
     with parsing("a .npy array", _REMEDY):
         # Mapping cannot unpickle, and fails without allocating if the header claims too much.
         array = np.lib.format.open_memmap(file, mode="r")
-    values, timing = array_signal(np.asarray(array), selection, remarks)
-    return array_source(values, *timing)
+    roles = choose_roles(array_columns(np.asarray(array)), selection, remarks)
+    return series_source(roles, selection, sample_place, remarks)
 
 
 FORMAT = Format(lambda head, _: head.startswith(b"\x93NUMPY"), open_npy, (".npy",))

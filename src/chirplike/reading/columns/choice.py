@@ -1,94 +1,105 @@
-"""Choose the signal among the columns of a table or array."""
+"""Choose the signal, its times and its errors among the columns of a table or array."""
 
-import re
 import unicodedata
-
-import numpy as np
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from chirplike.errors import InputError
 from chirplike.reading.columns.clocks import with_clocks
-from chirplike.reading.columns.column import Column, Place
-from chirplike.reading.columns.even_steps import mostly_rises
-from chirplike.reading.columns.headings import has_axis_name, has_calendar_name
-from chirplike.reading.columns.time_axis import Timing, axis_timing, is_axis
+from chirplike.reading.columns.column import Column
+from chirplike.reading.columns.error_columns import error_owners, varies
+from chirplike.reading.columns.headings import is_plain_time_name
+from chirplike.reading.columns.time_axis import axes_among, best_axis, has_even_steps, own_axis
 from chirplike.reading.common.faults import listing, quoted
-from chirplike.reading.common.source import Remarks, Selection
+from chirplike.reading.common.source import NONE, Remarks, Selection
 
 _BY_HEADING = "name:"
 
 
-def choose_signal(
-    columns: list[Column], selection: Selection, place: Place, remarks: Remarks
-) -> tuple[Column, Timing]:
-    """The column to fit, and the sample rate if other columns give it."""
-    columns = with_clocks(columns, remarks)
+class Roles(NamedTuple):
+    signal: Column
+    time: Column | None
+    error: Column | None
+    others: list[Column]  # that are no index or time either
+
+
+def choose_roles(
+    columns: list[Column], selection: Selection, remarks: Remarks, beside: Sequence[Column] = ()
+) -> Roles:
+    """`beside` has the variables of a .mat file that hold the array's times or errors."""
+    time = _named("time", selection.time, [*columns, *beside])
+    error = _named("error", selection.error, [c for c in (*columns, *beside) if not c.is_text])
+    if selection.time != NONE and time not in beside:
+        columns = with_clocks(columns, time, remarks)
+        time = time and columns[0]
+        columns = sorted(columns, key=lambda column: column.number)
+    if time and time.is_text:
+        raise InputError(
+            f"{time.title} holds no times that can be read, but such as {quoted(time.cells[0])}. "
+            "Write them as numbers, or as in 2021-03-01 14:30."
+        )
     numeric = [column for column in columns if not column.is_text]
-    axes = _axes(numeric)
-    candidates = [column for column in numeric if column not in axes]
+    wanted = [] if selection.column is None else _matching(numeric, selection.column)
+    axes = [c for c in (*axes_among(numeric, wanted), *beside) if c is not error]
+    if selection.time is None and axes:
+        time = best_axis(axes, selection.time_unit)
+    # Beside the time, a column that merely rises is a measurement, such as a temperature "T".
+    axes = [c for c in axes if _only_counts(c) and (selection.time is None or c not in wanted)]
+    axes += [time] if time and time not in axes else []
+
+    candidates = [c for c in numeric if c not in axes and c is not error]
     if not candidates:
         raise InputError(
             "there is no column of samples, only text, times or an index. "
             "Save the signal too, as plain numbers without units."
         )
-    signal = chosen_column(numeric, candidates, selection, remarks)
+    owners = error_owners([column for column in numeric if column is not error], axes)
+    signal = chosen_column(numeric, candidates, selection, remarks, owners)
     if signal.name or len(numeric) > 1:
         remarks.notes.append(f"used column {signal.label}")
-    timing = _timing(axes, place, remarks)
-    unused = [c for c in columns if c is not signal and c not in axes and _could_be_time(c)]
-    if unused and not timing.rate:
-        others = f", or {listing(column.label for column in unused[1:])}" if unused[1:] else ""
-        remarks.warnings.append(
-            f"took the rows as evenly spaced, without a check against column {unused[0].label}, "
-            f"with {quoted(unused[0].written(0))}{others}; if that is the time, give each row its "
-            "own, as a date such as 2021-03-01 14:30 or under a heading such as 'time (s)'"
+    if selection.error is None:
+        error = next((column for column, owner in owners.items() if owner is signal), None)
+    if time and selection.time is None:
+        time = own_axis(time, axes, signal)
+        _warn_of_straying_clock(time, axes, remarks)
+    others = [c for c in columns if c not in (signal, error, *axes, *owners)]
+    return Roles(signal, time, error, others)
+
+
+def _named(option: str, wanted: int | str | None, columns: list[Column]) -> Column | None:
+    if wanted is None or wanted == NONE:
+        return None
+    matches = _matching(columns, wanted)
+    if len(matches) != 1:
+        choices = listing(column.label for column in columns if column.number)
+        raise InputError(
+            f"{option} is {wanted!r}, which names {len(matches) or 'no'} usable columns. "
+            f"Set {option} to none or to one of: {choices}."
         )
-    return signal, timing
+    return matches[0]
 
 
-def _timing(axes: list[Column], place: Place, remarks: Remarks) -> Timing:
-    """Every axis must be even, but a wall clock may stray beside the times of the samples."""
-    timing = Timing()
-    for axis in sorted(axes, key=lambda axis: axis.is_clock):
-        try:
-            found = axis_timing(f"column {axis.label}", axis, place, remarks)
-        except InputError as error:
-            if not (axis.is_clock and timing.rate):
-                raise
-            remarks.warnings.append(f"went by the other times, though {str(error).split('. ')[0]}")
-        else:
-            timing = timing if timing.rate else found
-    return timing
+def _only_counts(axis: Column) -> bool:
+    return axis.is_clock or not axis.name or is_plain_time_name(axis.name) or has_even_steps(axis)
 
 
-def _could_be_time(column: Column) -> bool:
-    if not column.is_text:
-        values = column.values[np.isfinite(column.values)].astype(np.float64)
-        return (mostly_rises(values) or mostly_rises(-values)) and len(np.unique(values)) > 2
-    distinct = set(column.cells)
-    if len(distinct) < 2:
-        return False
-    groups = np.median([len(re.findall(r"\d+", cell)) for cell in column.cells[:200]])
-    is_named = has_axis_name(column.name) or has_calendar_name(column.name)
-    return bool(is_named or groups > 1 or (groups and 2 * len(distinct) > len(column.cells)))
-
-
-def _axes(columns: list[Column]) -> list[Column]:
-    if len(columns) == 1 and not (columns[0].is_clock or has_axis_name(columns[0].name)):
-        return []
-    axes = [
-        c for c in columns if c.is_clock or is_axis(c.name, c.values, comes_first=c is columns[0])
-    ]
-    if len(axes) == len(columns) > 1:
-        # The signal is itself a ramp, unless its name says otherwise.
-        last = axes[-1]
-        if not (last.is_clock or has_axis_name(last.name)):
-            return axes[:-1]
-    return axes
+def _warn_of_straying_clock(time: Column, axes: list[Column], remarks: Remarks) -> None:
+    for clock in axes:
+        if clock.is_clock and clock is not time and has_even_steps(time) > has_even_steps(clock):
+            remarks.warnings.append(
+                f"went by the other times, though {clock.title} has uneven steps; to go by "
+                f"those, set time to {clock.number}"
+            )
 
 
 def chosen_column(
-    columns: list[Column], candidates: list[Column], selection: Selection, remarks: Remarks
+    columns: list[Column],
+    candidates: list[Column],
+    selection: Selection,
+    remarks: Remarks,
+    errors: Collection[Column] = (),
 ) -> Column:
+    """A column of `errors` is the signal only if it is asked for."""
     choices = listing(column.label for column in candidates)
     if selection.column is not None:
         if selection.channel not in (None, 1):
@@ -101,6 +112,8 @@ def chosen_column(
             problem = f"{len(matches)} columns are named {selection.column!r}"
         elif matches:
             problem = f"column {matches[0].label} is an index or time, not a signal"
+            if selection.error is not None and matches == _matching(columns, selection.error):
+                problem = f"column {matches[0].label} is set as the errors too"
         else:
             problem = f"there is no column {selection.column!r} of numbers"
         raise InputError(f"{problem}. Set column to one of: {choices}.")
@@ -113,7 +126,7 @@ def chosen_column(
         return candidates[selection.channel - 1]
 
     # A column that never changes, such as a subject's number, is not the signal.
-    varying = [column for column in candidates if _varies(column.values)] or candidates[:1]
+    varying = [c for c in candidates if c not in errors and varies(c.values)] or candidates[:1]
     if len(varying) > 1:
         raise InputError(
             f"{len(varying)} columns could be the signal. "
@@ -132,10 +145,6 @@ def _warn_of_numbered_heading(
             f"used column {used.label}, counting from 1; for the column headed {wanted}, set "
             f"column to {_BY_HEADING}{wanted}"
         )
-
-
-def _varies(values: np.ndarray) -> bool:
-    return len(values) < 2 or bool(np.any(values != values[0]))
 
 
 def _matching(columns: list[Column], wanted: int | str) -> list[Column]:

@@ -10,9 +10,14 @@ import numpy as np
 from chirplike.errors import InputError
 from chirplike.inputs.units import SECONDS_PER, step_phrase
 from chirplike.reading.columns.column import Column
-from chirplike.reading.columns.dates import date_readings, elapsed_seconds, has_clock
-from chirplike.reading.columns.even_steps import is_even, mostly_rises
-from chirplike.reading.columns.headings import has_axis_name, has_calendar_name, words
+from chirplike.reading.columns.dates import Reading, date_readings, elapsed_seconds, has_clock
+from chirplike.reading.columns.even_steps import is_even, is_mostly_even, mostly_rises
+from chirplike.reading.columns.headings import (
+    has_axis_name,
+    has_calendar_name,
+    is_plain_time_name,
+    words,
+)
 from chirplike.reading.common.faults import quoted
 from chirplike.reading.common.source import Remarks
 
@@ -31,26 +36,41 @@ _FIELD_NAMES = {
 }
 
 
-def with_clocks(columns: list[Column], remarks: Remarks) -> list[Column]:
-    """A date or time that stands on row after row stays as it is: it is a label."""
-    if joined := _joined(columns, remarks):
+def with_clocks(columns: list[Column], time: Column | None, remarks: Remarks) -> list[Column]:
+    """If the user names the `time`, only that is turned, and it comes first.
+
+    Otherwise a date or time that stands on row after row stays as it is: it is a label.
+    """
+    if joined := _joined(columns, time, remarks):
         clock, parts = joined
         columns = [clock if c is parts[0] else c for c in columns if c not in parts[1:]]
+        time = time and clock
+    if time:
+        clock = time if time.is_clock else _as_clock(time, True, remarks, is_wanted=True) or time
+        return [clock, *(column for column in columns if column is not time)]
     return [c if c.is_clock else _as_clock(c, c is columns[0], remarks) or c for c in columns]
 
 
-def _as_clock(column: Column, comes_first: bool, remarks: Remarks) -> Column | None:
+def _as_clock(
+    column: Column, comes_first: bool, remarks: Remarks, *, is_wanted: bool = False
+) -> Column | None:
     if not column.is_text:
         is_likely = comes_first or has_axis_name(column.name) or has_calendar_name(column.name)
         if not (is_likely and _holds_compact_dates(column)):
             return None
     cells = _cells(column)
-    if 2 * len(set(cells)) <= len(cells) and _repeats(cells):
+    if not is_wanted and 2 * len(set(cells)) <= len(cells) and _repeats(cells):
         return None
-    seconds = _dated(column, cells) if _is_dated(cells) else _timed(column, remarks)
-    if seconds is None or not (column.is_text or np.isfinite(seconds).all()):
+    origin = None
+    if _is_dated(cells):
+        seconds, origin = _dated(column, cells)
+    elif (timed := _timed(column, is_wanted, remarks)) is not None:
+        seconds = timed
+    else:
         return None
-    return replace(column, values=seconds, cells=cells, is_text=False, is_clock=True)
+    if not (column.is_text or np.isfinite(seconds[np.isfinite(column.values)]).all()):
+        return None
+    return replace(column, values=seconds, cells=cells, is_text=False, is_clock=True, origin=origin)
 
 
 def _cells(column: Column) -> Sequence[str]:
@@ -67,7 +87,7 @@ def _repeats(cells: Sequence[str]) -> bool:
 
 def _is_dated(cells: Sequence[str]) -> bool:
     readings = date_readings(_probe(cells))
-    return bool(readings) and np.isfinite(readings[0]).mean() > 0.5
+    return bool(readings) and np.isfinite(readings[0].seconds).mean() > 0.5
 
 
 def _holds_compact_dates(column: Column) -> bool:
@@ -76,36 +96,47 @@ def _holds_compact_dates(column: Column) -> bool:
     return all(map(_COMPACT_DATE.fullmatch, ends)) and _is_dated(ends)
 
 
-def _dated(column: Column, cells: Sequence[str]) -> np.ndarray:
-    """The reading whose steps are even or, for the message, the one that comes closest."""
+def _dated(column: Column, cells: Sequence[str]) -> Reading:
+    """The only reading, or the one whose steps are even, perhaps with rows missing."""
     readings = date_readings(cells)
-    even = [r for r in readings if len(r) > 2 and np.isfinite(r).all() and is_even(r)]
-    steps = sorted((reading[-1] - reading[0]) / (len(reading) - 1) for reading in even)
-    if steps and steps[-1] > 1.05 * steps[0]:
+    if len(readings) > 1:
+        readings = _even(readings) or [r for r in readings if is_mostly_even(r.seconds)] or readings
+    spans = sorted(np.nanmax(r.seconds) - np.nanmin(r.seconds) for r in readings)
+    first = readings[0]
+    is_alike = all(np.array_equal(r.seconds, first.seconds, equal_nan=True) for r in readings)
+    # Months, and the four or five weeks between them, are the same steps.
+    if not is_alike and (spans[-1] > 1.05 * spans[0] or not _even(readings)):
+        steps = [step_phrase(span / (len(cells) - 1)) for span in (spans[0], spans[-1])]
         raise InputError(
             f"the dates in column {column.label}, such as {quoted(cells[1])}, may give "
-            f"{step_phrase(steps[0])} or {step_phrase(steps[-1])}, by the order of day, month and "
-            "year. Write them as year-month-day, as in 2021-03-01."
+            f"{steps[0]} or {steps[1]}, by the order of day, month and year. "
+            "Write them as year-month-day, as in 2021-03-01."
         )
-    return even[0] if even else min(readings, key=_odd_steps)
+    return first if len({reading.origin for reading in readings}) == 1 else Reading(first.seconds)
 
 
-def _odd_steps(seconds: np.ndarray) -> int:
-    steps = np.diff(seconds)
-    return int(np.count_nonzero(steps != np.median(steps))) if len(steps) else 0
+def _even(readings: list[Reading]) -> list[Reading]:
+    return [r for r in readings if len(r.seconds) > 2 and is_even(np.sort(r.seconds))]
 
 
-def _timed(column: Column, remarks: Remarks) -> np.ndarray | None:
-    """Times of day, which start again at midnight, or durations."""
+def _timed(column: Column, is_wanted: bool, remarks: Remarks) -> np.ndarray | None:
+    """Times of day, which start again at midnight, or durations. Lap times are in no order."""
+    if not column.is_text:
+        return None
     if np.isfinite([elapsed_seconds(cell, True) for cell in _probe(column.cells)]).mean() <= 0.5:
         return None
     in_hours = _short_clock_is_hours(column, remarks)
     seconds = np.array([elapsed_seconds(cell, in_hours) for cell in column.cells])
-    if not any(map(has_clock, _probe(column.cells))):
-        return seconds if mostly_rises(seconds) else None
-    if np.nanmax(seconds) <= _DAY:
-        seconds += _DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) <= -_DAY / 2)
-    return seconds
+    known = np.isfinite(seconds)
+    is_clock = any(map(has_clock, _probe(column.cells)))
+    for way in (1, -1):
+        running = seconds[known][::way]
+        if is_clock and len(running) and running.max() <= _DAY:
+            running += _DAY * np.cumsum(np.diff(running, prepend=running[0]) <= -_DAY / 2)
+        if mostly_rises(running):
+            seconds[known] = running[::way]
+            return seconds
+    return seconds if is_wanted or (is_clock and is_plain_time_name(column.name)) else None
 
 
 def _short_clock_is_hours(column: Column, remarks: Remarks) -> bool:
@@ -114,7 +145,8 @@ def _short_clock_is_hours(column: Column, remarks: Remarks) -> bool:
     named = set(words(column.name))
     if len(leading) < len(column.cells) / 2 or named & {"ss", "s", "sec", "min", "minutes"}:
         return False
-    passes_midnight = 12 <= max(leading) <= 24 and bool(np.any(np.diff(leading) <= -12))
+    way = -1 if np.sign(np.diff(leading)).sum() < 0 else 1
+    passes_midnight = 12 <= max(leading) <= 24 and bool(np.any(way * np.diff(leading) <= -12))
     if passes_midnight or named & {"hh", "h", "hour", "hours", "utc"}:
         return True
     remarks.warnings.append(
@@ -124,7 +156,9 @@ def _short_clock_is_hours(column: Column, remarks: Remarks) -> bool:
     return False
 
 
-def _joined(columns: list[Column], remarks: Remarks) -> tuple[Column, list[Column]] | None:
+def _joined(
+    columns: list[Column], time: Column | None, remarks: Remarks
+) -> tuple[Column, list[Column]] | None:
     """One clock from a date and a time, or from year, month and so on; and its parts."""
     fields: dict[str, Column] = {}
     for field, names in _FIELD_NAMES.items():
@@ -135,15 +169,17 @@ def _joined(columns: list[Column], remarks: Remarks) -> tuple[Column, list[Colum
     dates, parts = _date_part(fields, columns)
     if not parts:
         return None
-    if _repeats(dates):
+    # Even dates need no times, and a column of them is then something else, such as the sunrise.
+    if _repeats(dates) or not _even(date_readings(dates)):
         times, time_parts = _time_part(fields, [c for c in texts if c not in parts])
         if time_parts:
-            dates = [f"{date} {time}" for date, time in zip(dates, times, strict=True)]
+            dates = [f"{date} {hour}" for date, hour in zip(dates, times, strict=True)]
             parts += time_parts
-    if len(parts) < 2:
+    if len(parts) < 2 or (time and time not in parts):
         return None
     name = " ".join(part.name for part in parts).strip()
-    clock = _as_clock(Column(parts[0].number, name, np.empty(0), dates, True), True, remarks)
+    whole = Column(parts[0].number, name, np.empty(0), dates, is_text=True)
+    clock = _as_clock(whole, True, remarks, is_wanted=time is not None)
     if clock is None:
         return None
     written = [" ".join(row) for row in zip(*map(_cells, parts), strict=True)]
@@ -181,7 +217,9 @@ def _time_part(
     parts: list[Column] = []
     for name, top in (("hour", 24), ("minute", 59), ("second", 60)):
         # "hr" is also a heart rate, and "min" a minimum: a finer field must be needed, and fit.
-        if name not in fields or (parts and not _repeats(_whole_cells(parts[-1]))):
+        if name not in fields:
+            break
+        if parts and fields[name].name.lower() != name and not _repeats(_whole_cells(parts[-1])):
             break
         values = fields[name].values
         if fields[name].is_text or values.min() < 0 or values.max() > top:

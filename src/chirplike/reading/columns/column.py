@@ -12,16 +12,27 @@ Place = Callable[[int], str]  # where in the file the i-th row is
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    number: int  # from 1, counting every column of the file
+    number: int  # from 1, counting every column of the file; 0 for a variable of a .mat file
     name: str
     values: np.ndarray  # NaN where a cell holds no number
     cells: Sequence[str] = ()  # as the file writes them, if it is text
     is_text: bool = False
     is_clock: bool = False  # the values are seconds, from dates, times of day or durations
+    origin: float | None = None  # of a clock with full dates: its zero, in seconds since 1970
+    in_matlab: bool = False
 
     @property
     def label(self) -> str:
         return f"{self.number} ({quoted(self.name)})" if self.name else str(self.number)
+
+    @property
+    def title(self) -> str:
+        return f"column {self.label}" if self.number else f"variable {self.name}"
+
+    @property
+    def present(self) -> np.ndarray:
+        """The finite values, as float64."""
+        return self.values[np.isfinite(self.values)].astype(np.float64, copy=False)
 
     def written(self, index: int) -> str:
         return self.cells[index] if self.cells else f"{self.values[index]:.15g}"

@@ -6,6 +6,7 @@ A date is read in every order of day, month and year that fits it. The steps the
 import datetime
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,8 +44,13 @@ Date = tuple[float, float, float]
 _NO_DATE = (np.nan, np.nan, np.nan)
 
 
-def date_readings(cells: Sequence[str]) -> list[np.ndarray]:
-    """Seconds from the first day, for each order of the fields that explains the most cells."""
+class Reading(NamedTuple):
+    seconds: np.ndarray  # from the first row's day; NaN where a cell is no date
+    origin: float | None = None  # that day in seconds since 1970, if the year is known
+
+
+def date_readings(cells: Sequence[str]) -> list[Reading]:
+    """One for each order of the fields that explains the most cells."""
     dates, times = zip(*map(_split_stamp, cells), strict=True)
     distinct = {date: index for index, date in enumerate(dict.fromkeys(dates))}
     rows = np.array([distinct[date] for date in dates])
@@ -56,7 +62,7 @@ def date_readings(cells: Sequence[str]) -> list[np.ndarray]:
         if any(len(found) == len(order) for found in fields):
             table = np.array([_ordered(found, order, has_times) for found in fields])[rows]
             readings.append(_elapsed(table, seconds, order))
-    counts = [np.count_nonzero(np.isfinite(reading)) for reading in readings]
+    counts = [np.count_nonzero(np.isfinite(reading.seconds)) for reading in readings]
     return [r for r, count in zip(readings, counts, strict=True) if count == max(counts) > 0]
 
 
@@ -141,11 +147,11 @@ def _ordered(fields: list[str], order: str, has_times: bool) -> Date:
     return (int(year), number, int(day)) if 1 <= number <= 12 and 1 <= int(day) <= 31 else _NO_DATE
 
 
-def _elapsed(table: np.ndarray, times: np.ndarray, order: str) -> np.ndarray:
+def _elapsed(table: np.ndarray, times: np.ndarray, order: str) -> Reading:
     seconds = np.full(len(table), np.nan)
     known = np.isfinite(table[:, 0])
     if not known.any():
-        return seconds
+        return Reading(seconds)
     years, months, days = table[known].astype(np.int64).T
     month_count = 12 * (_full_years(years, months, days, order) - 1970) + months - 1
     first_days, next_first_days = (
@@ -153,23 +159,23 @@ def _elapsed(table: np.ndarray, times: np.ndarray, order: str) -> np.ndarray:
         for ahead in (0, 1)
     )
     # Months differ in length, but a value for each is meant as an even series.
-    is_monthly = (
-        np.ptp(days) <= 3 and len(days) > 2 and np.median(np.abs(np.diff(month_count))) >= 1
-    )
+    in_order = np.sort(month_count)
+    is_monthly = np.ptp(days) <= 3 and len(days) > 2 and np.median(np.diff(in_order)) >= 1
     if is_monthly:
         elapsed = (month_count - month_count[0]) * SECONDS_PER["month"]
     else:
         elapsed = (first_days + days - first_days[0] - days[0]) * _DAY + times[known]
     seconds[known] = np.where(days <= next_first_days - first_days, elapsed, np.nan)
-    return seconds
+    return Reading(seconds, float(first_days[0] + days[0] - 1) * _DAY if "y" in order else None)
 
 
 def _full_years(years: np.ndarray, months: np.ndarray, days: np.ndarray, order: str) -> np.ndarray:
     if "y" not in order:
-        years = np.cumsum(np.diff(months, prepend=months[0]) < -6)
+        way = -1 if np.sign(np.diff(31 * months + days)).sum() < 0 else 1  # newest first, or last
+        years = way * np.cumsum(way * np.diff(months, prepend=months[0]) < -6)
         leap_days = np.flatnonzero((months == 2) & (days == 29))
         return years + (2000 - years[leap_days[0]] if len(leap_days) else 2001)
     if years.max() >= 100:
         return years
-    years = years + 100 * np.cumsum(np.diff(years, prepend=years[0]) < -50)
-    return years + (_LATEST_SHORT_YEAR - years[-1]) // 100 * 100
+    years = np.unwrap(years, period=100)
+    return years + (_LATEST_SHORT_YEAR - years.max()) // 100 * 100

@@ -8,7 +8,8 @@ from chirplike.reading.common.quantities import SECONDS_PER_UNIT
 _TIME_WORDS = {"t", "time", "times", "timestamp", "elapsed", "zeit", "temps", "tiempo", "tempo"}
 _INDEX_WORDS = {"index", "idx", "row", "frame", "no", "nr", "year", "date", "unnamed"}
 _JULIAN_WORDS = {"jd", "mjd", "hjd", "bjd", "rjd", "bkjd", "btjd", "bmjd", "hmjd", "julian", "doy"}
-_CALENDAR_WORDS = {"datetime", "datum", "fecha", "quarter", "epoch"}
+_CALENDAR_WORDS = {"datetime", "datenum", "datum", "fecha", "quarter", "epoch"}
+_PLAIN_WORDS = _TIME_WORDS - {"t", "tempo", "temps"} | {"day", "date", "datenum"}
 _INSTRUMENT_WORDS = {"x", "axis", "value", "source", "ch"}  # as in "x-axis (second)"
 _FILLERS = {"decimal", "dec", "frac", "fractional", "number", "of", "since", "start"}
 _BRACKETED_LETTER = re.compile(r"[(\[]([ady])[)\]]")
@@ -24,6 +25,20 @@ def is_time_name(name: str) -> bool:
     if len(rest) == 1 and rest[0] in SECONDS_PER_UNIT and (len(rest[0]) > 1 or found[0] == "x"):
         return SECONDS_PER_UNIT[rest[0]] < SECONDS_PER["day"]
     return bool((_TIME_WORDS | _JULIAN_WORDS).intersection(found))
+
+
+def has_julian_name(name: str) -> bool:
+    return bool(_JULIAN_WORDS.intersection(words(name)) - {"doy"})
+
+
+def is_plain_time_name(name: str) -> bool:
+    """Such as "time (s)" or "MJD", but not "reaction time", "T", "min" or "hr"."""
+    found = set(words(name))
+    spelled = {word for word in found if word in SECONDS_PER_UNIT and len(word) > 3}
+    is_clear = bool(spelled or found & _PLAIN_WORDS) or re.match(r"t(?![a-z])", name) is not None
+    is_bare = found <= {*_TIME_WORDS, *_PLAIN_WORDS, *SECONDS_PER_UNIT, *_FILLERS, "d"}
+    has_other_unit = re.search(r"[(\[]", name) and not stated_unit(name)
+    return (is_clear and is_bare and not has_other_unit) or has_julian_name(name)
 
 
 def has_axis_name(name: str) -> bool:

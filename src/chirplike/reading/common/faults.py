@@ -10,6 +10,11 @@ from chirplike.reading.common.limits import MAX_CELLS, SHRINK_REMEDY
 
 PathLike = str | os.PathLike[str]
 
+COMPLEX_REMEDY = (
+    "Only real signals are fitted, and one part alone loses the sign of each frequency. "
+    "Shift the band wholly above 0 Hz, and save that as a real signal."
+)
+
 _MOST_CHOICES_LISTED = 20
 _LONGEST_QUOTE = 40
 
@@ -70,6 +75,10 @@ def listing(choices: Iterable[object]) -> str:
 
 def quoted(text: str) -> str:
     return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def sample_place(index: int) -> str:

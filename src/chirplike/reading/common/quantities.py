@@ -22,6 +22,7 @@ SECONDS_PER_UNIT = {
         for plural in ("", "s")
     },
 }
+_RATE_TOLERANCE = 1e-4
 _HERTZ_PER_UNIT = {"": 1.0, "hz": 1.0, "k": 1e3, "khz": 1e3, "mhz": 1e6}
 _QUANTITY = re.compile(r"\+?((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*([^\W\d]*)")
 _PER_UNIT = re.compile(r"([^/ ]+) ?(?:/|per) ?(\w+)")
@@ -83,6 +84,22 @@ def rate_option(option: str, value: object) -> float | None:
             f"{option} is {value!r}. Give a positive rate in Hz, such as 8000 (or 12/year)."
         )
     return rate
+
+
+def rates_differ(first: float, second: float) -> bool:
+    return not math.isclose(first, second, rel_tol=_RATE_TOLERANCE)
+
+
+def unit_option(option: str, value: object) -> float | None:
+    """Seconds per unit."""
+    if value is None:
+        return None
+    unit = str(value).strip().lower()
+    if seconds := SECONDS_PER_UNIT.get("day" if unit == "d" else unit):
+        return seconds
+    raise InputError(
+        f"{option} is {value!r}. Give one of: ns, us, ms, s, min, hour, day, week, month, year."
+    )
 
 
 def count_option(option: str, value: object) -> int | None:

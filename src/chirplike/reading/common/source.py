@@ -1,17 +1,21 @@
 """What every format is turned into: samples that can be streamed, and facts about them."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.inputs.recording import Axes
+from chirplike.inputs.units import unit_for_step
 from chirplike.reading.common.faults import listing
+from chirplike.reading.common.quantities import rates_differ
 
 # Every format streams blocks of this size, so that results do not depend on the format.
 BLOCK_FRAMES = 1 << 16
 HEAD_BYTES = 4096
+NONE = "none"  # as `time` or `error`: use no such column, whatever the headings say
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,9 @@ class Selection:
     channel: int | None = None
     column: int | str | None = None
     variable: str | None = None
+    time: int | str | None = None
+    time_unit: float | None = None  # in seconds
+    error: int | str | None = None
 
     def refuse_variable(self) -> None:
         if self.variable is not None:
@@ -32,6 +39,10 @@ class Selection:
         if self.column is not None:
             raise InputError(
                 "audio has channels, not columns. Leave column unset, and set channel."
+            )
+        if {self.time, self.time_unit, self.error} - {None, NONE}:
+            raise InputError(
+                "audio has no column of times or errors. Leave time, time_unit and error unset."
             )
         if self.channel is None:
             if channels > 1:
@@ -55,7 +66,7 @@ class Remarks:
     warnings: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """An opened signal.
 
@@ -63,6 +74,9 @@ class Source:
     number of frames; it is a call because compressed audio has to be decoded to know it.
     `full_scale` is the magnitude at which the format clips, if it does. `time_unit` is set for a
     slow series, as in `Recording`. `close()` releases a decoder that is still open.
+
+    Only a table or array has the rest. `times`, `errors` and `axes` are as in a `Recording` of
+    all of it, `lead` counts the gaps before its first sample, and `has_gaps` includes those.
     """
 
     blocks: Callable[[int, int], Iterator[np.ndarray]]
@@ -72,6 +86,33 @@ class Source:
     full_scale: float | None = None
     time_unit: str | None = None
     close: Callable[[], None] = lambda: None
+    times: np.ndarray | None = None
+    errors: np.ndarray | None = None
+    axes: Axes | None = None
+    lead: int = 0
+    has_gaps: bool = False
+
+    def seconds_to(self, index: int) -> float:
+        """From the first frame. Without a rate or times, a frame stands for a second."""
+        return index / (self.rate or 1) if self.times is None else float(self.times[index])
+
+    def need_even_times(self, what: str, remedy: str) -> None:
+        if self.times is not None:
+            raise InputError(
+                f"{what} needs evenly spaced samples, but the times are uneven. {remedy} "
+                "If the rows are even and only their times are not, set time to none."
+            )
+
+    def at_rate(self, rate: float) -> "Source":
+        """The same samples at a rate that is known better than from their times."""
+        if self.rate and not rates_differ(rate, self.rate):
+            return replace(self, rate=rate)
+        axes = self.axes
+        if axes and axes.dated:  # the dates no longer hold
+            axes = Axes(value_label=axes.value_label)
+        elif axes and axes.time_label:
+            axes = replace(axes, seconds_per_unit=axes.seconds_per_unit * (self.rate or 1) / rate)
+        return replace(self, rate=rate, time_unit=unit_for_step(1 / rate), axes=axes)
 
 
 @dataclass(frozen=True)
@@ -92,7 +133,7 @@ class Format:
     peek: Callable[[Path], Header | None] = lambda _: None
 
 
-def array_source(values: np.ndarray, rate: float | None, time_unit: str | None = None) -> Source:
+def array_source(values: np.ndarray, rate: float | None) -> Source:
     """`values` has shape (frames,) or (frames, channels)."""
     frames = values[:, None] if values.ndim == 1 else values
 
@@ -100,4 +141,4 @@ def array_source(values: np.ndarray, rate: float | None, time_unit: str | None =
         for first in range(start, stop, BLOCK_FRAMES):
             yield np.array(frames[first : min(first + BLOCK_FRAMES, stop)], dtype=np.float64)
 
-    return Source(blocks, lambda: len(frames), rate, frames.shape[1], time_unit=time_unit)
+    return Source(blocks, lambda: len(frames), rate, frames.shape[1])

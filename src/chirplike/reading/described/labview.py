@@ -11,13 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.inputs.units import unit_for_step
 from chirplike.reading.columns.choice import chosen_column
 from chirplike.reading.columns.column import Column
-from chirplike.reading.columns.time_axis import rates_differ
 from chirplike.reading.common.decoding import head_text
 from chirplike.reading.common.faults import listing, quoted
-from chirplike.reading.common.quantities import count_option, parse_rate
+from chirplike.reading.common.quantities import count_option, parse_rate, rates_differ
 from chirplike.reading.common.source import Format, Remarks, Selection, Source
 from chirplike.reading.described.stated_table import stated_lines, stated_source
 from chirplike.reading.tables.splitting import Row, split_lines
@@ -77,7 +75,8 @@ def open_labview(file: Path, selection: Selection, remarks: Remarks) -> Source:
     has_times = any(rows[0][1][own_x : own_x + 1])
     while len(rows) > 1 and not any(rows[-1][1]):
         rows.pop()
-    source = stated_source(names, rows, comments, Selection(column=chosen + 1), remarks)
+    selection = replace(selection, channel=None, column=chosen + 1, variable=None)
+    source = stated_source(names, rows, comments, selection, remarks)
 
     packet = _tag(first, "Samples", chosen)
     if packet.isdecimal() and len(packet) < 10 and int(packet) and len(rows) % int(packet):
@@ -92,9 +91,8 @@ def open_labview(file: Path, selection: Selection, remarks: Remarks) -> Source:
         )
     if dimension != "Time":
         remarks.warnings.append(f"the X dimension is {quoted(dimension)}, not time")
-    elif not source.rate:
-        rate = _rate_from_step(_tag(first, "Delta_X", chosen), packet, remarks)
-        return replace(source, rate=rate, time_unit=unit_for_step(1 / rate))
+    elif not source.rate and source.times is None:
+        return source.at_rate(_rate_from_step(_tag(first, "Delta_X", chosen), packet, remarks))
     return source
 
 

@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.reading.columns.choice import choose_signal
+from chirplike.reading.columns.choice import choose_roles
 from chirplike.reading.columns.column import Column
+from chirplike.reading.columns.series import series_source
 from chirplike.reading.common.decoding import decode_file, head_text
 from chirplike.reading.common.faults import quoted, sample_place, warn_if_cut_short
 from chirplike.reading.common.limits import MAX_COLUMNS
@@ -44,7 +45,8 @@ def open_praat(file: Path, selection: Selection, remarks: Remarks) -> Source:
         return array_source(rows[selection.audio_channels(len(rows), remarks)].T, rate)
     selection.refuse_variable()
     columns = [Column(number, "", values) for number, values in enumerate(rows, 1)]
-    return array_source(choose_signal(columns, selection, sample_place, remarks)[0].values, rate)
+    roles = choose_roles(columns, selection, remarks)
+    return series_source(roles, selection, sample_place, remarks, rate)
 
 
 def _binary(file: Path, head: bytes) -> tuple[str, tuple[float, ...], np.ndarray]:

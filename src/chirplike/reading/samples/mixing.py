@@ -1,11 +1,11 @@
-"""Mix channels down, and notice gaps, cancelling channels and clipping on the way."""
+"""Mix channels down, and notice cancelling channels and clipping on the way."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.reading.common.faults import listing, sample_place
+from chirplike.reading.common.faults import listing
 from chirplike.reading.common.source import Source
 
 # Unrelated channels keep 1/channels of their power when averaged; well under that, they cancel.
@@ -14,34 +14,28 @@ _FLAT_TOP_JUMP = 8  # in quantisation steps
 
 
 def mixed(block: np.ndarray) -> np.ndarray:
-    """The mean of the channels. Adding columns is several times faster than mean(axis=1)."""
-    channels = block.shape[1]
-    return sum(block.T[1:], block[:, 0]) / channels
+    """The mean of the channels, with NaN for a gap in any.
+
+    Adding columns is several times faster than mean(axis=1).
+    """
+    mono = sum(block.T[1:], block[:, 0]) / block.shape[1]
+    mono[np.isinf(mono)] = np.nan
+    return mono
 
 
 def mono_blocks(
-    source: Source, start: int, stop: int, *, may_cancel: bool = False, gaps: bool = False
+    source: Source, start: int, stop: int, *, may_cancel: bool = False
 ) -> Iterator[np.ndarray]:
-    """Stream the mean of the channels, refusing gaps and, at the end, channels that cancel.
-
-    With `gaps`, a gap comes as NaN.
-    """
+    """Stream the mean of the channels and, at the end, refuse channels that cancel."""
     mixed_power = channel_power = 0.0
     for block in source.blocks(start, stop):
         mono = mixed(block)
-        is_whole = np.isfinite(mono).all()
-        if not is_whole and gaps:
-            mono[np.isinf(mono)] = np.nan
-        elif not is_whole:
-            index = int(np.argmin(np.isfinite(mono)))
-            raise InputError(
-                f"there is a gap: {sample_place(start + index)} is {mono[index]}. "
-                "Fill it in, or set start and length to a stretch without gaps."
-            )
-        if source.channels > 1 and is_whole and not may_cancel:
-            mixed_power += mono.var() * len(mono)
-            channel_power += np.mean([channel.var() for channel in block.T]) * len(mono)
-        start += len(mono)
+        if source.channels > 1 and not may_cancel:
+            gaps = np.isnan(mono)
+            whole, mean = (block[~gaps], mono[~gaps]) if gaps.any() else (block, mono)
+            if len(mean):
+                mixed_power += mean.var() * len(mean)
+                channel_power += np.mean([channel.var() for channel in whole.T]) * len(mean)
         yield mono
     if mixed_power < _CANCELLING * channel_power / source.channels:
         raise InputError(
@@ -50,10 +44,10 @@ def mono_blocks(
         )
 
 
-def load_mono(source: Source, start: int, stop: int, **allowed: bool) -> np.ndarray:
+def load_mono(source: Source, start: int, stop: int, *, may_cancel: bool = False) -> np.ndarray:
     samples = np.empty(stop - start)
     filled = 0
-    for block in mono_blocks(source, start, stop, **allowed):
+    for block in mono_blocks(source, start, stop, may_cancel=may_cancel):
         samples[filled : filled + len(block)] = block
         filled += len(block)
     return samples
@@ -81,7 +75,10 @@ def clipping_warnings(source: Source, start: int, stop: int) -> list[str]:
 
 
 def _clipped_samples(values: np.ndarray, full_scale: float | None) -> int:
-    extreme = (values == values.max()) | (values == values.min())
+    is_present = np.isfinite(values)
+    if not is_present.all():
+        values = np.where(is_present, values, np.nan)
+    extreme = (values == np.fmax.reduce(values)) | (values == np.fmin.reduce(values))
     repeats = extreme[1:] & (values[1:] == values[:-1])
     if np.count_nonzero(repeats) < 2:
         return 0
@@ -90,7 +87,7 @@ def _clipped_samples(values: np.ndarray, full_scale: float | None) -> int:
         if np.count_nonzero(repeats & at_full_scale[1:]) >= 2:
             return int(np.count_nonzero(at_full_scale))
     # Below full scale, a rounded peak is flat too, but it is not entered with a jump.
-    levels = np.unique(values)
+    levels = np.unique(values[is_present])
     entries = np.abs(np.diff(values))[:-2][repeats[1:-1] & repeats[2:]]
     if len(levels) > 4 and np.any(entries > _FLAT_TOP_JUMP * np.diff(levels).min()):
         return int(np.count_nonzero(extreme))

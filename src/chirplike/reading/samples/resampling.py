@@ -8,6 +8,7 @@ import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.inputs.units import step_phrase
+from chirplike.reading.common.source import Source
 
 _LARGEST_FACTOR = 5000
 _MOST_CHANGE = 1000
@@ -17,10 +18,12 @@ _CUTOFF = 0.955
 _KAISER_BETA = 8.6
 
 
-def resampling_ratio(rate: float | None, target: float | None) -> Fraction:
+def resampling_ratio(source: Source, target: float | None) -> Fraction:
     """Output samples per input sample: exact for usual rates, and within 0.02% for any."""
     if target is None:
         return Fraction(1)
+    source.need_even_times("resample", "Leave resample unset.")
+    rate = source.rate
     if rate is None:
         raise InputError("the file gives no sample rate to resample from. Set the sample rate.")
     if not 1 / _MOST_CHANGE <= target / rate <= _MOST_CHANGE:
@@ -40,9 +43,18 @@ def resampling_note(rate: float | None, ratio: Fraction, time_unit: str | None) 
 
 
 def resampled(
-    load: Callable[[int, int], np.ndarray], start: int, length: int, total: int, ratio: Fraction
+    load: Callable[[int, int], np.ndarray],
+    start: int,
+    length: int,
+    total: int,
+    ratio: Fraction,
+    *,
+    gaps_spread: bool = False,
 ) -> np.ndarray:
-    """Resample `load(start, start + length)` so that the first sample keeps its time."""
+    """Resample `load(start, start + length)` so that the first sample keeps its time.
+
+    The surroundings end at a gap as they do at the file's end, unless `gaps_spread`.
+    """
     from scipy.signal import firwin, resample_poly
 
     up, down = ratio.numerator, ratio.denominator
@@ -50,6 +62,10 @@ def resampled(
     reach = math.ceil(_HALF_WIDTH * factor / up)
     first, last = max(0, start - reach), min(total, start + length + reach)
     loaded = load(first, last)
+    if not gaps_spread and len(gaps := first + np.flatnonzero(np.isnan(loaded))):
+        after_gap = int(gaps[gaps < start].max(initial=first - 1)) + 1
+        last = int(gaps[gaps >= start + length].min(initial=last))
+        first, loaded = after_gap, loaded[after_gap - first : last - first]
     # Removing the offset keeps the filter's tiny ripple from turning it into a tone.
     known = loaded[np.isfinite(loaded)]
     offset = known.mean() if len(known) else 0.0

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from chirplike.errors import InputError
-from chirplike.inputs.limits import MIN_SAMPLES
 from chirplike.reading.common.faults import check_cells, quoted
 from chirplike.reading.common.limits import MAX_COLUMNS, SHRINK_REMEDY
 from chirplike.reading.common.quantities import SECONDS_PER_UNIT
@@ -15,6 +14,7 @@ from chirplike.reading.tables.numerals import is_number, is_value
 from chirplike.reading.tables.splitting import SPACES, Line, Row, split_line
 
 _PROBE_ROWS = 400
+_LONG_ROW = 16  # cells: in fewer rows than this, they are signals and not columns
 _UNIT = re.compile(r"-+|[(\[].*[)\]]|[^\W\d]{0,2}(?<!NA)")
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 
@@ -92,13 +92,11 @@ def _long_rows(rows: list[Row]) -> list[Row]:
     numeric = [row for row in rows if sum(map(is_number, row[1][:_PROBE_ROWS])) > 1]
     # A short row that begins with a word is a title; any other row with a value is data.
     data = [
-        row
-        for row in rows
-        if is_value(row[1][0]) or (row in numeric and len(row[1]) >= MIN_SAMPLES)
+        row for row in rows if is_value(row[1][0]) or (row in numeric and len(row[1]) >= _LONG_ROW)
     ]
     if len(data) == 1 and data == numeric == rows:
         return data
-    if 0 < len(data) < MIN_SAMPLES and all(len(cells) >= MIN_SAMPLES for _, cells in data):
+    if 0 < len(data) < _LONG_ROW and all(len(cells) >= _LONG_ROW for _, cells in data):
         return data
     return []
 
@@ -141,7 +139,8 @@ def _first_data_row(rows: list[Row], numeric: list[int], width: int) -> int:
         is_units = index > 0 and width > 1 and all(map(_UNIT.fullmatch, cells))
         if is_title or is_units or (index == 0 and _is_numbered_header(rows)):
             continue
-        if values and values == len(expected):
+        is_dated_gap = not expected and _shares_a_date(cells, rows[-1][1])
+        if (values and values == len(expected)) or is_dated_gap:
             if doubtful is None:
                 return index
             break

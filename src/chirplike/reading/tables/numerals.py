@@ -25,7 +25,8 @@ _TO_PYTHON = {
     ",": str.maketrans({**_SPELLING, ".": None, ",": "."}),
 }
 _MISSING = re.compile(
-    rf"[+-]?(?:nan|na|<na>|n/a|null|none|missing|inf|infinity|\?|-|\.|{SPREADSHEET_ERROR})?",
+    r"[+-]?(?:nan|nat|na|<na>|n/a|n\.a\.|null|none|missing|inf|infinity|\?|[-–—]|\.|"
+    rf"{SPREADSHEET_ERROR})?",
     re.IGNORECASE,
 )
 _COMPLEX = re.compile(r"\(?[+-]?[\d.][\d.eE+\- ]*[ij]\)?")

@@ -2,9 +2,8 @@
 
 import re
 
-from chirplike.reading.columns.time_axis import rates_differ
 from chirplike.reading.common.faults import quoted
-from chirplike.reading.common.quantities import parse_rate
+from chirplike.reading.common.quantities import parse_rate, rates_differ
 from chirplike.reading.common.source import Remarks
 from chirplike.reading.tables.splitting import Line
 
@@ -20,14 +19,15 @@ _ABOUT_TIMING = re.compile(
 _LONGEST_LINE = 300
 
 
-def rate_after_skipping(
-    titles: list[Line], comments: list[Line], known: float | None, remarks: Remarks
-) -> float | None:
-    """The rate that these lines plainly state, if the file gives no other."""
+def note_titles(titles: list[Line], remarks: Remarks) -> None:
     if numbered := [line for line in titles if re.search(r"\d", line[1])]:
         more = f", and {len(numbered) - 1} more with numbers" if len(numbered) > 1 else ""
         remarks.notes.append(f"skipped line {numbered[0][0]}, {quoted(numbered[0][1])}{more}")
-    lines = [(number, text[:_LONGEST_LINE]) for number, text in sorted(titles + comments)]
+
+
+def rate_in(skipped: list[Line], known: float | None, remarks: Remarks) -> float | None:
+    """The rate that these lines plainly state, if the file gives no other."""
+    lines = [(number, text[:_LONGEST_LINE]) for number, text in sorted(skipped)]
     stated = {
         rate: number
         for number, text in lines

@@ -1,17 +1,16 @@
 """From the cells of a text file or sheet to a signal."""
 
 import re
-from collections.abc import Callable
 from itertools import chain, pairwise
 
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.reading.columns.choice import choose_signal
-from chirplike.reading.columns.column import Column
-from chirplike.reading.columns.time_axis import reconciled
-from chirplike.reading.common.faults import quoted
-from chirplike.reading.common.source import Remarks, Selection, Source, array_source
+from chirplike.reading.columns.choice import choose_roles
+from chirplike.reading.columns.column import Column, Place
+from chirplike.reading.columns.series import series_source, with_stated_rate
+from chirplike.reading.common.faults import COMPLEX_REMEDY, quoted
+from chirplike.reading.common.source import Remarks, Selection, Source
 from chirplike.reading.tables.comments import Comments
 from chirplike.reading.tables.header_and_body import Layout, find_layout, flattened
 from chirplike.reading.tables.numerals import (
@@ -23,7 +22,7 @@ from chirplike.reading.tables.numerals import (
     proven_mark,
     to_numbers,
 )
-from chirplike.reading.tables.skipped_lines import rate_after_skipping
+from chirplike.reading.tables.skipped_lines import note_titles, rate_in
 from chirplike.reading.tables.splitting import Row
 
 _PROBE_CELLS = 200
@@ -52,21 +51,24 @@ def layout_source(
 ) -> Source:
     remarks.notes[:0] = comments.notes
     columns = _columns(layout, comments.decimal, is_sheet)
-    signal, timing = choose_signal(columns, selection, layout.place, remarks)
-    cells = layout.columns[signal.number - 1]
-    values = signal.values
-    if len(layout.columns) > 1:
-        values = _without_empty_end(values, cells, layout.place, remarks)
-    _check_gaps(signal, values, cells, layout.place)
+    roles = choose_roles(columns, selection, remarks)
+    for column in filter(None, (roles.signal, roles.time, roles.error)):
+        _check_cells(column, layout.place)
+    source = series_source(roles, selection, layout.place, remarks, comments.rate)
+    cells = roles.signal.cells
     comma = next((i for i, cell in enumerate(cells[:_PROBE_CELLS]) if "," in cell), None)
     if comma is not None:
-        remarks.notes.append(f"read numbers such as {quoted(cells[comma])} as {values[comma]:.15g}")
+        value = roles.signal.values[comma]
+        remarks.notes.append(f"read numbers such as {quoted(cells[comma])} as {value:.15g}")
+    if roles.time is None:
+        _note_skipped_rows(layout.lines, remarks)
     if len(layout.columns) == 1:
         _remark_on_lone_column(layout, remarks)
-    timing = reconciled(comments.rate, timing, remarks)
-    unused = comments.lines + comments.settings
-    stated = rate_after_skipping(layout.titles, unused, timing.rate, remarks)
-    return array_source(values, *reconciled(stated, timing, remarks))
+    note_titles(layout.titles, remarks)
+    if source.times is not None:
+        return source
+    unused = layout.titles + comments.lines + comments.settings
+    return with_stated_rate(source, rate_in(unused, source.rate, remarks), remarks)
 
 
 def _columns(layout: Layout, declared: str | None, is_sheet: bool) -> list[Column]:
@@ -75,7 +77,8 @@ def _columns(layout: Layout, declared: str | None, is_sheet: bool) -> list[Colum
         fallback = fallback or "."
     columns = []
     for number, (name, cells) in enumerate(zip(layout.names, layout.columns, strict=True), 1):
-        probe = [cell for cell in cells[:: max(1, len(cells) // _PROBE_CELLS)] if cell]
+        filled = list(filter(None, cells))
+        probe = filled[:: max(1, len(filled) // _PROBE_CELLS)]
         values = [c for c in probe if is_value(c) and (is_number(c) or not _TIME_LIKE.search(c))]
         if 2 * len(values) > len(probe) or len(layout.columns) == 1:
             mark = declared or decimal_mark(cells, fallback, layout.place)
@@ -85,48 +88,35 @@ def _columns(layout: Layout, declared: str | None, is_sheet: bool) -> list[Colum
     return columns
 
 
-def _without_empty_end(
-    values: np.ndarray, cells: list[str], place: Callable[[int], str], remarks: Remarks
-) -> np.ndarray:
-    """Columns side by side need not be equally long."""
-    end = len(cells)
-    while end > 1 and not cells[end - 1]:
-        end -= 1
-    if end < len(cells):
-        remarks.warnings.append(f"the column is empty from {place(end)} on; used the cells above")
-    return values[:end]
-
-
-def _check_gaps(
-    signal: Column, values: np.ndarray, cells: list[str], place: Callable[[int], str]
-) -> None:
-    bad = np.flatnonzero(~np.isfinite(values))
-    if not len(bad):
+def _check_cells(column: Column, place: Place) -> None:
+    """A cell without a number must say that it is missing."""
+    unread = np.flatnonzero(np.isnan(column.values))
+    bad = [int(index) for index in unread if not all(map(is_missing, column.cells[index].split()))]
+    if not bad:
         return
-    cell = cells[bad[0]]
-    where = f"{place(int(bad[0]))}, column {signal.label}"
-    others = f" (the first of {len(bad):,} such cells)" if len(bad) > 1 else ""
+    cell = column.cells[bad[0]]
+    where = f"{place(bad[0])}, column {column.label}"
     if is_complex(cell):
-        raise InputError(f"{where}: {quoted(cell)} is complex. Save the real part alone.")
-    if is_missing(cell):
-        raise InputError(
-            f"{where}: there is a gap, {quoted(cell) if cell else 'an empty cell'}{others}. "
-            "Fill it in, or keep only a stretch without gaps."
-        )
+        raise InputError(f"{where}: {quoted(cell)} is complex. {COMPLEX_REMEDY}")
+    others = f" (the first of {len(bad):,} such cells)" if len(bad) > 1 else ""
     raise InputError(
-        f"{where}: {quoted(cell)} is not a number like the rest{others}. "
-        "Correct it or, if the line is no sample, begin it with #."
+        f"{where}: {quoted(cell)} is not a {'time' if column.is_clock else 'number'} like the "
+        f"rest{others}. Correct it, write NaN if it is missing or, if the line is no sample, "
+        "begin it with #."
     )
 
 
-def _remark_on_lone_column(layout: Layout, remarks: Remarks) -> None:
-    """With no time column to check against, some things cannot be told from the file."""
-    skips = [line + 1 for line, following in pairwise(layout.lines) if following > line + 1]
-    if 0 < len(skips) < len(layout.lines) - 1:
+def _note_skipped_rows(lines: list[int], remarks: Remarks) -> None:
+    """With no time column to check against, an empty line may or may not be a gap."""
+    skips = [line + 1 for line, following in pairwise(lines) if following > line + 1]
+    if 0 < len(skips) < len(lines) - 1:
         remarks.notes.append(
             f"skipped empty or comment lines between samples, the first at line {skips[0]}; "
-            "if they stand for missing samples, fill them in"
+            "if they stand for missing samples, write NaN there"
         )
+
+
+def _remark_on_lone_column(layout: Layout, remarks: Remarks) -> None:
     if re.search(r"\s[+-]?(\d+[.,]\d+|\d{3,})$", layout.names[0]):
         remarks.warnings.append(
             f"took {quoted(layout.names[0])} for the column's name; if it is a sample, correct it"

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from chirplike.inputs.limits import MIN_SAMPLES
 from chirplike.reading.window.edges import first_loud_sample, loud_run
 
+FEWEST_SAMPLES = 16  # in fewer, a spectrum cannot tell a tone from a click
 _LOUDER = 10  # in power: a call stands 10 dB above the steady stretch
 _EDGE = 0.01  # and ends 20 dB below its own peak, which leaves out most echoes
 _CANDIDATES = 8  # so that a few louder bumps do not hide it
@@ -124,7 +124,7 @@ class CallFinder:
             sums = totals[start + self._window : stop + 1] - totals[start : stop + 1 - self._window]
             start += int(sums.argmax())
             stop = start + self._window
-        if stop - start < MIN_SAMPLES or not _is_tonal(sound[start:stop], band):
+        if stop - start < FEWEST_SAMPLES or not _is_tonal(sound[start:stop], band):
             return None
 
         energy = float(totals[stop] - totals[start])

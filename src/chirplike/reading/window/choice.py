@@ -1,20 +1,20 @@
 """Decide which samples of a file to use."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.inputs.limits import MAX_SAMPLES, MIN_SAMPLES
+from chirplike.inputs.limits import MAX_SAMPLES
 from chirplike.inputs.units import duration
 from chirplike.reading.common.limits import MAX_LOADED_SAMPLES, MAX_SCANNED_SAMPLES
 from chirplike.reading.common.quantities import Span
 from chirplike.reading.common.source import Source
 from chirplike.reading.samples.mixing import load_mono, mono_blocks
-from chirplike.reading.window.call import CallFinder
+from chirplike.reading.window.call import FEWEST_SAMPLES, CallFinder
 from chirplike.reading.window.edges import silent_lead
 from chirplike.reading.window.steady import steadiest_start
 
@@ -22,6 +22,11 @@ DEFAULT_SECONDS = 0.05
 SHORTEST_DEFAULT = 512
 DEFAULT_WITHOUT_RATE = 1024
 ALWAYS_WHOLE = 2048
+
+_PAST_THE_END = (
+    "the window ends at sample {stop:,}, but the file has only {extent}. "
+    "Set a shorter length or an earlier start."
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,9 @@ def choose_window(
 
     `for_fit` fills in what is not given with a stretch that suits a fit, not with all the file.
     """
-    first = start.samples(source.rate) if start else 0
+    if source.times is not None:
+        return _uneven_window(source, source.times, start, length)
+    first = start.samples(source.rate) if start else source.lead
     size = length.samples(source.rate) if length else None
     if size is not None:
         _check_size(size, ratio, for_fit)  # before counting, which may decode the whole file
@@ -60,20 +67,14 @@ def choose_window(
 
     if size is None:
         size = total - first
-        if for_fit and (start or not _is_short(total, source.rate, ratio)):
+        # A series with gaps may have no stretch that is steady, and needs all its samples.
+        is_whole = _is_short(size, source.rate, ratio) or (source.has_gaps and size <= MAX_SAMPLES)
+        if for_fit and (start or not is_whole):
             size = min(size, _default_length(source.rate, ratio))
-        if for_fit and size == total < MIN_SAMPLES and ratio <= 1:
-            raise InputError(
-                f"the file is too short: it has {total} samples, and a fit needs at least "
-                f"{MIN_SAMPLES}. Use a longer recording."
-            )
         _check_size(size, ratio, for_fit)
     if first + size > total:
-        raise InputError(
-            f"the window ends at sample {first + size:,}, but the file has only {extent}. "
-            "Set a shorter length or an earlier start."
-        )
-    if start or not for_fit or size == total:
+        raise InputError(_PAST_THE_END.format(stop=first + size, extent=extent))
+    if start or not for_fit or first + size == total:
         return Window(first, size)
 
     if total > MAX_SCANNED_SAMPLES:
@@ -84,19 +85,46 @@ def choose_window(
     return _automatic_window(source, size if length else None, ratio)
 
 
+def _uneven_window(
+    source: Source, times: np.ndarray, start: Span | None, length: Span | None
+) -> Window:
+    """Spans are rows or times. No step marks the series' end, so a time may reach past it."""
+
+    def rows_before(seconds: float) -> int:
+        # A row that lies on the limit must not cross it by rounding in the unit's conversion.
+        return int(times.searchsorted(seconds - 1e-9 * times[-1]))
+
+    first, total = source.lead, len(times)
+    if start:
+        first = rows_before(start.amount) if start.in_seconds else int(start.amount)
+    extent = f"{total:,} samples ({duration(times[-1], source.time_unit or 'second')})"
+    if first >= total:
+        raise InputError(f"start lies past the file's {extent}. Set an earlier start.")
+    stop = total
+    if length and length.in_seconds:
+        begins = start.amount if start and start.in_seconds else times[first]
+        stop = rows_before(begins + length.amount)
+    elif length:
+        stop = first + int(length.amount)
+    if stop > total:
+        raise InputError(_PAST_THE_END.format(stop=stop, extent=extent))
+    _check_size(max(stop - first, 0), Fraction(1), for_fit=False)
+    return Window(first, stop - first)
+
+
 def _automatic_window(source: Source, size: int | None, ratio: Fraction) -> Window:
     """A short, loud call if there is one, or else the steadiest stretch. `size` is the user's."""
     total = source.count()
     usual = min(_default_length(source.rate, ratio), total)
     if source.time_unit:  # a burst in a slow series is a disturbance, not the subject
-        return _steady_window(source, size or usual, mono_blocks(source, 0, total))
+        return _steady_window(source, size or usual, _searched(source))
 
     finder = CallFinder(usual, source.rate)
-    steady = _steady_window(source, usual, finder.listening_to(mono_blocks(source, 0, total)))
+    steady = _steady_window(source, usual, finder.listening_to(_searched(source)))
     call = finder.loudest(
-        lambda start, stop: load_mono(source, start, min(stop, total), may_cancel=True),
+        lambda start, stop: _hushed(load_mono(source, start, min(stop, total), may_cancel=True)),
         steady.start,
-        shortest=math.ceil(2 * MIN_SAMPLES / ratio),
+        shortest=math.ceil(2 * FEWEST_SAMPLES / ratio),
         band=float(ratio),
     )
     if call:
@@ -104,8 +132,20 @@ def _automatic_window(source: Source, size: int | None, ratio: Fraction) -> Wind
         start = call.start - round((size - call.length) * call.rise)
         return Window(min(max(start, 0), total - size), size, automatic=True, is_call=True)
     if size and size != usual:
-        steady = _steady_window(source, size, mono_blocks(source, 0, total))
+        steady = _steady_window(source, size, _searched(source))
     return _past_silence(source, steady)
+
+
+def _searched(source: Source) -> Iterator[np.ndarray]:
+    return map(_hushed, mono_blocks(source, 0, source.count()))
+
+
+def _hushed(samples: np.ndarray) -> np.ndarray:
+    """To the search for a window a gap is silence, which it avoids."""
+    gaps = np.isnan(samples)
+    if gaps.any():
+        samples[gaps] = 0 if gaps.all() else samples[~gaps].mean()
+    return samples
 
 
 def _steady_window(source: Source, size: int, blocks: Iterable[np.ndarray]) -> Window:
@@ -116,7 +156,7 @@ def _past_silence(source: Source, window: Window) -> Window:
     """A slow ring-down looks steadiest with a little of the silence before it. Leave that out."""
     before = min(window.start, window.length // 2)
     stop = window.start + window.length
-    samples = load_mono(source, window.start - before, stop, may_cancel=True)
+    samples = _hushed(load_mono(source, window.start - before, stop, may_cancel=True))
     lead = silent_lead(samples[:before], samples[before:])
     return replace(window, start=window.start + min(lead, source.count() - stop))
 
@@ -147,12 +187,8 @@ def _check_size(size: int, ratio: Fraction, for_fit: bool) -> None:
             f"{has}, and the limit for a fit is {MAX_SAMPLES:,}. "
             "Set a shorter length, or resample to a lower rate."
         )
-    fewest = MIN_SAMPLES if for_fit else 1
-    if output < fewest:
-        raise InputError(
-            f"{has}, which is too short: at least {fewest} are needed. Set a longer length or "
-            "an earlier start; a length in seconds needs its unit, as in 2s."
-        )
+    if output < 1:
+        raise InputError(f"{has}, so it is too short. Set a longer length or another start.")
     if max(size, output) > MAX_LOADED_SAMPLES:
         raise InputError(
             f"{max(size, output):,} samples are over the limit of {MAX_LOADED_SAMPLES:,} that "

@@ -1,16 +1,13 @@
-"""From a stored array to a signal."""
+"""From a stored array to columns."""
 
 import math
 
 import numpy as np
 
 from chirplike.errors import InputError
-from chirplike.reading.columns.choice import choose_signal
 from chirplike.reading.columns.column import Column
-from chirplike.reading.columns.time_axis import Timing
-from chirplike.reading.common.faults import parsing, sample_place
+from chirplike.reading.common.faults import COMPLEX_REMEDY, parsing
 from chirplike.reading.common.limits import MAX_ARRAY_VALUES, MAX_COLUMNS, SHRINK_REMEDY
-from chirplike.reading.common.source import Remarks, Selection
 
 
 def check_shape(shape: tuple[int, ...]) -> None:
@@ -21,10 +18,8 @@ def check_shape(shape: tuple[int, ...]) -> None:
         )
 
 
-def array_signal(
-    array: np.ndarray, selection: Selection, remarks: Remarks
-) -> tuple[np.ndarray, Timing]:
-    """The chosen signal of a vector, matrix or record array, and the rate of any time column."""
+def array_columns(array: np.ndarray) -> list[Column]:
+    """Of a vector, matrix or record array."""
     check_shape(array.shape)
     if not array.size:
         raise InputError("the array is empty. Save the signal again.")
@@ -44,7 +39,7 @@ def array_signal(
             )
         series = [("", values) for values in matrix]
     if any(values.dtype.kind == "c" for _, values in series):
-        raise InputError("the values are complex. Save the real part alone.")
+        raise InputError(f"the values are complex. {COMPLEX_REMEDY}")
     columns = [
         _column(number, name, values)
         for number, (name, values) in enumerate(series, 1)
@@ -52,8 +47,7 @@ def array_signal(
     ]
     if not columns:
         raise InputError(f"the array holds {array.dtype}, not numbers. Save it as floats.")
-    signal, timing = choose_signal(columns, selection, sample_place, remarks)
-    return signal.values, timing
+    return columns
 
 
 def _column(number: int, name: str, values: np.ndarray) -> Column:

@@ -1,0 +1,91 @@
+"""CSV from Keysight Infiniium oscilloscopes: rows of settings, with a value for each channel.
+
+The samples below are values alone, one column of times and then values, or times and values in
+pairs. InfiniiVision's CSV is a plain table, and needs no rules of its own.
+"""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from chirplike.errors import InputError
+from chirplike.reading.columns.choice import chosen_column
+from chirplike.reading.columns.column import Column
+from chirplike.reading.common.decoding import head_text
+from chirplike.reading.common.faults import quoted
+from chirplike.reading.common.quantities import SECONDS_PER_UNIT, parse_rate
+from chirplike.reading.common.source import Format, Remarks, Selection, Source
+from chirplike.reading.described.stated_table import stated_lines, stated_source
+from chirplike.reading.tables.splitting import Row, split_lines
+
+_REMEDY = "Save it again from the oscilloscope."
+_STEP_LINE = re.compile(r'^[ "]*XInc:[ "]*([,;\t])', re.MULTILINE | re.IGNORECASE)
+_LAST_HEADER_ROW = re.compile(r"data:|time tags", re.IGNORECASE)
+
+
+def open_keysight(file: Path, selection: Selection, remarks: Remarks) -> Source:
+    lines, comments = stated_lines(file, selection, remarks)
+    separator = next((mark[1] for _, line in lines if (mark := _STEP_LINE.match(line))), ",")
+    rows = split_lines(lines, separator)
+    last = next((i for i, (_, cells) in enumerate(rows) if _LAST_HEADER_ROW.match(cells[0])), None)
+    if last is None:
+        raise InputError(f"the Keysight header has no line 'Data:' or 'Time Tags'. {_REMEDY}")
+    header, body = [cells for _, cells in rows[:last]], rows[last + 1 :]
+    # Some firmware calls both axes' units "Units", and that of time comes first.
+    settings = {cells[0].rstrip(": ").lower(): cells[1:] for cells in reversed(header)}
+    count = sum(map(bool, settings.get("xinc", [])))
+    if not count or not any(any(cells) for _, cells in body):
+        raise InputError(f"the Keysight file has no XInc or no samples. {_REMEDY}")
+    titles = next((cells[1:] for cells in header if not cells[0] and any(cells)), [])
+    titles = (titles + [""] * count)[:count]
+    channels = [Column(i, title, np.arange(2.0)) for i, title in enumerate(titles, 1)]
+    chosen = chosen_column(channels, channels, selection, remarks).number - 1
+
+    def setting(name: str) -> str:
+        return "".join(settings.get(name, [])[chosen : chosen + 1])
+
+    unit = setting("xunits") or setting("units") or "second"
+    if unit.lower() not in SECONDS_PER_UNIT:
+        raise InputError(f"its X unit is {quoted(unit)}, so it is no waveform. Save a channel.")
+    step = parse_rate(setting("xinc"))
+    if step is None:
+        raise InputError(f"XInc is {quoted(setting('xinc'))}, which is no time step. {_REMEDY}")
+    comments.rate = float(f"{1 / step / SECONDS_PER_UNIT[unit.lower()]:.12g}")
+    remarks.notes.append(f"Keysight's XInc of {step:g} s gives {comments.rate:.10g} Hz")
+
+    # The table is the chosen channel and its times. It keeps the channel's number.
+    body = _channel_rows(body, chosen, count)
+    points = setting("points")
+    if points.isdecimal() and points != str(len(body)):
+        remarks.warnings.append(
+            f"the header gives {points} points but the file holds {len(body):,}; used those"
+        )
+    name = f"{titles[chosen]} ({setting('yunits')})" if setting("yunits") else titles[chosen]
+    names = [""] * chosen + [name, f"time ({unit})"]
+    body = [(number, [""] * chosen + cells) for number, cells in body]
+    selection = replace(selection, channel=None, column=chosen + 1)
+    return stated_source(names, body, comments, selection, remarks)
+
+
+def _channel_rows(body: list[Row], chosen: int, count: int) -> list[Row]:
+    """One channel's value, and its time if there is one, down to its last row."""
+    width = max(index + 1 for _, cells in body for index, cell in enumerate(cells) if cell)
+    if width > 2 * count or width < count or count + 1 < width < 2 * count - 1:
+        raise InputError(f"{width} columns of samples do not suit {count} channels. {_REMEDY}")
+    if width == count and any(cells[0] for _, cells in body):
+        kept = [chosen]
+    else:
+        kept = [2 * chosen + 1, 2 * chosen] if width > count + 1 else [chosen + 1, 0]
+    rows = [(number, ["".join(cells[i : i + 1]) for i in kept]) for number, cells in body]
+    filled = [index for index, (_, cells) in enumerate(rows) if any(cells)]
+    return rows[filled[0] : filled[-1] + 1] if filled else []
+
+
+def _recognises(head: bytes, _: str) -> bool:
+    text = head_text(head)
+    return bool(_STEP_LINE.search(text)) and "xorg:" in text.lower()
+
+
+FORMAT = Format(_recognises, open_keysight)
