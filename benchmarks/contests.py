@@ -97,7 +97,7 @@ def _chirp_step(name: str) -> Contest:
         return _require(ratio <= 1, f"SSE {ratio:.2f} of the grid's")
 
     def ours() -> list[float]:
-        steps = SequentialFits(y[None], (Kind.CHIRP,))
+        steps = SequentialFits.of(y[None], (Kind.CHIRP,))
         return [steps.at(p).sse[0] for p in range(1, order + 1)]
 
     # The baseline's cost does not depend on the data, so one step stands for all.
@@ -122,7 +122,7 @@ def _replicate() -> Contest:
 
     def ours() -> np.ndarray:
         data = cell.draw(1, range(batch))
-        return SequentialFits(data, (Kind.SINUSOID, Kind.QUADRATIC)).at(2, 2).rates.sum(axis=2)
+        return SequentialFits.of(data, (Kind.SINUSOID, Kind.QUADRATIC)).at(2, 2).rates.sum(axis=2)
 
     def baseline() -> list[list[float]]:
         return [baselines.plain_sequential(y, 2, 2) for y in cell.draw(1, range(plain))]

@@ -39,11 +39,13 @@ def odd_against_even(fit: chirplike.Fit) -> float:
     for others in (slice(1, None, 2), slice(0, None, 2)):
         if energies[others].sum() < _LEAST_SHARE * energies.sum():
             return np.nan
-        y = (fit.samples - waveform(rates[others], fit.stacked("a", "b")[others], t, fit.n))[None]
+        y = (fit.samples - waveform(rates[others], fit.stacked("a", "b")[others], t, fit.sampling))[
+            None
+        ]
         kinds = np.array([[Kind.HARMONIC]])
-        half = refine(y, kinds, rates[None, :1], fit.terms, 0.0, FINE, fit.p)[0]
+        half = refine(y, fit.sampling, kinds, rates[None, :1], fit.terms, 0.0, FINE, fit.p)[0]
         middle = about(half.rates, (fit.n + 1) / 2)
-        linear = LinearFit.at(y, middle, fit.terms, fit.p)
+        linear = LinearFit.at(y, fit.sampling, middle, fit.terms, fit.p)
         half = replace(half, rates=middle, amplitudes=linear.amplitudes)
         place = layout(kinds, fit.terms, fit.p)[0, 2]
         found.append((middle[0, 0, 0], uncertainty(half, fit.terms).covariance[0, place, place]))

@@ -8,6 +8,7 @@ dependencies:
   - python>=3.11
   - pip
   - charset-normalizer=3.5.3
+  - finufft=2.6.0
   - h5py=3.16.0
   - jinja2=3.1.6
   - jsonschema=4.26.0

@@ -1,6 +1,7 @@
 """Turn the selected estimates into saved fits with standard errors. Nothing is searched again."""
 
-from chirplike.fitting.entry import assemble
+from chirplike.fitting.assembly import assemble
+from chirplike.fitting.preparation import as_in_the_paper, prepared
 from chirplike.pipeline.job import Snakemake, isolated, read_result
 from chirplike.pipeline.stages import read_recording, selection_from
 from chirplike.support.threads import using_threads
@@ -8,10 +9,11 @@ from chirplike.support.threads import using_threads
 
 def main(job: Snakemake) -> None:
     with isolated(job, job.output), using_threads(job.threads):
-        recording = read_recording(job.input.window)
+        recording = as_in_the_paper(read_recording(job.input.window))
         for method, selections in read_result(job.input.selections).items():
             for fields, path in zip(selections, job.output[method], strict=True):
-                assemble(recording, selection_from(fields)).save(path)
+                selection = selection_from(fields)
+                assemble(prepared(recording, selection.settings), selection).save(path)
 
 
 main(globals()["snakemake"])

@@ -6,6 +6,7 @@ from scipy.signal import resample
 from signals import noise, wave
 
 import chirplike
+from chirplike.core.samples import even_sampling
 from chirplike.estimate.criteria import score
 
 pytestmark = pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
@@ -29,11 +30,13 @@ def test_the_score_of_an_autoregression_is_that_of_its_innovations():
     coloured = noise(0, 2000, 0.9)
     innovations = coloured[1:] - 0.9 * coloured[:-1]
     expected = 2000 * np.log(2000 * np.mean(innovations**2)) + np.log(2000)
-    assert score("ar-bic", coloured, 0, 0.0) == pytest.approx(expected, abs=15)
+    assert score("ar-bic", coloured, even_sampling(len(coloured)), 0, 0.0) == pytest.approx(
+        expected, abs=15
+    )
 
 
 @pytest.mark.parametrize(
     "residuals", [np.ones(16), np.eye(200)[0], np.cos(np.arange(200)), (-1.0) ** np.arange(64)]
 )
 def test_residuals_without_noise_get_a_finite_score(residuals):
-    assert np.isfinite(score("ar-bic", residuals, 3, 1e-20))
+    assert np.isfinite(score("ar-bic", residuals, even_sampling(len(residuals)), 3, 1e-20))

@@ -5,6 +5,7 @@ import pytest
 from signals import noise, vowel, wave
 
 from chirplike.core.components import Kind
+from chirplike.core.samples import Samples
 from chirplike.estimate import orders
 from chirplike.inputs.settings import Settings
 
@@ -43,7 +44,9 @@ def compare(y, most, monkeypatch):
     found = []
     for whole_up_to in (0, len(y)):
         monkeypatch.setattr(orders, "WHOLE_TABLE_UP_TO", whole_up_to)
-        search = orders.OrderSearch(y, Settings("chirp-like", max_components=most), KINDS)
+        search = orders.OrderSearch(
+            Samples.even(y), Settings("chirp-like", max_components=most), KINDS
+        )
         found.append([search.sequential(least_q) for least_q in (0, 1)])
     for pruned, whole in zip(*found, strict=True):
         assert (pruned.order, pruned.rates) == (whole.order, whole.rates)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from chirplike.core.samples import even_sampling
 from chirplike.infer.sandwich import sandwich, t_quantile
 
 N = 400
@@ -34,7 +35,9 @@ def fitted(derivatives, noise, **options):
     errors = noise @ np.linalg.pinv(derivatives)
     batch = np.broadcast_to(derivatives, (len(noise), *derivatives.shape))
     members = np.ones((1, len(derivatives)))
-    return errors, sandwich(batch, noise - errors @ derivatives, members, **options)
+    return errors, sandwich(
+        batch, noise - errors @ derivatives, even_sampling(noise.shape[1]), members, **options
+    )
 
 
 def coverage(derivatives, noise, **options):
@@ -91,6 +94,11 @@ def test_a_signal_gets_the_same_errors_in_any_batch():
 )
 def test_degenerate_fits_get_finite_errors(derivatives, residuals):
     with np.errstate(divide="raise", invalid="raise", over="raise"):
-        spread = sandwich(derivatives[None], residuals[None], np.eye(len(derivatives)))
+        spread = sandwich(
+            derivatives[None],
+            residuals[None],
+            even_sampling(len(residuals)),
+            np.eye(len(derivatives)),
+        )
     assert np.isfinite(spread.covariance).all()
     assert (spread.dof >= 1).all()

@@ -41,7 +41,9 @@ def test_verification_fails_for_an_estimator_that_alternates_the_kinds():
             residuals = steps[-1].residuals
         fields = ("kinds", "rates", "amplitudes")
         parts = [np.hstack([getattr(step, name) for step in steps]) for name in fields]
-        errors = errors_and_widths(cell, Estimate(*parts, np.zeros(1000), residuals))
+        errors = errors_and_widths(
+            cell, Estimate(*parts, np.zeros(1000), residuals, cell.truth.sampling)
+        )
         return verdicts(cell, np.stack([errors, errors], axis=1))
 
     cell = cell_of(TWO_COMPONENT, 100)

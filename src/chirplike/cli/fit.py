@@ -12,6 +12,8 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from chirplike.cli.console import search_progress
 from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.errors import ChirplikeWarning, InputError
@@ -20,6 +22,7 @@ from chirplike.inputs.settings import Settings
 from chirplike.reading import read
 from chirplike.results import storage
 from chirplike.results.fit import Fit
+from chirplike.show.moments import own_times
 from chirplike.show.summary import summary, tests_text
 from chirplike.support.files import json_text, write_csv
 from chirplike.support.naming import folder_name, unused_name
@@ -31,7 +34,10 @@ Outcome = Fit | str  # or why there is none
 
 
 def fit_files(options: argparse.Namespace) -> int:
-    chosen = given(options, ("model", "method", "p", "q", "trend", "f0_range", *SEARCH_OPTIONS))
+    chosen = given(
+        options,
+        ("model", "method", "p", "q", "trend", "f0_range", "band", "known", *SEARCH_OPTIONS),
+    )
     settings = Settings(constant=not options.no_constant, **chosen)
     check_settings(settings)
     paths: list[Path] = options.files
@@ -152,16 +158,19 @@ def _write_outputs(fit: Fit, folder: Path) -> None:
     fit.save(folder / f"{fit.model}.json")
     write_csv(folder / f"{fit.model}.components.csv", fit.columns, fit.component_rows)
 
-    series: dict[str, Any] = {"t": range(1, fit.n + 1)}
-    if fit.sample_rate and fit.source:
-        start = fit.source["start"] / fit.source["file_rate"]
-        series["time_s"] = [start + index / fit.sample_rate for index in range(fit.n)]
-    for name, values in (
-        ("data", fit.samples),
-        ("fitted", fit.fitted),
-        ("residual", fit.residuals),
-    ):
-        series[name] = values.tolist()
+    series: dict[str, Any] = {"t": fit.t if fit.step else fit.t.astype(int)}
+    if fit.rate and fit.source:
+        start = fit.source["start"] / fit.source["file_rate"] if fit.source["file_rate"] else 0.0
+        series["time_s"] = start + (fit.t - fit.sampling.first) / fit.rate
+    series |= {"data": fit.samples, "fitted": fit.fitted, "residual": fit.residuals}
+    # The rest appear only where they say something.
+    if fit.errors is not None:
+        series["error"] = fit.errors
+    if fit.method == "robust":
+        series["outlier"] = np.isin(np.arange(fit.n), fit.outliers)
+    if (own := own_times(fit, fit.t)) is not None and not fit.sampling.plain:
+        series["file_time"] = own.astype(str) if own.dtype.kind == "M" else own
+    series = {name: [x if x == x else None for x in v.tolist()] for name, v in series.items()}
     rows = (dict(zip(series, row, strict=True)) for row in zip(*series.values(), strict=True))
     write_csv(folder / f"{fit.model}.fitted.csv", list(series), rows)
 

@@ -26,7 +26,11 @@ def add_fit_options(fit: argparse.ArgumentParser) -> None:
         choices=models.CHOICES,
         help=f"auto chooses one (default: {models.DEFAULT})",
     )
-    fit.add_argument("--method", choices=limits.CHOICES["method"], help="default: joint")
+    fit.add_argument(
+        "--method",
+        choices=limits.CHOICES["method"],
+        help="robust sets outliers aside (default: joint)",
+    )
     fit.add_argument(
         "-p", type=int, metavar="N", help="sinusoids, chirps, harmonics, … (default: chosen)"
     )
@@ -34,6 +38,16 @@ def add_fit_options(fit: argparse.ArgumentParser) -> None:
     fit.add_argument("--trend", type=_degree, metavar="N", help="a polynomial's degree, or auto")
     fit.add_argument(
         "--f0-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of a pitch, in Hz"
+    )
+    fit.add_argument(
+        "--band", nargs=2, metavar=("FROM", "TO"), help="to search: in Hz, or such as 2h 3days"
+    )
+    fit.add_argument(
+        "--known",
+        nargs="+",
+        action="extend",
+        metavar="PERIOD",
+        help="such as 24h, or a frequency in Hz; -p counts them",
     )
     fit.add_argument("--no-constant", action="store_true", help="fit no constant and do not centre")
     fit.add_argument("--json", action="store_true", help="print the saved form of the fit instead")

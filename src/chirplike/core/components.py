@@ -1,6 +1,7 @@
 """The one component: exp(λ₁τ + λ₂τ²)·(a·cos φ + b·sin φ) with φ = ατ + βτ² + γτ³.
 
-Time is t = 1 … n, and τ = t − origin. The envelope is scaled to peak at 1 within the window.
+τ = t − origin, where the times t are those of `samples`: 1 … n on an even grid. The envelope
+is scaled to peak at 1 within the window.
 
 Shapes: B signals, k rows of rates, H harmonics of each row, n samples. `rates` hold
 (α, β, γ, λ₁, λ₂, origin) on their last axis, or only (α, β) where the rest are zero, as in the
@@ -10,11 +11,13 @@ paper. `amplitudes` (B, k·H, 2) hold (a, b). Harmonic h has phase h·φ and its
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
 
 import numpy as np
+
+from chirplike.core.samples import Sampling, even_sampling
 
 
 class Kind(IntEnum):
@@ -73,22 +76,27 @@ class Estimate:
     rates: np.ndarray  # (B, k, 2 or 6)
     amplitudes: np.ndarray  # (B, k·H, 2)
     constant: np.ndarray  # (B,)
-    residuals: np.ndarray  # (B, n)
+    residuals: np.ndarray  # (B, n), whitened
+    sampling: Sampling
 
     @classmethod
-    def empty(cls, signals: np.ndarray) -> "Estimate":
+    def empty(cls, signals: np.ndarray, sampling: Sampling) -> "Estimate":
         count = len(signals)
         nothing = np.zeros((count, 0, 2))
-        return cls(np.zeros((count, 0), int), nothing, nothing, np.zeros(count), signals)
+        return cls(np.zeros((count, 0), int), nothing, nothing, np.zeros(count), signals, sampling)
 
     @classmethod
     def single(
-        cls, kinds: Sequence[int], rates: np.ndarray, amplitudes: np.ndarray, residuals: np.ndarray
+        cls,
+        kinds: Sequence[int],
+        rates: np.ndarray,
+        amplitudes: np.ndarray,
+        residuals: np.ndarray,
+        sampling: Sampling,
     ) -> "Estimate":
         """A batch of one signal, whose constant plays no further part."""
-        return cls(
-            np.array([kinds], int), rates[None], amplitudes[None], np.zeros(1), residuals[None]
-        )
+        batch = np.array([kinds], int), rates[None], amplitudes[None]
+        return cls(*batch, np.zeros(1), residuals[None], sampling)
 
     @property
     def harmonics(self) -> int:
@@ -150,27 +158,43 @@ def frequencies(rates: np.ndarray, t: np.ndarray) -> np.ndarray:
     return alpha + tau * (2 * beta + 3 * tau * gamma)
 
 
-def aliased_cycles(rates: np.ndarray, t: np.ndarray) -> np.ndarray:
-    """The frequencies in cycles per sample, from 0 to ½, as they appear in the data."""
-    cycles = frequencies(rates, t) / (2 * np.pi)
-    return np.abs(cycles - np.rint(cycles))
+def held(rates: np.ndarray, sampling: Sampling) -> np.ndarray:
+    """Which rows stand at a known frequency. Their phase rates are never moved."""
+    if not sampling.known:
+        return np.zeros(rates.shape[:-1], bool)
+    return np.isin(rates[..., ALPHA], sampling.known) & (rates[..., BETA] == 0)
 
 
-def envelopes(rates: np.ndarray, n: int, t: np.ndarray | None = None) -> np.ndarray:
-    """At the times t, by default those of the window, within which each peaks at 1."""
-
-    def logarithm(times: np.ndarray) -> np.ndarray:
-        tau = local_times(rates, times)
-        return tau * (rates[..., LAMBDA1, None] + tau * rates[..., LAMBDA2, None])
-
-    inside = logarithm(time_powers(n)[0])
-    relative = (inside if t is None else logarithm(t)) - inside.max(axis=-1, keepdims=True)
-    return np.exp(np.maximum(relative, _LEAST_LOG_ENVELOPE))
+def _log_envelopes(rates: np.ndarray, t: np.ndarray) -> np.ndarray:
+    tau = local_times(rates, t)
+    return tau * (rates[..., LAMBDA1, None] + tau * rates[..., LAMBDA2, None])
 
 
-def energy_moments(rates: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
+def peak_times(rates: np.ndarray, sampling: Sampling) -> np.ndarray:
+    """Where in the window each envelope is highest, (..., 1). On a grid, that is at a sample."""
+    ends = sampling.times[[0, -1]]
+    vertex = rates[..., ORIGIN] + rates[..., LAMBDA1] / np.maximum(-2 * rates[..., LAMBDA2], 1e-200)
+    candidates = np.empty((*vertex.shape, 3))
+    candidates[..., :2] = ends
+    candidates[..., 2] = np.clip(np.rint(vertex) if sampling.even else vertex, *ends)
+    highest = _log_envelopes(rates, candidates).argmax(axis=-1, keepdims=True)
+    return np.take_along_axis(candidates, highest, -1)
+
+
+def envelopes(rates: np.ndarray, sampling: Sampling, t: np.ndarray | None = None) -> np.ndarray:
+    """At the times t, by default those of the samples. Each peaks at 1 within the window."""
+    logarithm = _log_envelopes(rates, sampling.times if t is None else t)
+    if t is None and sampling.even:
+        logarithm -= logarithm.max(axis=-1, keepdims=True)
+    else:
+        logarithm -= _log_envelopes(rates, peak_times(rates, sampling))
+    return np.exp(np.maximum(logarithm, _LEAST_LOG_ENVELOPE))
+
+
+def energy_moments(rates: np.ndarray, sampling: Sampling) -> tuple[np.ndarray, np.ndarray]:
     """The time at which each envelope's energy is centred, and its standard deviation."""
-    t, energy = time_powers(n)[0], envelopes(rates, n) ** 2
+    t = sampling.window
+    energy = envelopes(rates, sampling, None if sampling.even else t) ** 2
     energy /= energy.sum(axis=-1, keepdims=True)
     centre = energy @ t
     return centre, np.sqrt(np.vecdot(energy, (t - centre[..., None]) ** 2))
@@ -190,15 +214,20 @@ def about(rates: np.ndarray, origin: np.ndarray | float) -> np.ndarray:
     return np.stack([*phase, lambda1 + 2 * shift * lambda2, lambda2, old + shift], axis=-1)
 
 
-@lru_cache(maxsize=8)
+def stretched(rates: np.ndarray, factor: float) -> np.ndarray:
+    """The same components, for times that are all multiplied by `factor`."""
+    return rates / (factor ** np.append(RATE_POWERS, -1.0))[: rates.shape[-1]]
+
+
 def time_powers(n: int) -> np.ndarray:
-    """Rows t and t², so that φ = rates @ time_powers(n). Shared: do not write to it."""
-    t = np.arange(1.0, n + 1)
-    return np.stack([t, t * t])
+    """Rows t and t² on an even grid. Shared: do not write to it."""
+    return even_sampling(n).powers
 
 
-def waveform(rates: np.ndarray, amplitudes: np.ndarray, t: np.ndarray, n: int = 0) -> np.ndarray:
-    """The sum of one signal's components at any times `t`. Envelopes need the window's length n."""
+def waveform(
+    rates: np.ndarray, amplitudes: np.ndarray, t: np.ndarray, sampling: Sampling
+) -> np.ndarray:
+    """The sum of one signal's components at any times `t`."""
     total = np.zeros(np.shape(t))
     harmonics = len(amplitudes) // max(len(rates), 1)
     for index, own in enumerate(rates):
@@ -206,7 +235,7 @@ def waveform(rates: np.ndarray, amplitudes: np.ndarray, t: np.ndarray, n: int = 
             phase, envelope = own[ALPHA] * t + own[BETA] * t * t, np.ones(())
         else:
             phase = phases(own, t.ravel()).reshape(t.shape)
-            envelope = envelopes(own, n, t.ravel()).reshape(t.shape)
+            envelope = envelopes(own, sampling, t.ravel()).reshape(t.shape)
         for h, (a, b) in enumerate(amplitudes[index * harmonics :][:harmonics], 1):
             total += envelope * (a * np.cos(h * phase) + b * np.sin(h * phase))
     return total
@@ -215,17 +244,18 @@ def waveform(rates: np.ndarray, amplitudes: np.ndarray, t: np.ndarray, n: int = 
 def canonical(estimate: Estimate) -> Estimate:
     """The equivalent with α in [0, π], and β in [0, π] for a quadratic or (−π/2, π/2] for a chirp.
 
-    At whole t, (α + π, β + π) is the same component, and so is (−α, −β) with b negated.
+    (−α, −β) with b negated is the same component, and on a grid so is (α + π, β + π).
     A component with an envelope keeps its form: its refinement does not cross these bounds.
     """
     if estimate.rates.shape[-1] > 2:
         return estimate
-    beta = estimate.rates[..., 1]
-    half_turns = np.where(estimate.kinds == Kind.CHIRP, np.ceil(beta / np.pi - 0.5), 0.0)
-    rates = estimate.rates - np.pi * half_turns[..., None]
-    rates = rates - 2 * np.pi * np.round(rates / (2 * np.pi))
+    rates = estimate.rates
+    if estimate.sampling.even:
+        half_turns = np.where(estimate.kinds == Kind.CHIRP, np.ceil(rates[..., 1] / np.pi - 0.5), 0)
+        rates = rates - np.pi * half_turns[..., None]
+        rates = rates - 2 * np.pi * np.round(rates / (2 * np.pi))
     alpha, beta = rates[..., 0], rates[..., 1]
     sign = np.where(np.where(estimate.kinds == Kind.QUADRATIC, beta, alpha) < 0, -1.0, 1.0)
     amplitudes = estimate.amplitudes * np.stack([np.ones_like(sign), sign], axis=-1)
     rates = rates * sign[..., None] + 0.0  # adding zero turns a pinned −0.0 into 0.0
-    return Estimate(estimate.kinds, rates, amplitudes, estimate.constant, estimate.residuals)
+    return replace(estimate, rates=rates, amplitudes=amplitudes)

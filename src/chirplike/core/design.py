@@ -9,46 +9,63 @@ from chirplike.core.components import (
     Estimate,
     Kind,
     envelopes,
+    held,
     local_times,
+    peak_times,
     phases,
     phasors,
-    time_powers,
 )
+from chirplike.core.samples import Sampling
 
 
-def design_matrix(rates: np.ndarray, n: int, terms: int, harmonics: int = 1) -> np.ndarray:
-    """Rows cos φ₁, sin φ₁, cos φ₂, … under their envelopes, then the trend: (B, 2kH + terms, n)."""
+def design_matrix(
+    rates: np.ndarray,
+    sampling: Sampling,
+    terms: int,
+    harmonics: int = 1,
+    t: np.ndarray | None = None,
+) -> np.ndarray:
+    """Rows cos φ₁, sin φ₁, cos φ₂, … under their envelopes, then the trend: (B, 2kH + terms, n).
+
+    It is not whitened. `t` takes the place of the samples' times.
+    """
     count, k, width = rates.shape
-    if width == 2:
-        first = turning = phasors(rates, n)
+    times = sampling.times if t is None else t
+    if width > 2:
+        first = np.exp(1j * phases(rates, times))
+        turning = first * envelopes(rates, sampling, t)
+    elif sampling.even and t is None:
+        first = turning = phasors(rates, sampling.n)
     else:
-        first = np.exp(1j * phases(rates, time_powers(n)[0]))
-        turning = first * envelopes(rates, n)
+        first = turning = np.exp(1j * times * (rates[..., :1] + rates[..., 1:] * times))
     waves = 2 * k * harmonics
-    design = np.empty((count, waves + terms, n))
+    design = np.empty((count, waves + terms, len(times)))
     for index in range(harmonics):
         if index:
             turning = turning * first
         design[:, 2 * index : waves : 2 * harmonics] = turning.real
         design[:, 2 * index + 1 : waves : 2 * harmonics] = turning.imag
-    design[:, waves:] = _window_trend(n, terms)
+    design[:, waves:] = (
+        _window_trend(sampling, terms) if t is None else trend_rows(t, sampling, terms)
+    )
     return design
 
 
-def trend_rows(t: np.ndarray, n: int, terms: int) -> np.ndarray:
+def trend_rows(t: np.ndarray, sampling: Sampling, terms: int) -> np.ndarray:
     """Powers 0, 1, … of a time that runs from −1 to 1 over the window: (terms, len(t))."""
-    return np.vander((2 * t - (n + 1)) / n, terms, increasing=True).T
+    return np.vander(2 * (t - sampling.middle) / sampling.span, int(terms), increasing=True).T
 
 
 @lru_cache(maxsize=8)
-def _window_trend(n: int, terms: int) -> np.ndarray:
-    return trend_rows(time_powers(n)[0], n, int(terms))
+def _window_trend(sampling: Sampling, terms: int) -> np.ndarray:
+    return trend_rows(sampling.times, sampling, terms)
 
 
-def fitted_trend(y: np.ndarray, terms: int) -> tuple[np.ndarray, np.ndarray]:
-    """The coefficients of `trend_rows` that fit y best, and their polynomial."""
-    rows = _window_trend(len(y), terms)
-    coefficients = np.linalg.lstsq(rows.T, y)[0] if terms > 1 else np.full(int(terms), y.mean())
+def fitted_trend(y: np.ndarray, sampling: Sampling, terms: int) -> tuple[np.ndarray, np.ndarray]:
+    """The coefficients of `trend_rows` that fit a whitened y best, and their whitened sum."""
+    rows = sampling.whiten(_window_trend(sampling, terms))
+    is_mean = terms <= 1 and sampling.plain
+    coefficients = np.full(int(terms), y.mean()) if is_mean else np.linalg.lstsq(rows.T, y)[0]
     return coefficients, coefficients @ rows
 
 
@@ -84,30 +101,40 @@ def rate_jacobian(
     return jacobian.reshape(count, k * d, n)
 
 
-def jacobian(estimate: Estimate, terms: int) -> np.ndarray:
-    """The signal's derivatives by the amplitudes, the trend and the free rates: (B, P, n)."""
-    n = estimate.residuals.shape[1]
-    design = design_matrix(estimate.rates, n, terms, estimate.harmonics)
+def jacobian(estimate: Estimate, terms: int, t: np.ndarray | None = None) -> np.ndarray:
+    """The signal's derivatives by the amplitudes, the trend and the free rates: (B, P, n).
+
+    Like the design, they are not whitened, and `t` takes the place of the samples' times.
+    """
+    sampling = estimate.sampling
+    design = design_matrix(estimate.rates, sampling, terms, estimate.harmonics, t)
     if not estimate.kinds.size:
         return design
     kind = Kind(estimate.kinds.flat[0])
     if kind.has_envelope:
-        weights = _local_powers(estimate.rates, kind, n)
+        weights = _local_powers(estimate.rates, kind, sampling.times if t is None else t)
+        # The envelope stays 1 at its peak, so that a and b give the amplitude there.
+        at_peak = _local_powers(estimate.rates, kind, peak_times(estimate.rates, sampling))
+        weights[:, :, kind.phase_rates :] -= at_peak[:, :, kind.phase_rates :]
     else:
         free = (estimate.kinds == Kind.QUADRATIC)[..., None] + np.arange(len(kind.free))
-        weights = time_powers(n)[free]
+        weights = (sampling.powers if t is None else np.stack([t, t * t]))[free]
     by_rate = rate_jacobian(design, estimate.amplitudes, weights, kind.phase_rates)
     return np.concatenate([design, by_rate], axis=1)
 
 
-def _local_powers(rates: np.ndarray, kind: Kind, n: int) -> np.ndarray:
-    """The power of τ that each free rate multiplies: shape (B, k, d, n)."""
-    tau = local_times(rates, time_powers(n)[0])
+def estimated(estimate: Estimate, terms: int) -> np.ndarray:
+    """Which rows of the Jacobian are of free parameters: all but a known frequency's rates."""
+    linear = np.ones(estimate.amplitudes[0].size + terms, bool)
+    if not estimate.kinds.size:
+        return linear
+    kind = Kind(estimate.kinds.flat[0])
+    of_phase = np.arange(len(kind.free)) < kind.phase_rates
+    return np.append(linear, ~np.outer(held(estimate.rates[0], estimate.sampling), of_phase))
+
+
+def _local_powers(rates: np.ndarray, kind: Kind, t: np.ndarray) -> np.ndarray:
+    """The power of τ that each free rate multiplies: shape (B, k, d, len(t))."""
+    tau = local_times(rates, t)
     powers = np.stack([tau, tau * tau, tau * tau * tau], axis=2)
-    weights = powers[:, :, RATE_POWERS[list(kind.free)] - 1]
-    # The envelope stays 1 at its peak, so that a and b give the amplitude there.
-    peak = envelopes(rates, n).argmax(axis=-1)[:, :, None, None]
-    weights[:, :, kind.phase_rates :] -= np.take_along_axis(weights, peak, 3)[
-        :, :, kind.phase_rates :
-    ]
-    return weights
+    return powers[:, :, RATE_POWERS[list(kind.free)] - 1]

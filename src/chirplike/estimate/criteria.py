@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from chirplike.core.samples import Sampling
+
 _MAX_LAGS = 10
 _MEDIAN_BINS = 31  # several times the width of a line
 _HIGHEST_NOISE = 5  # times the median: noise exceeds it in 2⁻⁵ of the bins
@@ -25,14 +27,19 @@ def bic(n: int, sse: float, parameters: int) -> float:
     return n * math.log(sse) + 2 * parameters * math.log(n)
 
 
-def score(criterion: str, residuals: np.ndarray, parameters: int, floor: float) -> float:
-    """The paper's BIC or, for "ar-bic", the same on the innovations of the best autoregression."""
-    n, sse = len(residuals), float(residuals @ residuals)
+def score(
+    criterion: str, residuals: np.ndarray, sampling: Sampling, parameters: int, floor: float
+) -> float:
+    """The paper's BIC or, for "ar-bic", the same on the innovations of the best autoregression.
+
+    Where samples are missing, its lags count those that there are.
+    """
+    n, sse, penalty = sampling.count, float(residuals @ residuals), parameters * sampling.penalty
     if criterion == "bic" or sse <= floor:
-        return bic(n, max(sse, floor), parameters)
-    return min(
-        bic(n, max(innovations, floor), parameters) + lags * math.log(n)
-        for lags, innovations in enumerate(_innovation_sums(residuals))
+        return n * math.log(max(sse, floor)) + penalty
+    return penalty + min(
+        n * math.log(max(innovations, floor)) + lags * math.log(n)
+        for lags, innovations in enumerate(_innovation_sums(residuals[sampling.used]))
     )
 
 

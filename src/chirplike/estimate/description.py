@@ -10,12 +10,22 @@ from functools import cached_property
 
 import numpy as np
 
-from chirplike.core.components import Estimate, Kind, about, canonical, energy_moments
-from chirplike.core.design import fitted_trend, row_sums
+from chirplike.core.components import (
+    Estimate,
+    Kind,
+    about,
+    canonical,
+    energy_moments,
+    frequencies,
+    held,
+    in_full,
+)
+from chirplike.core.design import fitted_trend, harmonic_numbers, row_sums
+from chirplike.core.samples import Samples
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.estimate.objective import LinearFit
-from chirplike.estimate.orders import Selection
 from chirplike.estimate.refine import FINE, ROUGH, refine
+from chirplike.estimate.selection import Selection
 from chirplike.estimate.surroundings import Surroundings, first_order_fit
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
@@ -30,15 +40,17 @@ class Described(Selection):
 
 
 class Problem:
-    """One signal, scaled for the searches, and what is asked of its fit."""
+    """One signal, whitened and scaled for the searches, and what is asked of its fit."""
 
-    def __init__(self, y: np.ndarray, settings: Settings) -> None:
-        self.n, self.settings = len(y), settings
-        self.offset = float(y.mean()) if settings.constant else 0.0
-        self.scale = float(np.abs(y - self.offset).max())
-        self.floor = rounding_floor(y) / self.scale**2
-        self.signal = (y - self.offset) / self.scale
-        self.per_parameter = 2 * math.log(self.n)  # the paper's penalty
+    def __init__(self, samples: Samples, settings: Settings) -> None:
+        self.sampling, self.settings, kept = samples.sampling, settings, samples.kept
+        self.n = self.sampling.count
+        self.offset = float(kept.mean()) if settings.constant else 0.0
+        centred = self.sampling.whiten(samples.values - self.offset)
+        self.scale = float(np.abs(centred).max())
+        self.floor = rounding_floor(kept) / self.scale**2
+        self.signal = centred / self.scale
+        self.per_parameter = self.sampling.penalty
 
     @cached_property
     def nothing(self) -> "Description":
@@ -59,7 +71,8 @@ class Description:
 
     @cached_property
     def linear(self) -> LinearFit:
-        return LinearFit.at(self.problem.signal[None], self.rates[None], self.terms, self.harmonics)
+        signal, sampling = self.problem.signal[None], self.problem.sampling
+        return LinearFit.at(signal, sampling, self.rates[None], self.terms, self.harmonics)
 
     @property
     def residuals(self) -> np.ndarray:
@@ -84,18 +97,29 @@ class Description:
         return len(self.kinds) * self.harmonics
 
     @property
+    def free(self) -> np.ndarray:
+        """Which rows were searched for, rather than known."""
+        return ~held(self.rates, self.problem.sampling)
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        """Each component's, at each sample: (size, n)."""
+        first = frequencies(in_full(self.rates), self.problem.sampling.times)
+        return np.repeat(first, self.harmonics, 0) * harmonic_numbers(len(first), self.harmonics)
+
+    @property
     def waves(self) -> np.ndarray:
-        """Each component's samples: (size, n)."""
+        """Each component's whitened samples: (size, n)."""
         return row_sums(self.linear.design, self.linear.amplitudes, self.size)[0, :, 0]
 
     @cached_property
     def surroundings(self) -> Surroundings:
-        return Surroundings(self.residuals, self.problem.floor)
+        return Surroundings(self.residuals, self.problem.sampling, self.problem.floor)
 
     @cached_property
     def noise(self) -> np.ndarray:
         """The variance of the noise around each component."""
-        return self.surroundings.variance_for(self.waves)
+        return self.surroundings.variance_for(self.waves, self.frequencies)
 
     @property
     def parameters(self) -> int:
@@ -109,9 +133,8 @@ class Description:
     @property
     def estimate(self) -> Estimate:
         fit = self.linear
-        return Estimate(
-            self.kinds[None], self.rates[None], fit.amplitudes, fit.constant, fit.residuals
-        )
+        solved = fit.amplitudes, fit.constant, fit.residuals
+        return Estimate(self.kinds[None], self.rates[None], *solved, fit.sampling)
 
     @property
     def row(self) -> dict[str, float]:
@@ -124,7 +147,13 @@ class Description:
         if not self.size:
             return self
         problem, iterations = self.problem, _ROUGH_ITERATIONS * (1 if tolerance == ROUGH else 3)
-        start = problem.signal[None], self.kinds[None], self.rates[None], self.terms
+        start = (
+            problem.signal[None],
+            problem.sampling,
+            self.kinds[None],
+            self.rates[None],
+            self.terms,
+        )
         rates = refine(*start, problem.floor, tolerance, self.harmonics, iterations)[0].rates[0]
         return replace(self, rates=rates)
 
@@ -136,11 +165,16 @@ class Description:
         floor = problem.floor + LEVEL * float(self.energies.sum())
 
         def score(terms: int) -> float:
-            innovations = first_order_fit(replace(self, terms=terms).residuals, floor)[1]
+            innovations = replace(self, terms=terms).innovations(floor)
             return problem.n * math.log(innovations) + problem.per_parameter * terms
 
-        best = min(range(1, limits.MAX_CHOSEN_TREND + 2), key=score)
+        spare = problem.n - limits.SPARE_SAMPLES - (self.parameters - self.terms)
+        best = min(range(1, max(min(limits.MAX_CHOSEN_TREND + 1, spare), 1) + 1), key=score)
         return self if best == self.terms else replace(self, terms=best).refined()
+
+    def innovations(self, floor: float) -> float:
+        """The sum of squares that AR(1), from each sample to the next, leaves of the residuals."""
+        return first_order_fit(self.residuals[self.problem.sampling.used], floor)[1]
 
     def beats_in_red_noise(self, simpler: "Description") -> bool:
         """By the penalised likelihood in AR(1) noise.
@@ -148,12 +182,13 @@ class Description:
         A slow component that only follows red noise leaves a residual that looks less red, so it
         seems to stand out from its surroundings.
         """
-        ours, theirs = (first_order_fit(d.residuals, d.problem.floor)[1] for d in (self, simpler))
+        ours, theirs = (d.innovations(d.problem.floor) for d in (self, simpler))
         return self.problem.n * math.log(theirs / ours) > self.penalty - simpler.penalty
 
     def trendless_energy(self) -> float:
         """The signal's sum of squares about a trend of this degree."""
-        rest = self.problem.signal - fitted_trend(self.problem.signal, self.terms)[1]
+        signal = self.problem.signal
+        rest = signal - fitted_trend(signal, self.problem.sampling, self.terms)[1]
         return float(rest @ rest)
 
     def selection(self, settings: Settings) -> Selection:
@@ -180,10 +215,12 @@ class Description:
 
 def _about_reported_origins(description: Description) -> np.ndarray:
     """A pitch is given mid-window, a ring-down at its start, and a chirplet where its energy is."""
-    n, rates = description.problem.n, description.rates
-    origins = {Kind.HARMONIC: (n + 1) / 2, Kind.DAMPED: 1.0}
-    rates = about(rates, origins.get(Kind(description.kinds[0]), energy_moments(rates, n)[0]))
-    # At whole t, a frequency is known only up to its sign and whole turns.
-    rates[:, 0] -= 2 * np.pi * np.round(rates[:, 0] / (2 * np.pi))
+    sampling, rates = description.problem.sampling, description.rates
+    origins = {Kind.HARMONIC: sampling.middle, Kind.DAMPED: sampling.first}
+    rates = about(
+        rates, origins.get(Kind(description.kinds[0]), energy_moments(rates, sampling)[0])
+    )
+    # A frequency is known only up to its sign and, on a grid, whole turns.
+    rates[:, 0] -= 2 * np.pi * np.round(rates[:, 0] / (2 * np.pi)) * sampling.even
     rates[rates[:, 0] < 0, :3] *= -1
     return rates + 0.0

@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from chirplike.core.components import (
+    ALPHA,
     DURATION_IN_DEVIATIONS,
+    ORIGIN,
     Kind,
-    aliased_cycles,
     energy_moments,
     envelopes,
+    frequencies,
     in_full,
-    time_powers,
 )
-from chirplike.core.design import jacobian
+from chirplike.core.design import estimated, jacobian
 from chirplike.estimate.description import LEVEL, Description, Problem
 from chirplike.estimate.objective import CROWDED
-from chirplike.estimate.refine import ROUGH, refine
 from chirplike.support import progress
 
 # From a residual to the kind and the rates of the best component to add.
@@ -32,10 +32,11 @@ _LOOK_AHEAD = 2
 _COLOURED = 0.3  # correlation of neighbouring samples
 
 
-def grown(problem: Problem, propose: Proposer, parameters_each: int) -> Description:
+def grown(problem: Problem, propose: Proposer, kind: Kind) -> Description:
     """With `p` set, exactly that many components, resolved or not."""
-    settings, current = problem.settings, problem.nothing
-    limit = min(settings.max_components, problem.n // 2 // parameters_each)
+    settings, current = problem.settings, _known(problem, kind)
+    limit = min(settings.max_components, problem.sampling.room(settings.terms) // kind.parameters)
+    may_grow = limit > current.size
     tried = [current.row]
     while current.size < (limit if settings.p is None else settings.p):
         progress.report("adding components", current.size, settings.p or limit)
@@ -49,19 +50,19 @@ def grown(problem: Problem, propose: Proposer, parameters_each: int) -> Descript
         tried.append(current.row)
     if settings.p is not None:
         return current
-    return replace(current, tried=tried, at_limit=limit > 0 and current.sse > problem.floor)
+    return replace(current, tried=tried, at_limit=may_grow and current.sse > problem.floor)
 
 
-def best_of(kind: Kind, residuals: np.ndarray, starts: np.ndarray) -> tuple[Kind, np.ndarray]:
-    """Refine each start alone, and give the one that fits best."""
-    signals = np.broadcast_to(residuals, (len(starts), len(residuals)))
-    kinds, rates = np.full((len(starts), 1), kind), starts[:, None]
-    floor = 1e-9 * float(residuals @ residuals) + 1e-300
-    # An envelope can change much on the way, so the moves are worked out afresh.
-    for iterations in (6, 12):
-        fits, objective = refine(signals, kinds, rates, 0, floor, ROUGH, iterations=iterations)
-        rates = fits.rates
-    return kind, rates[objective.argmin(), 0]
+def _known(problem: Problem, kind: Kind) -> Description:
+    """A component at each known frequency; usually none."""
+    if not (known := problem.sampling.known):
+        return problem.nothing
+    rates = np.zeros((len(known), 6))
+    rates[:, ALPHA], rates[:, ORIGIN] = known, problem.sampling.first
+    own = rates if kind.has_envelope else rates[:, :2]
+    start = replace(problem.nothing, kinds=np.full(len(known), kind), rates=own)
+    # An envelope can change much on the way, so it is refined afresh.
+    return start.refined().refined().with_best_trend()
 
 
 def _trials(current: Description, propose: Proposer) -> Iterator[Description]:
@@ -93,7 +94,7 @@ def _is_resolved(trial: Description, before: Description) -> bool:
         np.all(trial.gains[new] > needed * trial.noise[new])
         and trial.beats_in_red_noise(before)
         and _can_be_told_apart(trial, before)
-        and np.all(_amplitudes_in_standard_errors(trial) >= _LEAST_STANDARD_ERRORS)
+        and np.all(_amplitudes_in_standard_errors(trial)[trial.free] >= _LEAST_STANDARD_ERRORS)
     )
 
 
@@ -102,16 +103,16 @@ def _can_be_told_apart(trial: Description, before: Description) -> bool:
     gain = min(before.sse - trial.sse, trial.gains[-1])
     level = _MENDING_LEVEL_OF_CHIRPLETS if trial.kinds[-1] == Kind.CHIRPLET else _MENDING_LEVEL
     mends = gain < level * trial.energies.max() and _overlaps(trial).max() > _OVERLAPPING
-    apart = trial.linear.inflation.max() <= CROWDED and _cycles(trial).min() >= 1
+    apart = trial.linear.inflation.max() <= CROWDED and _cycles(trial)[trial.free].min() >= 1
     return bool(apart and not mends and gain > LEVEL * trial.trendless_energy())
 
 
 def _tracks(description: Description) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each component's frequency and share of its energy at each time, and its duration."""
-    n, rates = description.problem.n, in_full(description.rates)
-    turns = aliased_cycles(rates, time_powers(n)[0])
-    energy = envelopes(rates, n) ** 2
-    durations = DURATION_IN_DEVIATIONS * energy_moments(rates, n)[1]
+    sampling, rates = description.problem.sampling, in_full(description.rates)
+    turns = sampling.cycles(frequencies(rates, sampling.times))
+    energy = (envelopes(rates, sampling) * sampling.roots) ** 2
+    durations = DURATION_IN_DEVIATIONS * energy_moments(rates, sampling)[1]
     return turns, energy / energy.sum(axis=1, keepdims=True), durations
 
 
@@ -130,7 +131,8 @@ def _overlaps(description: Description) -> np.ndarray:
 
 
 def _amplitudes_in_standard_errors(description: Description) -> np.ndarray:
-    derivatives = jacobian(description.estimate, description.terms)[0]
+    estimate, terms = description.estimate, description.terms
+    derivatives = estimate.sampling.whiten(jacobian(estimate, terms)[0, estimated(estimate, terms)])
     gram = derivatives @ derivatives.T
     norms = np.sqrt(gram.diagonal()) + 1e-150
     scales = np.outer(norms, norms)

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from chirplike.core.components import ALPHA, Kind, about, frequencies, time_powers
+from chirplike.core.components import ALPHA, Kind, about, frequencies
 from chirplike.core.design import design_matrix
 from chirplike.estimate.description import LEVEL, Description, Problem
 from chirplike.estimate.objective import CROWDED
+from chirplike.estimate.proposals import steady_starts
 from chirplike.estimate.surroundings import Surroundings
+from chirplike.search.gridded import Gridded
 from chirplike.search.pitches import pitch_starts
 
 # f₀/2 and f₀/3 contain the true series, and their spare harmonics soak up jitter. Those harmonics
@@ -24,8 +26,12 @@ def harmonic_series(problem: Problem, low: float, high: float) -> Description:
     nothing, fixed = problem.nothing, problem.settings.p
     if fixed == 0 or (fixed is None and nothing.sse <= problem.floor):
         return nothing
-    starts = pitch_starts(nothing.residuals, low, high)
     blank = replace(nothing, kinds=np.array([Kind.HARMONIC]))
+    if known := problem.sampling.known:
+        rates = np.array([[known[0], 0, 0, 0, 0, problem.sampling.middle]])
+        series = _counted(_first_fit(replace(blank, rates=rates)).with_best_trend())
+        return replace(series, harmonics=fixed or series.harmonics).refined()
+    starts = _starts(nothing, low, high)
     found: list[Description] = []
     for start in starts:
         rough = _in_best_octave(_first_fit(replace(blank, rates=start[None])), low, high)
@@ -48,9 +54,23 @@ def harmonic_series(problem: Problem, low: float, high: float) -> Description:
     return replace(best, tried=[nothing.row], at_limit=at_limit and _matters_beyond(best))
 
 
+def _starts(nothing: Description, low: float, high: float) -> np.ndarray:
+    sampling = nothing.problem.sampling
+    gridded = Gridded.of(nothing.residuals, sampling, whole_band=True)
+    bounds = low * gridded.step, min(high * gridded.step, np.pi)
+    starts = (
+        []
+        if sampling.even
+        else [steady_starts(nothing.residuals, replace(sampling, band=(low, high)))]
+    )
+    if bounds[0] < bounds[1]:
+        starts.insert(0, gridded.at_own_times(pitch_starts(gridded.values, *bounds)))
+    return np.vstack(starts)
+
+
 def pitch(series: Description) -> float:
     """At the middle of the window."""
-    return float(about(series.rates, (series.problem.n + 1) / 2)[0, ALPHA])
+    return float(about(series.rates, series.problem.sampling.middle)[0, ALPHA])
 
 
 def prominent(series: Description, noise: np.ndarray) -> np.ndarray:
@@ -60,9 +80,9 @@ def prominent(series: Description, noise: np.ndarray) -> np.ndarray:
 
 
 def _below_nyquist(series: Description) -> int:
-    n = series.problem.n
-    highest = np.abs(frequencies(series.rates, time_powers(n)[0])).max()
-    return int((np.pi - 2 * np.pi / n) / max(highest, np.pi / n))
+    sampling = series.problem.sampling
+    n, highest = sampling.span, np.abs(frequencies(series.rates, sampling.times)).max()
+    return int((sampling.highest - 2 * np.pi / n) / max(highest, np.pi / n))
 
 
 def _with_all(series: Description) -> Description:
@@ -121,8 +141,10 @@ def _has_own_harmonics(series: Description, factor: int) -> bool:
     if hold(_EVIDENT_SHARE, spare & prominent(series, series.noise)):
         return True
     # Weak ones are judged by what the higher pitch would leave: a dense comb takes noise too.
-    left = Surroundings(series.residuals + waves[spare].sum(axis=0), series.problem.floor)
-    own = spare & prominent(series, left.variance_for(waves))
+    left = Surroundings(
+        series.residuals + waves[spare].sum(axis=0), series.problem.sampling, series.problem.floor
+    )
+    own = spare & prominent(series, left.variance_for(waves, series.frequencies))
     loudest = np.argmax(energies * own)
     if max(loudest, energies.argmax()) >= _FEW_HARMONICS:
         own[loudest] = False  # past the first few, one alone could be hum or a ringing formant
@@ -142,9 +164,12 @@ def _stands_out(series: Description) -> bool:
 def _energies_beside(series: Description) -> np.ndarray:
     """The residual's, midway between each harmonic and its two neighbours."""
     halved, count = _scaled(series, 0.5), 2 * series.size + 1
-    waves = design_matrix(halved.rates[None], series.problem.n, 0, count)[0]
-    sums = (waves @ series.residuals).reshape(-1, 2)[::2]
-    between = 2 * (sums**2).sum(axis=1) / series.linear.lengths[0, 0]
+    sampling = series.problem.sampling
+    raw = design_matrix(halved.rates[None], sampling, 0, count).reshape(count, 2, -1)[::2]
+    waves = sampling.whiten(raw)
+    between = (
+        2 * ((waves @ series.residuals) ** 2).sum(axis=1) / np.vecdot(waves, waves).sum(axis=1)
+    )
     return (between[:-1] + between[1:]) / 2
 
 

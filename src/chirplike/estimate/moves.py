@@ -13,10 +13,11 @@ from chirplike.core.components import (
     RATE_NAMES,
     Kind,
     envelopes,
+    held,
     local_times,
-    time_powers,
 )
 from chirplike.core.design import harmonic_numbers
+from chirplike.core.samples import Sampling
 
 
 @dataclass(frozen=True)
@@ -31,15 +32,28 @@ class Moves:
         return Moves(self.directions[signals], self.weights[signals], self.phase_rates)
 
 
-def unit_moves(kinds: np.ndarray, rates: np.ndarray, amplitudes: np.ndarray, n: int) -> Moves:
+def unit_moves(
+    kinds: np.ndarray, rates: np.ndarray, amplitudes: np.ndarray, sampling: Sampling
+) -> Moves:
     """A component with an envelope should have its origin near its energy."""
     kind = Kind(kinds.flat[0])
-    if not kind.has_envelope:
-        directions, weights = _level_moves(n, len(kind.free))
-        return Moves(directions[kinds], weights[kinds], kind.phase_rates)
+    if kind.has_envelope:
+        moves = _envelope_moves(kinds, rates, amplitudes, sampling)
+    else:
+        directions, weights = _level_moves(sampling, len(kind.free))
+        moves = Moves(directions[kinds], weights[kinds], kind.phase_rates)
+    if sampling.known:
+        for values in (moves.directions, moves.weights):
+            values[held(rates, sampling), : kind.phase_rates] = 0.0
+    return moves
 
+
+def _envelope_moves(
+    kinds: np.ndarray, rates: np.ndarray, amplitudes: np.ndarray, sampling: Sampling
+) -> Moves:
+    kind = Kind(kinds.flat[0])
     (count, k), d, in_phase = kinds.shape, len(kind.free), kind.phase_rates
-    coefficients, polynomials = _orthonormal_polynomials(rates, n, in_phase)
+    coefficients, polynomials = _orthonormal_polynomials(rates, sampling, in_phase)
     # Harmonic h turns h times as far as the fundamental.
     power = (amplitudes**2).sum(axis=2).reshape(count, k, -1) + 1e-300
     squares = harmonic_numbers(1, power.shape[2]) ** 2
@@ -56,13 +70,13 @@ def unit_moves(kinds: np.ndarray, rates: np.ndarray, amplitudes: np.ndarray, n: 
 
 
 def _orthonormal_polynomials(
-    rates: np.ndarray, n: int, degree: int
+    rates: np.ndarray, sampling: Sampling, degree: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Of degree 1, 2, … under each envelope's energy: coefficients of τ, τ², …, and values."""
-    tau = local_times(rates, time_powers(n)[0])[:, :, None]
-    energy = envelopes(rates, n)[:, :, None] ** 2
+    tau = local_times(rates, sampling.times)[:, :, None]
+    energy = (envelopes(rates, sampling) * sampling.roots)[:, :, None] ** 2
     energy /= energy.sum(axis=-1, keepdims=True)
-    spread = np.sqrt(np.maximum(np.vecdot(energy, tau * tau), 1.0))[..., None]
+    spread = np.sqrt(np.maximum(np.vecdot(energy, tau * tau), sampling.step**2))[..., None]
     powers = np.cumprod(np.repeat(tau / spread, degree, axis=2), axis=2)
     powers -= np.vecdot(energy, powers)[..., None]  # a and b absorb a constant
     # The ridge serves an envelope that has shrunk to a sample or two.
@@ -73,9 +87,10 @@ def _orthonormal_polynomials(
 
 
 @lru_cache(maxsize=8)
-def _level_moves(n: int, d: int) -> tuple[np.ndarray, np.ndarray]:
+def _level_moves(sampling: Sampling, d: int) -> tuple[np.ndarray, np.ndarray]:
     """Directions and weights for a sinusoid, a quadratic and a chirp."""
-    moves = np.array([[1.0, 0.0], [0.0, 1.0], [-(n + 1.0), 1.0]])
-    linear, square, centred_square = moves / (moves @ time_powers(n)).std(axis=1, keepdims=True)
+    moves = np.array([[1.0, 0.0], [0.0, 1.0], [-2 * sampling.middle, 1.0]])
+    spreads = (moves @ sampling.powers)[:, sampling.used].std(axis=1, keepdims=True)
+    linear, square, centred_square = moves / spreads
     directions = np.array([[linear, 0 * linear], [square, 0 * square], [linear, centred_square]])
-    return directions[:, :d], directions[:, :d] @ time_powers(n)
+    return directions[:, :d], directions[:, :d] @ sampling.powers

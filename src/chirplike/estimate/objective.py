@@ -10,7 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chirplike.core.components import held
 from chirplike.core.design import design_matrix, harmonic_numbers, rate_jacobian, row_sums
+from chirplike.core.samples import Sampling
 from chirplike.estimate.moves import Moves
 
 INFLATION_LIMIT = 10.0
@@ -22,23 +24,31 @@ _GUARD_WEIGHT = 2.0
 
 @dataclass
 class LinearFit:
-    """The best amplitudes for given rates."""
+    """The best amplitudes for given rates. The signals are whitened, and so is all but `raw`."""
 
-    design: np.ndarray  # (B, 2kH + terms, n)
+    sampling: Sampling
+    raw: np.ndarray  # (B, 2kH + terms, n): the design before whitening
+    design: np.ndarray
     inverse_gram: np.ndarray
     amplitudes: np.ndarray  # (B, k·H, 2)
     constant: np.ndarray  # (B,)
     residuals: np.ndarray  # (B, n)
-    inflation: np.ndarray  # (B, k·H)
+    inflation: np.ndarray  # (B, k·H); 1 for a known frequency, which cannot drift into another
     lengths: np.ndarray  # (B, k·H): Σ envelope², which is n where there is no envelope
 
     @classmethod
     def at(
-        cls, signals: np.ndarray, rates: np.ndarray, terms: int, harmonics: int = 1
+        cls,
+        signals: np.ndarray,
+        sampling: Sampling,
+        rates: np.ndarray,
+        terms: int,
+        harmonics: int = 1,
     ) -> "LinearFit":
         (count, n), partials = signals.shape, rates.shape[1] * harmonics
         waves = 2 * partials
-        design = design_matrix(rates, n, terms, harmonics)
+        raw = design_matrix(rates, sampling, terms, harmonics)
+        design = sampling.whiten(raw)
         gram = design @ design.mT
         # The ridge keeps a start on top of another component solvable, for the guard to undo.
         inverse = np.linalg.inv(gram + 1e-13 * n * np.eye(gram.shape[1]))
@@ -46,13 +56,18 @@ class LinearFit:
         variances = np.abs(inverse.diagonal(axis1=1, axis2=2))
         squares = gram.diagonal(axis1=1, axis2=2)
         lengths = squares[:, 0:waves:2] + squares[:, 1:waves:2]
+        inflation = (variances[:, 0:waves:2] + variances[:, 1:waves:2]) * lengths / 4
+        if sampling.known:
+            inflation[np.repeat(held(rates, sampling), harmonics, axis=1)] = 1.0
         return cls(
+            sampling,
+            raw,
             design,
             inverse,
             coefficients[:, :waves].reshape(count, partials, 2),
             coefficients[:, waves : waves + 1, 0].sum(axis=1),
             signals - (coefficients.mT @ design)[:, 0],
-            (variances[:, 0:waves:2] + variances[:, 1:waves:2]) * lengths / 4,
+            inflation,
             lengths,
         )
 
@@ -81,9 +96,10 @@ def descent_and_hessian(
     terms in r, which Gauss–Newton drops, are kept: speech leaves large residuals.
     """
     count, k, d, n = moves.weights.shape
-    jacobian = rate_jacobian(fit.design, fit.amplitudes, moves.weights, moves.phase_rates)
+    raw_jacobian = rate_jacobian(fit.raw, fit.amplitudes, moves.weights, moves.phase_rates)
+    jacobian = fit.sampling.whiten(raw_jacobian)
     descent = np.vecdot(jacobian, fit.residuals[:, None])
-    weighted_residuals = moves.weights * fit.residuals[:, None, None]
+    weighted_residuals = moves.weights * fit.sampling.pulled_back(fit.residuals)[:, None, None]
 
     # A row's moves change only its own part of the design, so the terms in r are block-diagonal.
     waves, own = _waves_by_row(fit, k), np.arange(k)
@@ -93,7 +109,7 @@ def descent_and_hessian(
     blocks[:, own, :, own] -= design_slopes.swapaxes(0, 1)
 
     hessian = jacobian @ jacobian.mT - across.mT @ fit.inverse_gram @ across
-    bending = _bending(fit, moves, jacobian.reshape(count, k, d, n), weighted_residuals)
+    bending = _bending(fit, moves, raw_jacobian.reshape(count, k, d, n), weighted_residuals)
     hessian.reshape(count, k, d, k, d)[:, own, :, own] -= bending.swapaxes(0, 1)
 
     excess = fit.excess
@@ -107,9 +123,9 @@ def descent_and_hessian(
 
 
 def _waves_by_row(fit: LinearFit, k: int) -> np.ndarray:
-    """The design without the trend: shape (B, k, 2H, n)."""
+    """The raw design without the trend: shape (B, k, 2H, n)."""
     count, _, n = fit.design.shape
-    return fit.design[:, : 2 * fit.amplitudes.shape[1]].reshape(count, k, -1, n)
+    return fit.raw[:, : 2 * fit.amplitudes.shape[1]].reshape(count, k, -1, n)
 
 
 def _design_slopes(overlaps: np.ndarray, phase_rates: int) -> np.ndarray:
@@ -130,7 +146,7 @@ def _bending(
     (_, k, d, _), in_phase = moves.weights.shape, moves.phase_rates
     # Two moves of the phase turn each harmonic half-way round, h² times as fast.
     h = harmonic_numbers(k, fit.amplitudes.shape[1] // k)
-    half_turned = row_sums(fit.design, -h * h * fit.amplitudes, k)
+    half_turned = row_sums(fit.raw, -h * h * fit.amplitudes, k)
     bending = (moves.weights * half_turned) @ weighted_residuals.mT
     if in_phase < d:
         # A move of the envelope scales whatever the other move does.
@@ -149,7 +165,8 @@ def _inflation_slopes(fit: LinearFit, guarded: np.ndarray, moves: Moves) -> np.n
     width = waves.shape[2]
     rows = fit.inverse_gram[:, (2 * guarded[:, None] + [0, 1]).ravel()]
     weighted_waves = (waves[:, :, :, None] * moves.weights[:, :, None]).reshape(count, -1, n)
-    overlaps = ((rows @ fit.design) @ weighted_waves.mT).reshape(count, -1, k, width, d)
+    pulled_back = fit.sampling.pulled_back
+    overlaps = (pulled_back(rows @ fit.design) @ weighted_waves.mT).reshape(count, -1, k, width, d)
     loadings = rows[:, :, : k * width].reshape(count, -1, k, width, 1)
     of_variances = -2 * (loadings * _design_slopes(overlaps, moves.phase_rates)).sum(axis=3)
     slopes = of_variances.reshape(count, len(guarded), 2, k, d).sum(axis=2)
@@ -157,7 +174,8 @@ def _inflation_slopes(fit: LinearFit, guarded: np.ndarray, moves: Moves) -> np.n
     if moves.phase_rates < d:
         # The variance that it is measured against changes with the component's own envelope.
         own = guarded // (width // 2)
-        energy = (waves[:, own, :2] ** 2).sum(axis=2, keepdims=True)
+        pair = waves[:, own, :2]
+        energy = (pair * pulled_back(fit.sampling.whiten(pair))).sum(axis=2, keepdims=True)
         of_lengths = 2 * np.vecdot(energy, moves.weights[:, own, moves.phase_rates :])
         places = np.arange(len(guarded))
         slopes[:, places, own, moves.phase_rates :] += of_lengths / fit.lengths[:, guarded, None]

@@ -1,17 +1,20 @@
 """Choose the orders p and q, keeping the fits made on the way."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from chirplike.core.components import Estimate, Kind, canonical
+from chirplike.core.components import Estimate, Kind, canonical, held
 from chirplike.core.design import fitted_trend
+from chirplike.core.samples import Samples
 from chirplike.estimate.criteria import rounding_floor, score
 from chirplike.estimate.forecast import may_fall_by
 from chirplike.estimate.joint import JointFitter
+from chirplike.estimate.selection import Order, Selection
 from chirplike.estimate.sequential import SequentialFits
+from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
 from chirplike.support import progress
 
@@ -22,44 +25,26 @@ _PATIENCE_IN_A_ROW = 3
 # In longer windows the scans are so dear that rows which cannot win are left at q = 0.
 WHOLE_TABLE_UP_TO = 1_024
 
-Order = tuple[int, int]
-
-
-@dataclass(frozen=True)
-class Selection:
-    """The outcome of a search, in the data's units and in plain types that JSON can hold."""
-
-    settings: Settings
-    kinds: list[int]
-    rates: list[list[float]]
-    amplitudes: list[list[float]]
-    constant: float
-    table: list[dict[str, float]]  # p, q, sse and score of each order tried
-    at_limit: bool
-
-    @property
-    def order(self) -> Order:
-        q = self.kinds.count(Kind.QUADRATIC)
-        return len(self.kinds) - q, q
-
 
 class OrderSearch:
     """Both estimators' searches of one signal for one model. They share every sequential step."""
 
-    def __init__(self, y: np.ndarray, settings: Settings, kinds: tuple[Kind, ...]) -> None:
-        self.n, self.settings, self.kinds = len(y), settings, kinds
-        coefficients, polynomial = fitted_trend(y, settings.terms)
+    def __init__(self, samples: Samples, settings: Settings, kinds: tuple[Kind, ...]) -> None:
+        self.sampling, self.settings, self.kinds = samples.sampling, settings, kinds
+        self.n, self.known = self.sampling.count, len(self.sampling.known)
+        y = self.sampling.whiten(samples.values)
+        coefficients, polynomial = fitted_trend(y, self.sampling, settings.terms)
         self.offset = float(coefficients[0]) if settings.constant else 0.0
         self.scale = float(np.abs(y - polynomial).max()) or 1.0
-        self.floor = rounding_floor(y) / self.scale**2
-        self.signal = ((y - polynomial) / self.scale)[None]
-        all_rates = settings.rates == "all"
-        self.steps = SequentialFits(self.signal, kinds, all_rates)
-        self.fitter = JointFitter(self.signal, kinds, settings.terms, self.floor, all_rates)
+        self.floor = rounding_floor(samples.kept) / self.scale**2
+        signal = ((y - polynomial) / self.scale)[None]
+        all_rates, terms = settings.rates == "all", settings.terms
+        self.fitter = JointFitter(signal, self.sampling, kinds, terms, self.floor, all_rates)
+        self.start = self.fitter.start()
+        self.steps = SequentialFits(self.start, kinds, all_rates, terms)
         self.patience = _PATIENCE[settings.criterion]
-        # With more parameters than half the samples, the SSE collapses whatever the signal.
-        fixed = (settings.p or 0) + (settings.q or 0)
-        room = self.n // 2 // kinds[0].parameters
+        fixed = (settings.p or self.known) + (settings.q or 0)
+        room = self.sampling.room(terms) // kinds[0].parameters
         self.limit = max(fixed, min(fixed + settings.max_components, room))
 
     def sequential(self, least_q: int = 0) -> Selection:
@@ -78,11 +63,12 @@ class OrderSearch:
             order = table.best()
             estimate = self.fitter.finished(table.fits[order], self.steps.at(*order))
         table.put(order, estimate)
-        return self._selection("joint", table, order, estimate)
+        method = "robust" if self.settings.method == "robust" else "joint"
+        return self._selection(method, table, order, estimate)
 
     def score_of(self, order: Order, residuals: np.ndarray) -> float:
         parameters = self.kinds[0].parameters * sum(order)
-        return score(self.settings.criterion, residuals, parameters, self.floor)
+        return score(self.settings.criterion, residuals, self.sampling, parameters, self.floor)
 
     @cached_property
     def _sequential_table(self) -> "_Table":
@@ -121,7 +107,7 @@ class OrderSearch:
     def _grow(self, table: "_Table") -> Estimate:
         """Add components best-first until the criterion has turned, and give the last fit."""
         fixed = [self.settings.p, self.settings.q][: len(self.kinds)]
-        estimate = Estimate.empty(self.signal)
+        estimate = self.start
         while True:
             order = self._order_of(estimate)
             progress.report("adding components", sum(order), self.limit)
@@ -141,7 +127,8 @@ class OrderSearch:
         while sum(order) >= sum(table.best()):
             progress.report("dropping components", sum(order), self.limit)
             slots = [self.kinds.index(kind) for kind in estimate.kinds[0]]
-            droppable = [index for index, slot in enumerate(slots) if free[slot]]
+            known = held(estimate.rates[0], self.sampling)
+            droppable = [i for i, slot in enumerate(slots) if free[slot] and not known[i]]
             if not droppable:
                 return
             residuals = self.fitter.residuals_without_each(estimate)[0]
@@ -156,7 +143,8 @@ class OrderSearch:
             return True
         if reached - best < self.patience:
             return False
-        if self.settings.p is not None:
+        # Looking ahead is cheap only where a scan is no longer than a window.
+        if self.settings.p is not None or self.sampling.steps > limits.MAX_SAMPLES:
             return True
         horizon, lowest = self._sinusoids_alone
         return reached >= horizon or table.scores[table.best()] <= lowest
@@ -168,9 +156,10 @@ class OrderSearch:
         Among many tones of equal strength the criterion first rises for a long while, then falls.
         """
         own = self.kinds[0] is Kind.SINUSOID
-        steps = self.steps if own else SequentialFits(self.signal, (Kind.SINUSOID,))
-        scores = [self.score_of((p, 0), steps.at(p).residuals[0]) for p in range(self.limit + 1)]
-        return int(np.argmin(scores)), min(scores)
+        steps = self.steps if own else SequentialFits(self.start, (Kind.SINUSOID,))
+        orders = range(self.known, self.limit + 1)
+        scores = [self.score_of((p, 0), steps.at(p).residuals[0]) for p in orders]
+        return orders[np.argmin(scores)], min(scores)
 
     def _order_of(self, estimate: Estimate) -> Order:
         counts = [*self.fitter.orders(estimate)[0].tolist(), 0]
@@ -179,7 +168,7 @@ class OrderSearch:
     def _selection(self, method: str, table: "_Table", order: Order, best: Estimate) -> Selection:
         best = canonical(best)
         listed = np.argsort(best.kinds[0], kind="stable")
-        if method == "joint":
+        if method != "sequential":
             listed = np.lexsort((-(best.amplitudes[0] ** 2).sum(axis=1), best.kinds[0]))
         shift = 2 * self.n * math.log(self.scale)
         rows = [
@@ -194,7 +183,7 @@ class OrderSearch:
             amplitudes=(best.amplitudes[0, listed] * self.scale).tolist(),
             constant=self.offset + float(best.constant[0]) * self.scale,
             table=rows,
-            at_limit=searched and sum(order) == self.limit and not table.exact(order),
+            at_limit=searched and self.known < sum(order) == self.limit and not table.exact(order),
         )
 
 

@@ -1,28 +1,23 @@
 """From samples to a fit: search, then inference."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from chirplike.core.components import Estimate, Kind, waveform
-from chirplike.core.design import fitted_trend, trend_rows
+from chirplike.core.samples import Samples
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.estimate.criteria import bic, rounding_floor
-from chirplike.estimate.description import CRITERION, Described
-from chirplike.estimate.orders import Selection
-from chirplike.infer.covariance import uncertainty
-from chirplike.infer.table import component_rows
+from chirplike.estimate.robust import robust_fit
+from chirplike.estimate.selection import Selection
+from chirplike.fitting.assembly import assemble
+from chirplike.fitting.frequencies import Frequency
+from chirplike.fitting.preparation import prepared
 from chirplike.inputs import limits
 from chirplike.inputs.recording import Recording
-from chirplike.inputs.settings import Settings, checked_sample_rate, checked_samples
+from chirplike.inputs.settings import Settings, checked_sample_rate
 from chirplike.models import AUTO, DEFAULT, auto, model_named
-from chirplike.results.doubts import doubts
 from chirplike.results.fit import Fit
 from chirplike.support.threads import using_threads
-
-_SOURCE_FIELDS = ("name", "start", "length", "file_samples", "file_rate", "automatic")
 
 
 def fit(
@@ -39,18 +34,24 @@ def fit(
     max_components: int = limits.DEFAULT_MAX_COMPONENTS,
     trend: int | str | None = None,
     f0_range: tuple[float, float] | None = None,
+    times: Any = None,
+    errors: Any = None,
+    band: tuple[float | str, float | str] | None = None,
+    known: Sequence[float | str] | float | str | None = None,
 ) -> Fit:
     """Fit a sum of tones or sweeps to a short signal, with standard errors.
 
     Parameters
     ----------
     y : array-like or Recording
-        Evenly spaced samples.
+        The samples, evenly spaced unless there are `times`. NaN marks a gap.
     model : {"chirp-like", "chirp", "harmonic", "chirplet", "damped", "auto"}
         The paper's p sinusoids plus q quadratics, or p chirps; p harmonics of a gliding pitch;
         p sweeps that swell and fade; p decaying tones; or whichever of these describes y best.
-    method : {"joint", "sequential"}
-        Full least squares, or the paper's estimator, which is biased and serves its two models.
+    method : {"joint", "robust", "sequential"}
+        Full least squares; the same without outliers and clipped samples, and weighted by the
+        noise's level and colour; or the paper's estimator, which is biased and serves only its
+        two models and even samples.
     p, q : int, optional
         The orders. One that is left out is chosen by the criterion.
     criterion : {"bic", "ar-bic"}
@@ -70,6 +71,15 @@ def fit(
         none, except that the model "auto" chooses one if it is needed.
     f0_range : (float, float), optional
         The lowest and highest pitch to consider, in Hz or, without a sample rate, rad/sample.
+    times : array-like, optional
+        Of each sample, in seconds or as datetimes. They may be uneven, repeated or out of order.
+    errors : array-like, optional
+        Each sample's standard error. Only their ratios matter.
+    band : (float or str, float or str), optional
+        The frequencies to search: periods with a unit, such as ("2h", "3days"), or frequencies in
+        Hz (without a sample rate, rad/sample).
+    known : sequence of float or str, optional
+        Periods or frequencies, likewise, that are fitted as they are. `p` counts them.
 
     Raises
     ------
@@ -78,15 +88,23 @@ def fit(
 
     Examples
     --------
+    >>> import numpy as np
     >>> t = np.arange(1, 201)
     >>> result = fit(np.cos(1.5 * t) + 2 * np.sin(0.1 * t**2))
     >>> result.p, result.q
     (1, 1)
     """
-    settings = Settings(
-        model, method, p, q, criterion, constant, rates, max_components, trend, f0_range
-    )
+    searched = rates, max_components, trend, f0_range, band, known
+    settings = Settings(model, method, p, q, criterion, constant, *searched)  # type: ignore[arg-type]
     recording = y if isinstance(y, Recording) else Recording(y, None)
+    if times is not None:
+        if recording.times is not None or recording.sample_rate:
+            raise InputError(
+                "The recording has its own times. Leave times out, or pass its samples alone."
+            )
+        recording = replace(recording, times=times, axes=None)
+    if errors is not None:
+        recording = replace(recording, errors=errors)
     result = fit_recording(recording, settings, checked_sample_rate(sample_rate))
     for message in result.warnings[len(recording.warnings) :]:
         warnings.warn(message, ChirplikeWarning, stacklevel=2)
@@ -107,13 +125,19 @@ def fit_recording(
                 f"sample_rate is {sample_rate:g} Hz, but the recording has {own_rate:g} Hz. "
                 "Leave sample_rate out, or pass the recording's samples alone."
             )
-        samples = checked_samples(recording.samples)
-        checked = replace(recording, samples=samples, sample_rate=own_rate or sample_rate)
+        if sample_rate and recording.times is not None:
+            raise InputError("The samples have times, and so no sample_rate. Leave it out.")
+        ready = prepared(replace(recording, sample_rate=own_rate or sample_rate), settings)
+        chooser = auto if settings.model == AUTO else model_named(settings.model)
+
+        def select(samples: Samples, settings: Settings) -> Selection:
+            return chooser.select(samples, settings, ready.rate)
+
         with using_threads(threads):
-            if settings.model == AUTO:
-                return assemble(checked, *auto.choose(samples, settings, checked.sample_rate))
-            model = model_named(settings.model)
-            return assemble(checked, model.select(samples, settings, checked.sample_rate))
+            if settings.method != "robust":
+                return assemble(ready, select(ready.samples, settings))
+            selection, weighed = robust_fit(ready.samples, settings, select)
+            return assemble(replace(ready, samples=weighed), selection)
     except InputError as error:
         raise InputError(f"{recording.name}: {error}" if recording.name else str(error)) from None
 
@@ -121,59 +145,6 @@ def fit_recording(
 def check_settings(settings: Settings) -> None:
     """Refuse, before any file is read, what no signal could satisfy."""
     (auto if settings.model == AUTO else model_named(settings.model)).check(settings)
-
-
-def assemble(recording: Recording, selection: Selection, reason: str | None = None) -> Fit:
-    """The fit that a search selected, with its standard errors and warnings."""
-    y, settings, terms = recording.samples, selection.settings, selection.settings.terms
-    n, unit, t = len(y), float(np.ptp(y)), np.arange(1.0, len(y) + 1)
-    rates = np.array(selection.rates or np.zeros((0, 2)))
-    amplitudes = np.reshape(selection.amplitudes, (-1, 2))
-    wave = waveform(rates, amplitudes, t, n)
-    trend = np.full(terms, selection.constant)
-    if terms > 1:
-        # The sequential estimator takes the trend out first, as it does the mean.
-        trend = fitted_trend(y - wave * (settings.method == "joint"), terms)[0]
-    residuals = y - (wave + trend @ trend_rows(t, n, terms))
-    estimate = Estimate.single(selection.kinds, rates, amplitudes / unit, residuals / unit)
-    errors = uncertainty(estimate, terms)
-
-    k, q = len(amplitudes), selection.kinds.count(Kind.QUADRATIC)
-    trend_se = unit * np.sqrt(errors.covariance[0].diagonal()[2 * k :][:terms])
-    constant, *slopes = [
-        {
-            "degree": degree,
-            "coefficient": float(trend[degree] * (2 / n) ** degree),
-            "se": float(trend_se[degree] * (2 / n) ** degree),
-            "dof": float(errors.dof[0, k + degree]),
-        }
-        for degree in range(terms)
-    ] or [{}]
-    sse, model = float(residuals @ residuals), model_named(settings.model)
-    start_s = recording.start / (recording.file_rate or recording.sample_rate or 1.0)
-    fit = Fit(
-        model=settings.model,
-        method=settings.method,
-        criterion=CRITERION if isinstance(selection, Described) else settings.criterion,
-        rates=settings.rates,
-        sample_rate=recording.sample_rate,
-        p=k - q,
-        q=q,
-        sse=sse,
-        bic=bic(n, max(sse, rounding_floor(y)), model.parameters(k - q, q) + len(slopes)),
-        constant=constant.get("coefficient"),
-        constant_se=constant.get("se"),
-        samples=y,
-        source={key: getattr(recording, key) for key in _SOURCE_FIELDS} if recording.name else None,
-        notes=recording.notes,
-        warnings=recording.warnings,
-        constant_dof=constant.get("dof"),
-        component_rows=component_rows(
-            estimate, errors, terms, unit, recording.sample_rate, start_s
-        ),
-        order_rows=selection.table,
-        trend_rows=slopes,
-        reason=reason,
-        time_unit=recording.time_unit,
-    )
-    return replace(fit, warnings=(*fit.warnings, *doubts(fit, selection)))
+    for option in ("band", "known"):
+        for value in getattr(settings, option):
+            Frequency.parsed(option, value)

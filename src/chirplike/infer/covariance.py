@@ -6,7 +6,7 @@ They are ordered (a₁, b₁, a₂, b₂, …), then the terms of the trend, the
 import numpy as np
 
 from chirplike.core.components import Estimate, Kind, local_times
-from chirplike.core.design import jacobian
+from chirplike.core.design import estimated, jacobian
 from chirplike.infer.sandwich import Uncertainty, sandwich
 
 _LEAST_SAY = 0.01
@@ -27,17 +27,22 @@ def uncertainty(estimate: Estimate, terms: int, steady: bool = False) -> Uncerta
 
     `steady` assumes that the noise has one level throughout.
     """
-    derivatives = jacobian(estimate, terms)
+    sampling, free = estimate.sampling, estimated(estimate, terms)
+    raw = jacobian(estimate, terms)
+    derivatives = sampling.whiten(raw if free.all() else raw[:, free])
     places = layout(estimate.kinds, terms, estimate.harmonics)
     k = len(places)
-    members = np.zeros((k + terms, derivatives.shape[1]))
+    members = np.zeros((k + terms, len(free)))
     np.put_along_axis(members[:k], places, 1.0, axis=1)
     members[k:, 2 * k : 2 * k + terms] = np.eye(int(terms))
-    errors = sandwich(derivatives, estimate.residuals, members, steady=steady)
+    errors = sandwich(derivatives, estimate.residuals, sampling, members[:, free], steady=steady)
+    if not free.all():
+        embedding = np.eye(len(free))[free]
+        return Uncertainty(embedding.T @ errors.covariance @ embedding, errors.dof)
     if estimate.harmonics > 1:
         of_phase = places[0, 2:][: Kind.HARMONIC.phase_rates]
         for signal, covariance in enumerate(errors.covariance):
-            excess = _disagreement(estimate, signal, derivatives[signal]) - 1
+            excess = _disagreement(estimate, signal, raw[signal]) - 1
             # The amplitudes share in the pitch's error as far as they depend on it.
             shared = covariance[:, of_phase]
             scale = np.sqrt(shared[of_phase].diagonal()) + 1e-150
@@ -53,23 +58,30 @@ def _disagreement(estimate: Estimate, signal: int, derivatives: np.ndarray) -> f
     Jitter and moving formants shift a real voice's harmonics in ways that no noise model foresees.
     This is the reduced χ² of their offsets from the series, or 1 unless that is significant.
     """
-    from scipy.special import chdtri
+    from scipy.special import chdtri, fdtri
 
     (a, b), residuals = estimate.amplitudes[signal].T, estimate.residuals[signal][None]
+    sampling = estimate.sampling
     information = (a * a + b * b) * np.arange(1, len(a) + 1) ** 2
     # All but the weightiest of those that have a say in the pitch.
     rows = np.argsort(-information)[1 : np.sum(information > _LEAST_SAY * information.sum())]
-    if not rows.size or len(derivatives) + rows.size > residuals.size // 2:
+    if not rows.size or len(derivatives) + rows.size > sampling.count // 2:
         return 1.0
-    tau = local_times(estimate.rates[signal, 0], np.arange(1.0, residuals.size + 1))
+    tau = local_times(estimate.rates[signal, 0], sampling.times)
     offsets = tau * (
         b[rows, None] * derivatives[2 * rows] - a[rows, None] * derivatives[2 * rows + 1]
     )
-    freed = np.vstack([offsets, derivatives])
+    freed = sampling.whiten(np.vstack([offsets, derivatives]))
     freed /= np.linalg.norm(freed, axis=1, keepdims=True) + 1e-150
     shifts = np.linalg.lstsq(freed @ freed.T, freed @ residuals[0])[0]
     left = residuals - shifts @ freed
-    covariance = sandwich(freed[None], left, np.ones((1, len(freed)))).covariance[0]
-    own = slice(rows.size)
-    chi_square = shifts[own] @ np.linalg.lstsq(covariance[own, own], shifts[own])[0]
-    return chi_square / rows.size if chi_square > chdtri(rows.size, _SIGNIFICANCE) else 1.0
+    errors = sandwich(freed[None], left, sampling, np.ones((1, len(freed))))
+    own, covariance, dof = shifts[: rows.size], errors.covariance[0], errors.dof[0, 0]
+    if sampling.complete:
+        chi_square = own @ np.linalg.lstsq(covariance[: rows.size, : rows.size], own)[0]
+        significant = chi_square > chdtri(rows.size, _SIGNIFICANCE)
+    else:
+        # The cosines give too few draws to invert a covariance, so each offset is judged alone.
+        chi_square = own**2 @ (1 / (covariance.diagonal()[: rows.size] + 1e-300))
+        significant = chi_square > rows.size * fdtri(rows.size, dof, 1 - _SIGNIFICANCE)
+    return chi_square / rows.size if significant else 1.0

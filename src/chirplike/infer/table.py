@@ -19,6 +19,7 @@ from chirplike.core.components import (
     energy_moments,
     in_full,
 )
+from chirplike.core.samples import Sampling
 from chirplike.infer.covariance import layout
 from chirplike.infer.sandwich import Uncertainty
 
@@ -71,16 +72,16 @@ def component_rows(
 ) -> list[dict[str, Any]]:
     """One row per component of a single estimate whose amplitudes are in multiples of `unit`.
 
-    `start_s` is the time of the first sample in its file.
+    `sample_rate` is the units of t in a second, and `start_s` the time of the first sample in its file.
     """
-    rows, harmonics, n = [], estimate.harmonics, estimate.residuals.shape[1]
+    rows, harmonics, sampling = [], estimate.harmonics, estimate.sampling
     all_rates = in_full(estimate.rates[0])
     for index, places in enumerate(layout(estimate.kinds, terms, harmonics)):
         own, h = index // harmonics, index % harmonics + 1
         kind = Kind(estimate.kinds[0, own])
         covariance = errors.covariance[0][np.ix_(places, places)]
         if h == 1:
-            fundamental = _of_rates(kind, all_rates[own], covariance[2:, 2:], n)
+            fundamental = _of_rates(kind, all_rates[own], covariance[2:, 2:], sampling)
         quantities = _of_amplitudes(estimate.amplitudes[0, index], covariance[:2, :2], unit)
         for name, (value, error) in fundamental.items():
             times = h if name in ("alpha", "beta", "gamma", "centre_frequency") else 1
@@ -88,7 +89,7 @@ def component_rows(
             if sample_rate and name in PHYSICAL:
                 physical, factor, power = PHYSICAL[name]
                 factor *= sample_rate**power
-                zero = start_s - factor if name == "centre" else 0.0  # the first sample is t = 1
+                zero = start_s - factor * sampling.first if name == "centre" else 0.0
                 quantities[physical] = zero + value * factor, error * factor
 
         row: dict[str, Any] = {"kind": kind.label, "dof": float(errors.dof[0, index])}
@@ -120,7 +121,9 @@ def _of_amplitudes(pair: np.ndarray, covariance: np.ndarray, unit: float) -> Qua
     }
 
 
-def _of_rates(kind: Kind, rates: np.ndarray, covariance: np.ndarray, n: int) -> Quantities:
+def _of_rates(
+    kind: Kind, rates: np.ndarray, covariance: np.ndarray, sampling: Sampling
+) -> Quantities:
     se = np.zeros(len(rates))
     se[list(kind.free)] = np.sqrt(np.abs(covariance.diagonal()))
     reported = RATE_NAMES[: ORIGIN if kind.has_envelope else 2]
@@ -130,11 +133,14 @@ def _of_rates(kind: Kind, rates: np.ndarray, covariance: np.ndarray, n: int) -> 
 
     # The delta method, by central differences: the energy's moments have no closed form.
     free = list(kind.free)
-    sizes = 1e-5 / max(float(energy_moments(rates, n)[1]), 1.0) ** RATE_POWERS[free]
+    sizes = (
+        1e-5 / max(float(energy_moments(rates, sampling)[1]), sampling.step) ** RATE_POWERS[free]
+    )
     steps = sizes[:, None] * np.eye(len(rates))[free]
-    slopes = (_envelope_values(rates + steps, n) - _envelope_values(rates - steps, n)) / (2 * sizes)
+    ahead, behind = (_envelope_values(rates + step, sampling) for step in (steps, -steps))
+    slopes = (ahead - behind) / (2 * sizes)
     names = (*_OF_ENVELOPE, "centre_beta")
-    values = dict(zip(names, _envelope_values(rates[None], n)[:, 0], strict=True))
+    values = dict(zip(names, _envelope_values(rates[None], sampling)[:, 0], strict=True))
     gradients = dict(zip(names, slopes, strict=True))
     if kind is Kind.CHIRPLET:
         # Its rates are those at its centre, whose place is uncertain too.
@@ -149,8 +155,8 @@ def _of_rates(kind: Kind, rates: np.ndarray, covariance: np.ndarray, n: int) -> 
     return found
 
 
-def _envelope_values(rates: np.ndarray, n: int) -> np.ndarray:
+def _envelope_values(rates: np.ndarray, sampling: Sampling) -> np.ndarray:
     """Those of _OF_ENVELOPE, then β at the centre, for each of m rows of rates: shape (5, m)."""
-    centre, deviation = energy_moments(rates, n)
+    centre, deviation = energy_moments(rates, sampling)
     there, duration = about(rates, centre), DURATION_IN_DEVIATIONS * deviation
     return np.stack([centre, there[:, ALPHA], duration, -rates[:, LAMBDA1], there[:, BETA]])

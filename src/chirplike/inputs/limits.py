@@ -1,7 +1,10 @@
 """What may be asked for. Input past a limit is refused at once rather than left to run."""
 
-MIN_SAMPLES = 16
+MIN_SAMPLES = 16  # of a frame. A shorter series is fitted only if it has samples to spare
+SPARE_SAMPLES = 3  # more than parameters: the fewest that give Student's t a finite variance
 MAX_SAMPLES = 32_768
+MAX_UNEVEN_SAMPLES = 262_144
+MAX_CYCLES = 2**22  # of the highest frequency that is searched, over a record of uneven times
 MAX_SAMPLES_ALL_RATES = 4_096
 MAX_SAMPLES_PERIODOGRAM = 8_192
 MAX_COMPONENTS = 200
@@ -15,7 +18,7 @@ DEFAULT_MAX_COMPONENTS = 60
 AUTO_ALL_RATES = 1_024
 
 CHOICES = {
-    "method": ("joint", "sequential"),
+    "method": ("joint", "sequential", "robust"),
     "criterion": ("bic", "ar-bic"),
     "rates": ("auto", "all", "unaliased"),
 }

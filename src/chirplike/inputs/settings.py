@@ -25,6 +25,8 @@ class Settings:
     max_components: int = limits.DEFAULT_MAX_COMPONENTS
     trend: int | str | None = None
     f0_range: tuple[float, float] | None = None
+    band: tuple[float | str, ...] = ()
+    known: tuple[float | str, ...] = ()
 
     @property
     def terms(self) -> int:
@@ -53,8 +55,20 @@ class Settings:
         object.__setattr__(self, "constant", bool(self.constant))
         object.__setattr__(self, "trend", _checked_trend(self.trend, self.constant))
         object.__setattr__(self, "f0_range", _checked_range(self.f0_range))
-        if (self.p or 0) + (self.q or 0) > limits.MAX_COMPONENTS:
+        for name in ("band", "known"):
+            object.__setattr__(self, name, _listed(getattr(self, name)))
+        if len(self.band) not in (0, 2):
+            raise InputError(
+                f"band is {self.band!r}. Give its two ends, such as (40, 60) or ('2h', '3days')."
+            )
+        if (self.p or len(self.known)) + (self.q or 0) > limits.MAX_COMPONENTS:
             raise InputError(f"p + q is over the limit of {limits.MAX_COMPONENTS}. Lower them.")
+
+
+def _listed(values: Any) -> tuple[Any, ...]:
+    if values is None:
+        return ()
+    return tuple(values) if np.iterable(values) and not isinstance(values, str) else (values,)
 
 
 def _checked_trend(trend: Any, constant: bool) -> int | str | None:
@@ -93,47 +107,50 @@ def checked_sample_rate(rate: Any) -> float | None:
     return float(rate)
 
 
-def checked_vector(values: Any) -> np.ndarray:
-    """A 1-D float64 copy of finite, real values."""
-    if np.ma.is_masked(values):
-        raise InputError("The samples have masked values. Choose a stretch without gaps.")
+def checked_vector(values: Any, name: str = "samples", gaps: bool = False) -> np.ndarray:
+    """A 1-D float64 copy of real values. With `gaps`, what is masked or infinite becomes NaN."""
     try:
         y = np.asarray(values)
         if y.dtype.kind in "USMmV":
             raise TypeError
         y = y if y.dtype.kind == "c" else y.astype(float)
     except (TypeError, ValueError):
-        raise InputError(
-            "The samples are not an array of numbers. For a file, pass chirplike.read(path)."
-        ) from None
+        remedy = "For a file, pass chirplike.read(path)." if name == "samples" else "Convert them."
+        raise InputError(f"The {name} are not an array of numbers. {remedy}") from None
     if y.dtype.kind == "c":
-        raise InputError("The samples are complex. Pass their real or their imaginary part.")
-    if sum(size > 1 for size in y.shape) > 1:
-        raise InputError(f"The samples have shape {y.shape}. Pass one channel, as a 1-D array.")
-    y = y.ravel()
-    if (bad := np.flatnonzero(~np.isfinite(y))).size:
         raise InputError(
-            f"{bad.size} of the samples are NaN or infinite, the first at index {bad[0]}. "
+            f"The {name} are complex, and only real ones can be fitted. Neither part alone keeps "
+            "the sign of a frequency, so use a tool for complex signals."
+        )
+    if sum(size > 1 for size in y.shape) > 1:
+        raise InputError(f"The {name} have shape {y.shape}. Pass one channel, as a 1-D array.")
+    missing = ~np.isfinite(y) | (np.ma.getmaskarray(values) if np.ma.is_masked(values) else False)
+    y[missing] = np.nan
+    if not gaps and (bad := np.flatnonzero(missing)).size:
+        raise InputError(
+            f"{bad.size} of the {name} are NaN, infinite or masked, the first at index {bad[0]}. "
             "Choose a stretch without gaps."
         )
-    return y
+    return y.ravel()
 
 
-def checked_samples(values: Any) -> np.ndarray:
-    """As `checked_vector`, for a signal that can be fitted."""
-    y = checked_vector(values)
-    if len(y) < limits.MIN_SAMPLES:
+def checked_samples(values: Any, even: bool = True) -> np.ndarray:
+    """As `checked_vector`, for a signal that can be fitted. NaN marks a gap."""
+    y = checked_vector(values, gaps=True)
+    present, most = y[~np.isnan(y)], limits.MAX_SAMPLES if even else limits.MAX_UNEVEN_SAMPLES
+    if len(present) <= limits.SPARE_SAMPLES:
         raise InputError(
-            f"The signal is too short: it has {len(y)} samples and a fit needs at least "
-            f"{limits.MIN_SAMPLES}. Give a longer one."
+            f"The signal is too short: it has {len(present)} samples"
+            f"{' that are not gaps' * (len(present) < len(y))}, and a fit needs "
+            f"{limits.SPARE_SAMPLES} more than it has parameters. Give a longer one."
         )
-    if len(y) > limits.MAX_SAMPLES:
+    if len(y) > most:
         raise InputError(
-            f"There are {len(y):,} samples, over the limit of {limits.MAX_SAMPLES:,}. "
-            "Choose a window with start and length, or resample."
+            f"There are {len(y):,} samples, over the limit of {most:,}. "
+            f"Choose a window with start and length{', or resample' * even}."
         )
-    if y.min() == y.max():
+    if present.min() == present.max():
         raise InputError("The signal is constant, so there is nothing to fit. Choose another part.")
-    if np.abs(y).max() > 1e100 or np.ptp(y) < 1e-100:
+    if np.abs(present).max() > 1e100 or np.ptp(present) < 1e-100:
         raise InputError("The samples are too large or too small to square. Rescale them.")
     return y

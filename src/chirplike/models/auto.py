@@ -7,11 +7,14 @@ import numpy as np
 
 from chirplike import models
 from chirplike.core.components import DURATION_IN_DEVIATIONS, energy_moments
+from chirplike.core.samples import Samples
 from chirplike.errors import InputError
 from chirplike.estimate.description import Description, Problem
 from chirplike.estimate.harmonics import pitch, prominent
-from chirplike.estimate.orders import Selection
+from chirplike.estimate.selection import Selection
+from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
+from chirplike.search.gridded import Gridded
 
 # A richer model gets no credit for precision beyond this share of the signal's energy.
 _PRECISION = 1e-3
@@ -26,27 +29,37 @@ _SKIRT = 10**-2.5  # a line this far below the strongest may be only the skirt o
 def check(settings: Settings) -> None:
     if settings.p is not None or settings.q is not None:
         raise InputError("auto chooses the order too. Leave p and q out, or name a model.")
-    if settings.method != "joint":
+    if settings.method == "sequential":
         raise InputError(f"auto has no {settings.method} estimator. Leave method out.")
 
 
-def choose(y: np.ndarray, settings: Settings, sample_rate: float | None) -> tuple[Selection, str]:
-    """The chosen fit, and a sentence that says why."""
+def select(samples: Samples, settings: Settings, sample_rate: float | None) -> Selection:
+    """The chosen fit, with a sentence that says why."""
     check(settings)
     if settings.trend is None and settings.constant:
         settings = replace(settings, trend="auto")
-    problem = Problem(y, settings)
+    sampling, default = samples.sampling, models.model_named(models.DEFAULT)
+    default.settled(replace(settings, f0_range=None), sampling)  # refuses too few samples
+    problem = Problem(samples, settings)
 
-    def selected(name: str, description: Description) -> Selection:
+    def selected(name: str, description: Description, reason: str) -> Selection:
         own = replace(settings, model=name, rates="auto", f0_range=None)
-        return description.selection(models.model_named(name).settled(own, len(y)))
+        settled = models.model_named(name).settled(own, sampling)
+        return replace(description.selection(settled), reason=reason)
 
-    series = models.model_named("harmonic").describe(problem, sample_rate)
+    if sampling.known:
+        tones = default.describe(problem, sample_rate)
+        ground = "the known frequencies are those of steady tones"
+        return selected(default.name, tones, _reason(default.name, tones, ground))
+
+    harmonic, series = models.model_named("harmonic"), problem.nothing
+    if harmonic.parameters(2, 0) <= sampling.count - settings.terms - limits.SPARE_SAMPLES:
+        series = harmonic.describe(problem, sample_rate)
     numbers = _evident_harmonics(series)
     lines = len(numbers)
     if lines > 1 and _is_a_voice(series, numbers, sample_rate):
         ground = "the signal lies on the multiples of one pitch, which stand clear of the noise"
-        return selected("harmonic", series), _reason("harmonic", series, ground)
+        return selected("harmonic", series, _reason("harmonic", series, ground))
 
     # One line alone has no pitch to speak of.
     found = {"harmonic": series} if lines > 1 else {}
@@ -57,12 +70,12 @@ def choose(y: np.ndarray, settings: Settings, sample_rate: float | None) -> tupl
     if not found:
         trend = f" but a trend of degree {problem.nothing.terms - 1}" * (problem.nothing.terms > 1)
         reason = f"Nothing fits{trend}: no model has a component that stands out from the noise."
-        return selected(models.DEFAULT, problem.nothing), reason
+        return selected(models.DEFAULT, problem.nothing, reason)
     best, *others = _ranked(found)
     ground = "no other model has a component that stands out from the noise"
     if others:
         ground = _comparison(found[best], others[0], found[others[0]])
-    return selected(best, found[best]), _reason(best, found[best], ground)
+    return selected(best, found[best], _reason(best, found[best], ground))
 
 
 def _reason(name: str, description: Description, ground: str) -> str:
@@ -88,7 +101,7 @@ def _evident_harmonics(series: Description) -> np.ndarray:
     """The numbers of those that stand out. A sound that does not last two periods has none."""
     if not series.size:
         return np.zeros(0, int)
-    duration = DURATION_IN_DEVIATIONS * energy_moments(series.rates, series.problem.n)[1][0]
+    duration = DURATION_IN_DEVIATIONS * energy_moments(series.rates, series.problem.sampling)[1][0]
     periodic = pitch(series) * duration >= 2 * (2 * math.pi)
     return np.flatnonzero(periodic & prominent(series, series.noise)) + 1
 
@@ -113,10 +126,11 @@ def _is_a_voice(series: Description, numbers: np.ndarray, sample_rate: float | N
 
 def _has_stray_tone(series: Description) -> bool:
     """Whether the residual holds a strong tone away from the harmonics. Rumble is below them."""
-    n = series.problem.n
-    energies = 2 * np.abs(np.fft.rfft(series.residuals, 4 * n)) ** 2 / n
-    numbers = np.linspace(0, np.pi, len(energies)) / pitch(series)
-    reach = np.maximum(_JITTER * numbers, 3 * np.pi / (n * pitch(series)))
+    sampling = series.problem.sampling
+    rest = Gridded.of(series.residuals, sampling, whole_band=True)
+    energies = 2 * np.abs(np.fft.rfft(rest.values, 4 * len(rest.values))) ** 2 / rest.weights.sum()
+    numbers = np.linspace(0, np.pi / rest.step, len(energies)) / pitch(series)
+    reach = np.maximum(_JITTER * numbers, 3 * np.pi / (sampling.span * pitch(series)))
     stray = (np.abs(numbers - np.rint(numbers)) > np.minimum(reach, 0.4)) & (numbers > 0.5)
     return bool(energies[stray].max(initial=0) > _STRAY_SHARE * series.energies.sum())
 

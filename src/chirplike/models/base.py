@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from chirplike.core.components import Kind
+from chirplike.core.samples import Samples, Sampling
 from chirplike.errors import InputError
 from chirplike.estimate.description import Description, Problem
 from chirplike.estimate.growth import Proposer, grown
-from chirplike.estimate.orders import OrderSearch, Selection
+from chirplike.estimate.orders import OrderSearch
+from chirplike.estimate.proposals import best_with_envelope
+from chirplike.estimate.selection import Selection
+from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
 
 
@@ -22,12 +24,13 @@ class Model:
     shown: tuple[str, ...]
     follows = "frames"  # what a track of a whole recording follows: or "voice", or "calls"
     has_pitch = False
+    sweeps = False  # whether all its components do, so that none has a frequency to be known
     searches_rates = False  # whether the `rates` setting applies
     frequency_at = ""  # when a component has the frequency that is shown
 
-    def parameters(self, p: int, q: int) -> int:
+    def parameters(self, p: int, q: int, known: int = 0) -> int:
         """Of the components, as the paper counts them: without the constant."""
-        return self.kinds[0].parameters * (p + q)
+        return self.kinds[0].parameters * (p + q) - known * self.kinds[0].phase_rates
 
     def check(self, settings: Settings) -> None:
         """Refuse what no signal could satisfy."""
@@ -39,45 +42,68 @@ class Model:
             raise InputError(
                 f"The {self.name} model has no pitch. Leave f0_range out, or set model to harmonic."
             )
-        if settings.method != "joint" and not isinstance(self, PaperModel):
+        if settings.known and self.sweeps:
+            raise InputError(
+                f"The {self.name} model has no steady frequency that could be known. Leave known "
+                "out, or set model to chirp-like, harmonic or damped."
+            )
+        if settings.method == "sequential" and (settings.band or settings.known):
+            raise InputError(
+                "The paper's sequential estimator searches every frequency. Leave method out, or "
+                "else band and known."
+            )
+        if settings.p is not None and settings.p < len(settings.known):
+            raise InputError(
+                f"p is {settings.p}, but it counts the {len(settings.known)} known frequencies "
+                "too. Raise p, or leave it out."
+            )
+        if settings.method == "sequential" and not isinstance(self, PaperModel):
             raise InputError(
                 f"The {self.name} model has no {settings.method} estimator. Leave method out."
             )
 
-    def settled(self, settings: Settings, n: int) -> Settings:
-        """The settings with nothing left automatic but the orders, checked against n samples."""
+    def settled(self, settings: Settings, sampling: Sampling) -> Settings:
+        """The settings with nothing left automatic but the orders, checked against the samples."""
         self.check(settings)
-        parameters = self.parameters(settings.p or 0, settings.q or 0) + settings.terms
-        if parameters >= n:
+        known, n = len(sampling.known), sampling.count
+        # Where the order is open, there must be room for one component.
+        p = max(known, 1) if settings.p is None and not settings.q else settings.p or known
+        parameters = self.parameters(p, settings.q or 0, known) + settings.terms
+        spare = 1 if n >= limits.MIN_SAMPLES else limits.SPARE_SAMPLES
+        if parameters + spare > n:
             raise InputError(
-                f"This order has {parameters} parameters, but there are only {n} samples. "
-                "Lower p or q, or give more samples than parameters."
+                f"This fit has {parameters} parameters, but there are only {n} samples, and it "
+                f"needs {parameters + spare}. Lower p or q, or give more samples."
             )
-        return replace(settings, rates="all", q=settings.q if len(self.kinds) > 1 else 0)
+        # Quadratics start from 0 Hz, so a band has none unless they are asked for.
+        q = (settings.q or 0) if len(self.kinds) == 1 or sampling.band else settings.q
+        return replace(settings, rates="all", q=q)
 
-    def select(self, y: np.ndarray, settings: Settings, sample_rate: float | None) -> Selection:
-        settings = self.settled(settings, len(y))
-        return self.describe(Problem(y, settings), sample_rate).selection(settings)
+    def select(self, samples: Samples, settings: Settings, sample_rate: float | None) -> Selection:
+        """`sample_rate` is the units of t in a second."""
+        settings = self.settled(settings, samples.sampling)
+        return self.describe(Problem(samples, settings), sample_rate).selection(settings)
 
     def describe(self, problem: Problem, sample_rate: float | None) -> Description:
-        return grown(problem, self.proposer(problem), self.kinds[0].parameters)
+        return grown(problem, self.proposer(problem), self.kinds[0])
 
     def proposer(self, problem: Problem) -> Proposer:
         """The model's global search for one more component."""
-        raise NotImplementedError
+        (kind,) = self.kinds
+        return lambda residuals: (kind, best_with_envelope(residuals, problem.sampling, kind))
 
 
 class PaperModel(Model):
     """Components of constant amplitude, with the paper's criteria and both its estimators."""
 
-    def search(self, y: np.ndarray, settings: Settings) -> OrderSearch:
-        return OrderSearch(y, self.settled(settings, len(y)), self.kinds)
+    def search(self, samples: Samples, settings: Settings) -> OrderSearch:
+        return OrderSearch(samples, self.settled(settings, samples.sampling), self.kinds)
 
-    def select(self, y: np.ndarray, settings: Settings, sample_rate: float | None) -> Selection:
+    def select(self, samples: Samples, settings: Settings, sample_rate: float | None) -> Selection:
         if settings.trend == "auto":
             # Left to the criterion, slow sinusoids would stand in for the trend.
-            open_order = replace(self.settled(settings, len(y)), p=None)
-            degree = self.describe(Problem(y, open_order), sample_rate).terms - 1
+            open_order = replace(self.settled(settings, samples.sampling), p=None)
+            degree = self.describe(Problem(samples, open_order), sample_rate).terms - 1
             settings = replace(settings, trend=degree or None)
-        search = self.search(y, settings)
-        return search.joint() if settings.method == "joint" else search.sequential()
+        search = self.search(samples, settings)
+        return search.sequential() if settings.method == "sequential" else search.joint()

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from chirplike.core.components import Kind, about
+from chirplike.core.components import Kind
+from chirplike.core.samples import Sampling
 from chirplike.errors import InputError
 from chirplike.estimate.description import Problem
-from chirplike.estimate.growth import Proposer, best_of
+from chirplike.estimate.growth import Proposer
+from chirplike.estimate.proposals import best_steady, straightened_chirplet
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
 from chirplike.models.base import PaperModel
-from chirplike.search.chirplets import chirplet_starts
-from chirplike.search.step import best_component
 
 
 class Chirp(PaperModel):
@@ -21,13 +21,15 @@ class Chirp(PaperModel):
     nouns = ("chirp",)
     shown = ("alpha", "beta", "amplitude", "phase")
     frequency_at = "at t = 0"
-    searches_rates = True
+    searches_rates = sweeps = True
 
-    def settled(self, settings: Settings, n: int) -> Settings:
-        rates = settings.rates
-        if rates == "auto":
+    def settled(self, settings: Settings, sampling: Sampling) -> Settings:
+        rates, n = settings.rates, sampling.n
+        if sampling.band or not sampling.even:  # neither has sweeps that alias
+            rates = "unaliased"
+        elif rates == "auto":
             rates = "all" if n <= limits.AUTO_ALL_RATES else "unaliased"
-        settled = replace(super().settled(settings, n), rates=rates)
+        settled = replace(super().settled(settings, sampling), rates=rates)
         if rates == "all" and n > limits.MAX_SAMPLES_ALL_RATES:
             raise InputError(
                 f"Searching all chirp rates is limited to {limits.MAX_SAMPLES_ALL_RATES:,} samples "
@@ -36,12 +38,12 @@ class Chirp(PaperModel):
         return settled
 
     def proposer(self, problem: Problem) -> Proposer:
+        sampling = problem.sampling
+
         def propose(residuals: np.ndarray) -> tuple[Kind, np.ndarray]:
-            if problem.n <= limits.AUTO_ALL_RATES:
-                return Kind.CHIRP, best_component(residuals[None], Kind.CHIRP).rates[0, 0]
-            # A full scan costs n² or more. The best chirplet, held level and straight, costs n.
-            _, rates = best_of(Kind.CHIRPLET, residuals, chirplet_starts(residuals))
-            return Kind.CHIRP, about(rates * [1, 1, 0, 0, 0, 1], 0.0)[:2]
+            if sampling.n > limits.AUTO_ALL_RATES:
+                return Kind.CHIRP, straightened_chirplet(residuals, sampling)
+            return Kind.CHIRP, best_steady(residuals[None], sampling, Kind.CHIRP).rates[0, 0]
 
         return propose
 

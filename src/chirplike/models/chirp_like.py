@@ -7,8 +7,8 @@ import numpy as np
 from chirplike.core.components import Kind
 from chirplike.estimate.description import Problem
 from chirplike.estimate.growth import Proposer
+from chirplike.estimate.proposals import best_steady
 from chirplike.models.base import PaperModel
-from chirplike.search.step import best_component
 
 
 class ChirpLike(PaperModel):
@@ -18,15 +18,16 @@ class ChirpLike(PaperModel):
     shown = ("alpha", "beta", "amplitude", "phase")
 
     def proposer(self, problem: Problem) -> Proposer:
-        last_gain = math.inf
+        sampling, terms = problem.sampling, problem.settings.terms
+        last_gain = -math.inf if sampling.band else math.inf  # no quadratic lies in a band
 
         def propose(residuals: np.ndarray) -> tuple[Kind, np.ndarray]:
             # The scan for a quadratic costs n², so it waits until its last gain could win.
             nonlocal last_gain
             total = float(residuals @ residuals)
-            steps = [best_component(residuals[None], Kind.SINUSOID)]
+            steps = [best_steady(residuals[None], sampling, Kind.SINUSOID, terms)]
             if total - steps[0].sse[0] < last_gain:
-                steps.append(best_component(residuals[None], Kind.QUADRATIC))
+                steps.append(best_steady(residuals[None], sampling, Kind.QUADRATIC, terms))
                 last_gain = total - steps[1].sse[0]
             best = min(steps, key=lambda step: step.sse[0])
             return Kind(best.kinds[0, 0]), best.rates[0, 0]

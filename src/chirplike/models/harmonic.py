@@ -9,6 +9,7 @@ from chirplike.core.components import Kind
 from chirplike.errors import InputError
 from chirplike.estimate.description import Description, Problem
 from chirplike.estimate.harmonics import harmonic_series
+from chirplike.inputs.settings import Settings
 from chirplike.models.base import Model
 
 # With fewer periods in the window, harmonics lie so close that they can imitate anything.
@@ -24,8 +25,18 @@ class Harmonic(Model):
     follows = "voice"
     has_pitch = True
 
-    def parameters(self, p: int, q: int) -> int:
-        return 2 * p + len(Kind.HARMONIC.free) * (p > 0)
+    def parameters(self, p: int, q: int, known: int = 0) -> int:
+        return 2 * p + len(Kind.HARMONIC.free) * (p > 0) - known * Kind.HARMONIC.phase_rates
+
+    def check(self, settings: Settings) -> None:
+        if len(settings.known) > 1:
+            raise InputError(
+                "The harmonic model has one pitch. Give only that as known, or set model to "
+                "chirp-like."
+            )
+        if settings.band and settings.f0_range:
+            raise InputError("band and f0_range both confine the pitch. Leave one of them out.")
+        super().check(settings)
 
     def describe(self, problem: Problem, sample_rate: float | None) -> Description:
         return harmonic_series(problem, *_pitch_range(problem, sample_rate))
@@ -33,19 +44,23 @@ class Harmonic(Model):
 
 def _pitch_range(problem: Problem, sample_rate: float | None) -> tuple[float, float]:
     """In radians per sample. All p harmonics, or at least one, stay below the Nyquist frequency."""
-    per_period, p, given = 2 * math.pi / problem.n, problem.settings.p, problem.settings.f0_range
-    low = per_period * (_FEWEST_IF_ASKED if given else _FEWEST_PERIODS)
-    high = (math.pi - per_period) / (p or 1)
+    sampling, p, given = problem.sampling, problem.settings.p, problem.settings.f0_range
+    per_period, band = 2 * math.pi / sampling.span, sampling.band
+    if sampling.known:
+        return sampling.known[0], sampling.known[0]
+    low = per_period * (_FEWEST_IF_ASKED if given or band else _FEWEST_PERIODS)
+    high = (sampling.highest - per_period) / (p or 1)
     if high <= low:
         raise InputError(f"{p} harmonics do not fit in this window. Lower p, or lengthen it.")
+    factor, unit = (sample_rate / (2 * math.pi), "Hz") if sample_rate else (1.0, "rad/sample")
+    name, given = ("band", (band[0] * factor, band[1] * factor)) if band else ("f0_range", given)
     if not given:
         return low, high
-    factor, unit = (sample_rate / (2 * math.pi), "Hz") if sample_rate else (1.0, "rad/sample")
     if given[0] >= high * factor or given[1] <= low * factor:
         raise InputError(
-            f"f0_range is {given[0]:g} to {given[1]:g} {unit}, but this window can show a pitch "
+            f"{name} is {given[0]:g} to {given[1]:g} {unit}, but this window can show a pitch "
             f"only from {low * factor:.4g} to {high * factor:.4g} {unit}. "
-            + ("Change f0_range or the length." if sample_rate else "For Hz, set sample_rate.")
+            + (f"Change {name} or the length." if sample_rate else "For Hz, set sample_rate.")
         )
     return max(low, given[0] / factor), min(high, given[1] / factor)
 

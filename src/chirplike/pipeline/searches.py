@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from chirplike.core.components import Kind
+from chirplike.core.samples import Samples
 from chirplike.inputs.settings import Settings
 from chirplike.models import PAPER_MODELS, model_named
 from chirplike.models.base import PaperModel
@@ -36,7 +37,7 @@ def _search(
 ) -> dict[str, Any]:
     model = model_named(name)
     assert isinstance(model, PaperModel)
-    search = model.search(samples, Settings(name, **options))
+    search = model.search(Samples.even(samples), Settings(name, **options))
     with using_threads(threads):
         started = time.thread_time()
         # The paper's Table 1 always has a quadratic.

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.estimate.orders import Selection
+from chirplike.estimate.selection import Selection
 from chirplike.inputs.recording import Recording
 from chirplike.inputs.settings import Settings
 from chirplike.pipeline.job import read_result

@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chirplike.core.components import BETA, Kind, energy_moments
+from chirplike.core.components import ALPHA, BETA, Kind, energy_moments, frequencies, held, in_full
 from chirplike.estimate.description import CRITERION
-from chirplike.estimate.growth import best_of
 from chirplike.estimate.objective import LinearFit
-from chirplike.estimate.orders import Selection
+from chirplike.estimate.proposals import best_with_envelope
+from chirplike.estimate.selection import Selection
+from chirplike.results.aliases import rival_warnings
 from chirplike.results.groups import unresolved_groups
-from chirplike.search.chirplets import chirplet_starts
+from chirplike.results.weighing import domination_warnings
 
 if TYPE_CHECKING:
     from chirplike.results.fit import Fit
@@ -20,12 +21,14 @@ AT_LIMIT = "The order is at its limit"
 EMPTY = "No component"
 UNRESOLVED = "Unresolved neighbours"
 IMITATION = "The fit imitates a sweep"
+AT_EDGE = "At the edge of the band"
 
 _BETTER_BY = 2.0
+_EDGE = 0.01  # of the resolution
 
 
 def doubts(fit: "Fit", selection: Selection) -> list[str]:
-    found, described = [], fit.criterion == CRITERION
+    found, described = domination_warnings(fit), fit.criterion == CRITERION
     chosen = fit.p + fit.q > 0 and len(fit.order_rows) > 1
     if selection.at_limit:
         remedy = "Raise" if described else "Set model to auto, set criterion to ar-bic, or raise"
@@ -53,17 +56,42 @@ def doubts(fit: "Fit", selection: Selection) -> list[str]:
             f"{IMITATION}: one sweep explains far more than any of these components, which mean "
             "nothing on their own. Set model to auto, or to chirp if it is straight and level."
         )
-    return found
+    if at_edge := _at_the_edge_of_the_band(fit):
+        found.append(
+            f"{AT_EDGE}: component{'s' * (len(at_edge) > 1)} {', '.join(map(str, at_edge))} would "
+            "fit better outside it, so the values there are no estimates. Widen band."
+        )
+    return found + rival_warnings(fit)
+
+
+def _at_the_edge_of_the_band(fit: "Fit") -> list[int]:
+    if not fit.band:
+        return []
+    rates, sampling = in_full(fit.estimate.rates[0]), fit.sampling
+    there = (
+        rates[:, ALPHA]
+        if fit.kind.has_envelope
+        else frequencies(rates, np.array([sampling.middle]))[:, 0]
+    )
+    # The origin of an envelope moves a little after the last step, and its frequency with it.
+    reach = _EDGE * min(2 * np.pi / sampling.span, fit.band[1] - fit.band[0])
+    outside = (there < fit.band[0] + reach) | (there > fit.band[1] - reach)
+    searched = ~held(rates, sampling) & (fit.estimate.kinds[0] != Kind.QUADRATIC)
+    return np.flatnonzero(outside & searched).tolist()
 
 
 def _imitates_a_sweep(fit: "Fit") -> bool:
-    strongest = fit.n / 2 * fit.stacked("amplitude").max() ** 2
-    y = fit.samples - fit.trend_at(np.arange(1.0, fit.n + 1))
+    sampling, linear = fit.sampling, LinearFit.at
+    y = sampling.whiten(fit.placing.placed(fit.samples - fit.trend_at(fit.t)))
+    lengths = (
+        sampling.n if sampling.plain else linear(y[None], sampling, fit.estimate.rates, 0).lengths
+    )
+    strongest = np.max(lengths / 2 * fit.stacked("amplitude")[:, 0] ** 2)
     if _BETTER_BY * strongest > y @ y:
         return False
     unit = np.abs(y).max()
-    _, rates = best_of(Kind.CHIRPLET, y / unit, chirplet_starts(y, 1))
-    energy = unit**2 * LinearFit.at(y[None] / unit, rates[None, None], 0).energies[0, 0]
+    rates = best_with_envelope(y / unit, sampling, Kind.CHIRPLET, starts=1)
+    energy = unit**2 * linear(y[None] / unit, sampling, rates[None, None], 0).energies[0, 0]
     # A sweep crosses more than its own bandwidth; a tone that only swells does not.
-    sweeps = abs(rates[BETA]) * energy_moments(rates, fit.n)[1] ** 2 > 0.5
+    sweeps = abs(rates[BETA]) * energy_moments(rates, sampling)[1] ** 2 > 0.5
     return bool(sweeps and energy > _BETTER_BY * strongest)

@@ -1,22 +1,30 @@
 """The result of a fit."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from chirplike.core.colour import Colour
 from chirplike.core.components import RATE_NAMES, Estimate, Kind, in_full, waveform
+from chirplike.core.design import jacobian
+from chirplike.core.placing import Placing
+from chirplike.core.samples import Sampling
 from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.infer import table
 from chirplike.infer.asymptotic import asymptotic_covariance
 from chirplike.infer.covariance import layout, uncertainty
 from chirplike.infer.residual_tests import ResidualTest, residual_tests
-from chirplike.infer.sandwich import t_quantile
+from chirplike.infer.sandwich import Uncertainty, t_quantile
+from chirplike.inputs import limits
+from chirplike.inputs.recording import Axes
+from chirplike.inputs.times import in_seconds
 from chirplike.models import model_named
 from chirplike.results import storage
+from chirplike.results.weighing import outliers_of
 from chirplike.support.files import StrPath, write_json
 from chirplike.support.threads import using_threads
 
@@ -41,11 +49,15 @@ class Fit:
     p, q : int
         Sinusoids and quadratics; or chirps, harmonics, chirplets or damped tones, and 0.
     sse, bic : float
-        The residual sum of squares, and the paper's BIC whichever criterion chose the order.
+        The plain sum of squares of the residuals that count, and the paper's BIC of the weighted
+        one, whichever criterion chose the order.
     constant, constant_se : float or None
         None if no constant was fitted. With a trend, its value at the middle of the window.
     samples : ndarray
-        The data.
+        The data, in the order given. NaN marks a gap.
+    times, errors : ndarray or None
+        As given, with dates as seconds from the earliest. At uneven times `sample_rate` is None,
+        and t is in seconds from the first sample, so that `alpha` is in radians per second.
     source : dict or None
         For a recording: its file's name and the window that was fitted.
     notes, warnings : tuple of str
@@ -75,6 +87,15 @@ class Fit:
     time_unit: str | None = field(repr=False)
     # Whether the errors take the noise to have one level, as those saved in format 1 do.
     steady_noise: bool = field(default=False, repr=False)
+    times: np.ndarray | None = field(default=None, repr=False)
+    errors: np.ndarray | None = field(default=None, repr=False)
+    axes: Axes | None = field(default=None, repr=False)
+    # What `Sampling` holds besides the times.
+    weights: np.ndarray | None = field(default=None, repr=False)
+    colour: Colour | None = field(default=None, repr=False)
+    step: float | None = field(default=None, repr=False)
+    band: tuple[float, float] | None = field(default=None, repr=False)
+    known: tuple[float, ...] = field(default=(), repr=False)
 
     @property
     def n(self) -> int:
@@ -98,19 +119,24 @@ class Fit:
         pitch: dict[str, float] = {}
         names = [("f0_hz", "frequency_hz", 1), ("glide_hz_per_s", "sweep_hz_per_s", 1)]
         for key, column, factor in (
-            names if self.sample_rate else [("f0", "alpha", 1), ("glide", "beta", 2)]
+            names if self.rate else [("f0", "alpha", 1), ("glide", "beta", 2)]
         ):
             pitch |= {key: factor * row[column], f"{key}_se": factor * row[f"{column}_se"]}
         # The fit takes a sample's worth of noise for each parameter, which goes back.
-        parameters = model_named(self.model).parameters(self.p, 0)
-        variance = max(self.sse, rounding_floor(self.samples)) / (self.n - parameters - self.terms)
-        voice = self.fitted - self.trend_at(np.arange(1.0, self.n + 1))
+        parameters, n = self.parameters - self.terms, self.sampling.count
+        variance = max(self.sse, rounding_floor(self.samples[self.kept])) / (n - self.parameters)
+        voice = (self.fitted - self.trend_at(self.t))[self.kept]
         energy = max(float(voice @ voice) - parameters * variance, variance)
-        return pitch | {"hnr_db": 10 * math.log10(energy / (self.n * variance))}
+        return pitch | {"hnr_db": 10 * math.log10(energy / (n * variance))}
+
+    @cached_property
+    def outliers(self) -> np.ndarray:
+        """Indices of the samples that were set aside or, by least squares, look wrong."""
+        return outliers_of(self)
 
     @cached_property
     def fitted(self) -> np.ndarray:
-        return self.predict(np.arange(1, self.n + 1))
+        return self.signal_at(self.t)
 
     @property
     def residuals(self) -> np.ndarray:
@@ -119,8 +145,8 @@ class Fit:
     @property
     def explained_variance(self) -> float:
         """1 − SSE/Σ(y − ȳ)², or 1 − SSE/Σy² for a fit without a constant."""
-        about = 0.0 if self.constant is None else self.samples.mean()
-        return 1 - self.sse / float(np.sum((self.samples - about) ** 2))
+        y = self.samples[self.kept]
+        return 1 - self.sse / float(np.sum((y - (0.0 if self.constant is None else y.mean())) ** 2))
 
     @property
     def components(self) -> "DataFrame":
@@ -133,10 +159,26 @@ class Fit:
         return _frame(self.order_rows, ["p", "q", "sse", "score"])
 
     def predict(self, t: Any) -> np.ndarray:
-        """The fitted signal at times `t`, counted in samples: the data stand at 1 … n."""
-        times = np.asarray(t, dtype=float)
-        wave = waveform(self._rates, self.stacked("a", "b"), times, self.n)
-        return wave + self.trend_at(times)
+        """The fitted signal at times `t`.
+
+        They count samples, with the data at 1 … n. If the fit has `times`, they are like those
+        instead: seconds. A series with dates also takes datetimes.
+        """
+        return self.signal_at(self._own_times(t))
+
+    def predict_interval(self, t: Any, level: float = 0.95) -> "DataFrame":
+        """The noise-free signal at `predict`'s times: columns estimate, lower and upper.
+
+        Each interval holds for its own time, and takes the model as given. A new measurement would
+        scatter further, by the noise.
+        """
+        own, errors = self._own_times(t).ravel(), self.uncertainty
+        slopes = jacobian(self.estimate, self.terms, own)[0]
+        se = self.unit * np.sqrt(np.abs((slopes * (errors.covariance[0] @ slopes)).sum(axis=0)))
+        half = se * t_quantile(_checked(level), errors.dof.min(initial=self.n))
+        estimate = self.signal_at(own)
+        columns = np.column_stack([estimate, estimate - half, estimate + half])
+        return _frame(columns, ["estimate", "lower", "upper"])
 
     def conf_int(self, level: float = 0.95) -> "DataFrame":
         """Intervals for every estimated quantity, allowing for the noise's colour and level.
@@ -147,12 +189,10 @@ class Fit:
             Columns component (a row of `components`; −1 for the constant and the trend), kind,
             parameter, estimate, se, lower and upper.
         """
-        if not 0.5 <= level < 1:
-            raise InputError(f"level is {level!r}. Give the coverage, such as 0.95.")
         rows: list[tuple[Any, ...]] = [
             (index, row["kind"], name, row[name], row[f"{name}_se"], row["dof"])
             for index, row in enumerate(self.component_rows)
-            for name in table.free_quantities(Kind[row["kind"].upper()], bool(self.sample_rate))
+            for name in table.free_quantities(Kind[row["kind"].upper()], bool(self.rate))
         ]
         if self.constant is not None:
             rows.append(
@@ -163,7 +203,7 @@ class Fit:
             for row in self.trend_rows
         ]
         frame = _frame(rows, ["component", "kind", "parameter", "estimate", "se", "dof"])
-        half = frame["se"] * t_quantile(level, frame.pop("dof").to_numpy(float))
+        half = frame["se"] * t_quantile(_checked(level), frame.pop("dof").to_numpy(float))
         return frame.assign(lower=frame["estimate"] - half, upper=frame["estimate"] + half)
 
     def covariance(self, asymptotic: bool = False) -> "DataFrame":
@@ -172,23 +212,22 @@ class Fit:
         The default is the finite-sample covariance behind the standard errors. With `asymptotic`
         it is the paper's, with the residual variance for cσ².
         """
-        estimate, terms, unit = self.estimate, self.terms, float(np.ptp(self.samples))
+        estimate, terms, unit = self.estimate, self.terms, self.unit
         harmonics, waves = estimate.harmonics, 2 * len(self.component_rows)
         kinds = [Kind(kind) for kind in estimate.kinds[0]]
         names = [f"{name}[{index}]" for index in range(waves // 2) for name in "ab"]
         names += ["constant", *(f"trend{row['degree']}" for row in self.trend_rows)][:terms]
         names += [f"{RATE_NAMES[at]}[{i}]" for i, kind in enumerate(kinds) for at in kind.free]
         if not asymptotic:
-            with using_threads():
-                matrix = uncertainty(estimate, terms, self.steady_noise).covariance[0]
-            units = np.ones(len(names))
-            units[:waves], units[waves:][:terms] = unit, unit * (2 / self.n) ** np.arange(terms)
+            matrix, units = self.uncertainty.covariance[0], np.ones(len(names))
+            units[:waves] = unit
+            units[waves:][:terms] = unit * (2 / self.sampling.span) ** np.arange(terms)
             return _frame(matrix * np.outer(units, units), names).set_axis(names)
 
-        if self.trend or self.kind.has_envelope:
+        if self.trend or self.kind.has_envelope or self.known or not self.sampling.plain:
             raise InputError(
-                "The paper's asymptotic covariance covers only its own two models, without a "
-                "trend. Leave asymptotic out."
+                "The paper's asymptotic covariance covers only its own two models, on even samples "
+                "of equal weight, with no trend and nothing known. Leave asymptotic out."
             )
         variance = self.sse / (self.n - len(names))
         matrix = np.eye(len(names)) * variance / self.n
@@ -198,7 +237,10 @@ class Fit:
         return _frame(matrix, names).set_axis(names)
 
     def residual_tests(self) -> "DataFrame":
-        """ADF, KPSS and Ljung–Box tests of the residuals; none after an exact fit."""
+        """ADF, KPSS and Ljung–Box tests of the residuals.
+
+        There are none after an exact fit. They need at least 16 even samples without gaps.
+        """
         columns = ["test", "statistic", "p_value", "lags", "conclusion"]
         return _frame([vars(test) for test in self.test_results], columns)
 
@@ -226,8 +268,51 @@ class Fit:
         return model_named(self.model).kinds[0]
 
     @property
+    def rate(self) -> float | None:
+        """The units of t in a second."""
+        return 1.0 if self.step else self.sample_rate
+
+    @cached_property
+    def placing(self) -> Placing:
+        return Placing.of(self.n, self.times, self.sample_rate, self.step)
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        bare = self.placing.sampling
+        if self.weights is None and not (self.colour or self.band or self.known):
+            return bare
+        weights = None if self.weights is None else self.placing.placed(self.weights)
+        return replace(bare, weights=weights, colour=self.colour, band=self.band, known=self.known)
+
+    @property
+    def t(self) -> np.ndarray:
+        """Of each sample."""
+        return self.sampling.times[self.placing.places]
+
+    @property
+    def kept(self) -> np.ndarray:
+        """Which samples count: all but the gaps and those set aside."""
+        return self.sampling.used[self.placing.places]
+
+    @property
+    def unit(self) -> float:
+        return float(np.ptp(self.samples[self.kept]))
+
+    @property
+    def parameters(self) -> int:
+        return model_named(self.model).parameters(self.p, self.q, len(self.known)) + self.terms
+
+    @property
+    def error_scale(self) -> float | None:
+        """How many times the stated errors the residuals scatter: the root of the reduced χ²."""
+        if self.errors is None:
+            return None
+        scaled = self.residuals[self.kept] / self.errors[self.kept]
+        return math.sqrt(scaled @ scaled / max(len(scaled) - self.parameters, 1))
+
+    @property
     def columns(self) -> list[str]:
-        return table.columns(bool(self.sample_rate), self.kind)
+        return table.columns(bool(self.rate), self.kind)
 
     @property
     def terms(self) -> int:
@@ -242,23 +327,52 @@ class Fit:
     def _rates(self) -> np.ndarray:
         return self.stacked(*RATE_NAMES[: None if self.kind.has_envelope else 2])
 
-    @property
+    @cached_property
     def estimate(self) -> Estimate:
-        """As the numerics take it, with amplitudes in multiples of the samples' range."""
+        """As the numerics take it, with amplitudes in multiples of `unit`."""
         rows = slice(1 if model_named(self.model).has_pitch else None)
         kinds = [Kind[row["kind"].upper()] for row in self.component_rows[rows]]
-        unit = float(np.ptp(self.samples))
-        return Estimate.single(
-            kinds, self._rates[rows], self.stacked("a", "b") / unit, self.residuals / unit
-        )
+        amplitudes = self.stacked("a", "b") / self.unit
+        residuals = self.sampling.whiten(self.placing.placed(self.residuals)) / self.unit
+        return Estimate.single(kinds, self._rates[rows], amplitudes, residuals, self.sampling)
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        with using_threads():
+            return uncertainty(self.estimate, self.terms, self.steady_noise)
+
+    def _own_times(self, t: Any) -> np.ndarray:
+        values, dated = in_seconds(t)
+        if dated and not (self.axes and self.axes.dated and self.rate):
+            raise InputError("t holds dates, but the fitted series has none. Give numbers.")
+        if dated and self.axes:
+            seconds = values - self.axes.first_time
+        elif self.times is not None:
+            seconds = np.asarray(values, float) - self.times.min()
+        else:
+            return np.asarray(t, float)
+        return self.sampling.first + seconds * self.rate
+
+    def signal_at(self, t: np.ndarray) -> np.ndarray:
+        return waveform(self._rates, self.stacked("a", "b"), t, self.sampling) + self.trend_at(t)
 
     def trend_at(self, t: np.ndarray) -> np.ndarray:
         coefficients = [self.constant or 0.0, *(row["coefficient"] for row in self.trend_rows)]
-        return np.polyval(coefficients[::-1], t - (self.n + 1) / 2)
+        return np.polyval(coefficients[::-1], t - self.sampling.middle)
 
     @cached_property
     def test_results(self) -> list[ResidualTest]:
-        return residual_tests(self.residuals) if self.sse > rounding_floor(self.samples) else []
+        if self.untested_because:
+            return []
+        return residual_tests(self.sampling.whiten(self.placing.placed(self.residuals)))
+
+    @property
+    def untested_because(self) -> str | None:
+        if self.sse <= rounding_floor(self.samples[self.kept]):
+            return "the fit is exact"
+        if not self.sampling.complete:
+            return "they need even samples, with none missing or set aside"
+        return f"they need {limits.MIN_SAMPLES} samples" if self.n < limits.MIN_SAMPLES else None
 
     def stacked(self, *columns: str) -> np.ndarray:
         """Those columns of `components`, as an array and without pandas."""
@@ -268,6 +382,12 @@ class Fit:
 
 def load_fit(path: StrPath) -> Fit:
     return Fit(**storage.read_fields(path))
+
+
+def _checked(level: float) -> float:
+    if not 0.5 <= level < 1:
+        raise InputError(f"level is {level!r}. Give the coverage, such as 0.95.")
+    return level
 
 
 def _frame(rows: Any, columns: list[str]) -> "DataFrame":

@@ -1,20 +1,27 @@
 """The saved form of a fit: versioned JSON."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from chirplike import models
+from chirplike.core.colour import Colour
 from chirplike.errors import InputError
 from chirplike.estimate.description import CRITERION
 from chirplike.infer.table import columns
 from chirplike.inputs import limits
+from chirplike.inputs.recording import Axes
 from chirplike.inputs.units import SECONDS_PER
 from chirplike.support.files import StrPath, read_json
 
-FORMAT_VERSION = 2
-# What a fit in format 1 leaves unsaid.
+FORMAT_VERSION = 3
+# What fits in formats 1 and 2 leave unsaid.
+_SINCE_FORMAT_2: dict[str, Any] = {
+    **dict.fromkeys(("times", "errors", "axes", "weights", "colour", "step", "band")),
+    "known": [],
+}
 _SINCE_FORMAT_1: dict[str, Any] = {
     "trend": [],
     "reason": None,
@@ -23,6 +30,10 @@ _SINCE_FORMAT_1: dict[str, Any] = {
 }
 
 _NUMBER, _OPTIONAL = (int, float), (int, float, type(None))
+# These have a value for each sample. As among the samples, null stands for NaN.
+_BESIDE_SAMPLES = ("times", "errors", "weights")
+_RECORDS = {"axes": Axes, "colour": Colour}
+_STORED_AS: dict[type, Any] = {str: str, bool: bool, float: _NUMBER, tuple: list}
 # Key in the file → its type.
 _FIELDS: dict[str, Any] = {
     "model": str,
@@ -46,7 +57,13 @@ _FIELDS: dict[str, Any] = {
     "warnings": list,
     "components": list,
     "orders": list,
+    "axes": (dict, type(None)),
+    "colour": (dict, type(None)),
+    "step": _OPTIONAL,
+    "band": (list, type(None)),
+    "known": list,
     "samples": list,
+    **dict.fromkeys(_BESIDE_SAMPLES, (list, type(None))),
 }
 _ATTRIBUTES = {key: key for key in _FIELDS} | {
     "components": "component_rows",
@@ -62,7 +79,11 @@ _CHOICES = limits.CHOICES | {
 
 def document_of(fit: Any) -> dict[str, Any]:
     fields = {key: getattr(fit, attribute) for key, attribute in _ATTRIBUTES.items()}
-    return {"format_version": FORMAT_VERSION, "n": fit.n, **fields, "samples": fit.samples.tolist()}
+    for key in ("samples", *_BESIDE_SAMPLES):
+        if fields[key] is not None:
+            fields[key] = [None if value != value else value for value in fields[key].tolist()]
+    fields |= {key: asdict(fields[key]) for key in _RECORDS if fields[key]}
+    return {"format_version": FORMAT_VERSION, "n": fit.n, **fields}
 
 
 def read_fields(path: StrPath) -> dict[str, Any]:
@@ -85,13 +106,18 @@ def read_fields(path: StrPath) -> dict[str, Any]:
         )
     if document["format_version"] == 1:
         document = _SINCE_FORMAT_1 | document
+    if document["format_version"] <= 2:
+        document = _SINCE_FORMAT_2 | document
     if damaged := _damaged_key(document):
         raise InputError(f"{name} is damaged: {damaged!r} is missing or wrong. Save the fit again.")
-    return {attribute: document[key] for key, attribute in _ATTRIBUTES.items()} | {
-        "samples": np.array(document["samples"], float),
-        "notes": tuple(document["notes"]),
-        "warnings": tuple(document["warnings"]),
-    }
+    fields = {attribute: document[key] for key, attribute in _ATTRIBUTES.items()}
+    for key in ("samples", *_BESIDE_SAMPLES):
+        fields[key] = fields[key] and np.array(fields[key], float)
+    for key in ("notes", "warnings", "band", "known"):
+        fields[key] = None if fields[key] is None else tuple(fields[key])
+    if colour := fields["colour"]:
+        fields["colour"] = Colour(**colour | {"reflections": tuple(colour["reflections"])})
+    return fields | {"axes": fields["axes"] and Axes(**fields["axes"])}
 
 
 def _damaged_key(document: dict[str, Any]) -> str | None:
@@ -100,21 +126,48 @@ def _damaged_key(document: dict[str, Any]) -> str | None:
             return key
         if key in _CHOICES and document[key] not in _CHOICES[key]:
             return key
-    samples, rows = document["samples"], document["components"]
-    if len(samples) != document.get("n") or not all(isinstance(x, _NUMBER) for x in samples):
-        return "samples"
+    if damaged := _damaged_sampling(document):
+        return damaged
+    rows = document["components"]
     for degree, row in enumerate(document["trend"], 1):
         if not _has_numbers(row, ["coefficient", "se", "dof"]) or row.get("degree") != degree:
             return "trend"
     kinds = models.model_named(document["model"]).kinds
     labels, numbers = (
         [kind.label for kind in kinds],
-        columns(bool(document["sample_rate"]), kinds[0])[1:],
+        columns(bool(document["sample_rate"] or document["step"]), kinds[0])[1:],
     )
     whole = len(rows) == document["p"] + document["q"] and all(
         _has_numbers(row, numbers) and row.get("kind") in labels for row in rows
     )
     return None if whole else "components"
+
+
+def _damaged_sampling(document: dict[str, Any]) -> str | None:
+    def all_are(key: str, kind: Any) -> bool:
+        return all(isinstance(value, kind) for value in document[key] or ())
+
+    for key in ("samples", *_BESIDE_SAMPLES):
+        whole = document[key] is None or len(document[key]) == document.get("n") != 0
+        if not (whole and all_are(key, _OPTIONAL if key in ("samples", "errors") else _NUMBER)):
+            return key
+    weights = document["weights"] or [1] * document["n"]
+    if any(y is None and weight for y, weight in zip(document["samples"], weights, strict=True)):
+        return "samples"
+    if min(weights) < 0 or not max(weights):
+        return "weights"
+    if bool(document["step"]) != bool(document["times"] and not document["sample_rate"]):
+        return "times"
+    if not all_are("band", _NUMBER) or len(document["band"] or "12") != 2:
+        return "band"
+    for key, record in _RECORDS.items():
+        kinds = {name: _STORED_AS[type(value)] for name, value in asdict(record()).items()}
+        stored = document[key]
+        if stored is not None and not (
+            stored.keys() == kinds.keys() and all(isinstance(stored[k], kinds[k]) for k in kinds)
+        ):
+            return key
+    return None if all_are("known", _NUMBER) else "known"
 
 
 def _has_numbers(row: Any, names: list[str]) -> bool:

@@ -32,7 +32,7 @@ class GainForm:
     cos_sin: np.ndarray
 
     @classmethod
-    def of(cls, gram: np.ndarray, n: int) -> "GainForm":
+    def of(cls, gram: np.ndarray, n: float | np.ndarray) -> "GainForm":
         """Zero where the two columns cannot be told apart."""
         usable = np.abs(gram) < _DISTINCT_IN_SINGLE_PRECISION * n
         weight = 2 * usable / np.where(usable, n * n - np.abs(gram) ** 2, 1.0)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from chirplike.core.components import Estimate, Kind, phasors
+from chirplike.core.samples import even_sampling
 from chirplike.search.gain import VALUES_AT_ONCE, TrialColumns, solve_amplitude
 from chirplike.search.plan import Plan, plan_for
 from chirplike.search.polish import polish
@@ -47,6 +48,7 @@ def best_component(signals: np.ndarray, kind: Kind, all_rates: bool = True) -> E
         amplitudes=np.stack([amplitude.real, -amplitude.imag], axis=-1)[:, None],
         constant=np.zeros(count),
         residuals=signals - (amplitude[:, None] * turning).real,
+        sampling=even_sampling(n),
     )
 
 

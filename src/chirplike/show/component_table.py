@@ -18,29 +18,31 @@ class Line:
     members: list[int]  # rows of `components`
     resolved: bool
     energy: float
-    cycles: float  # per sample, on average
+    cycles: float  # per unit of t, on average
 
 
 def lines_of(fit: Fit) -> list[Line]:
     """In the order of the components or, if any is unresolved, strongest first."""
-    groups, t = unresolved_groups(fit), np.arange(1.0, fit.n + 1)
+    groups, t = unresolved_groups(fit), fit.sampling.window
     grouped = {index for group in groups for index in group}
     singles = [[index] for index in range(fit.p + fit.q) if index not in grouped]
     rates, amplitudes = fit.component_rates, fit.stacked("a", "b")
-    energies = envelopes(rates, fit.n) ** 2 * fit.stacked("amplitude") ** 2 / 2 + 1e-300
+    energies = envelopes(rates, fit.sampling, t) ** 2 * fit.stacked("amplitude") ** 2 / 2 + 1e-300
     cycles = np.vecdot(tracks(fit, t), energies)
     lines = []
     for members in (*singles, *groups):
         resolved, energy = members[0] not in grouped, float(energies[members].sum())
         mean_cycles = float(cycles[members].sum()) / energy
         if not resolved:  # its members cancel
-            energy = fit.n * float(waveform(rates[members], amplitudes[members], t, fit.n).var())
+            energy = len(t) * float(
+                waveform(rates[members], amplitudes[members], t, fit.sampling).var()
+            )
         lines.append(Line(members, resolved, energy, mean_cycles))
     return sorted(lines, key=lambda line: -line.energy) if groups else lines
 
 
 def is_trend(fit: Fit, line: Line) -> bool:
-    return not line.resolved and line.cycles * fit.n < 2
+    return not line.resolved and line.cycles * fit.sampling.span < 2
 
 
 def component_cells(fit: Fit, lines: list[Line] | None = None) -> list[list[str]]:
@@ -49,7 +51,7 @@ def component_cells(fit: Fit, lines: list[Line] | None = None) -> list[list[str]
     shown = [name for name in model.shown if name != "beta" or len(model.kinds) == 1 or fit.q]
     if scale.time_unit and "alpha" in shown:
         shown.insert(shown.index("alpha") + 1, "period")
-    detail = {"alpha": model.frequency_at} if fit.sample_rate else {}
+    detail = {"alpha": model.frequency_at} if fit.rate else {}
     cells = [["#", "kind", *(scale.heading(name, detail.get(name, "")) for name in shown)]]
     for line in lines_of(fit) if lines is None else lines:
         index = line.members[0]
@@ -77,7 +79,7 @@ def _cell(row: dict, name: str, scale: Scale) -> str:
 
 def _rough_values(fit: Fit, line: Line, scale: Scale) -> dict[str, str]:
     """The amplitude is that of a steady tone with the group's energy."""
-    values = {"amplitude": f"about {math.sqrt(2 * line.energy / fit.n):.2g}"}
+    values = {"amplitude": f"about {math.sqrt(2 * line.energy / len(fit.sampling.window)):.2g}"}
     if not is_trend(fit, line):
         frequency = f"about {float(f'{scale.frequency(line.cycles):.3g}'):g}"
         values |= {"alpha": frequency, "centre_frequency": frequency}

@@ -7,7 +7,9 @@ from chirplike.estimate.description import CRITERION
 from chirplike.models import model_named
 from chirplike.results import doubts
 from chirplike.results.fit import Fit
+from chirplike.results.weighing import DOMINATED
 from chirplike.show.component_table import is_trend, lines_of
+from chirplike.show.moments import origin_text
 from chirplike.show.numbers import counted, percent
 from chirplike.show.scales import Scale
 
@@ -50,8 +52,9 @@ def finding(fit: Fit) -> str:
         ending += f"; the fit explains only {percent(fit.explained_variance)} of the variance"
     if fit.pitch:
         row = fit.component_rows[0]
+        course = "taken as known" if fit.known else _sweep(row, scale, "gliding")
         return (
-            f"A pitch of {_frequency(row, 'alpha', scale)}, {_sweep(row, scale, 'gliding')}, with "
+            f"A pitch of {_frequency(row, 'alpha', scale)}, {course}, with "
             f"{order_text(fit.model, count, 0)} and a harmonics-to-noise ratio of "
             f"{fit.pitch['hnr_db']:.1f} dB{ending}."
         )
@@ -65,7 +68,9 @@ def finding(fit: Fit) -> str:
 
 
 def better_option(fit: Fit) -> str | None:
-    """For a fit by the paper's criteria that cannot be read as it stands."""
+    """For a fit that cannot be read as it stands."""
+    if any(warning.startswith(DOMINATED) for warning in fit.warnings):
+        return f"Try --method robust: a few samples dominate this {fit.method} fit."
     troubles = [
         trouble
         for start, trouble in _TROUBLES.items()
@@ -90,7 +95,9 @@ def description_row(fit: Fit) -> dict[str, Any]:
             if fit.source
             else 0.0
         )
-        row |= {"start_s": start, "length_s": fit.n / fit.sample_rate}
+        row |= {"start_s": start, "length_s": fit.sampling.n / fit.sample_rate}
+    elif fit.step:
+        row["length_s"] = float(fit.sampling.times[-1])
     if (index := _strongest(fit)) is not None:
         row |= fit.component_rows[index]
     row |= (fit.pitch or {}) | {"explained_variance": fit.explained_variance}
@@ -110,9 +117,10 @@ def _particulars(fit: Fit, row: dict[str, Any], scale: Scale) -> str:
     if "centre_frequency" in model.shown:
         parts.append(f"at {_frequency(row, 'centre_frequency', scale)}")
     elif model.frequency_at:
-        parts.append(f"from {_frequency(row, 'alpha', scale)} one sample before the window")
-    elif row["alpha_se"]:
-        parts.append(f"at {_frequency(row, 'alpha', scale)}")
+        parts.append(f"from {_frequency(row, 'alpha', scale)} {origin_text(fit)}")
+    elif row["kind"] != Kind.QUADRATIC.label:
+        known = "the known " * (not row["alpha_se"])
+        parts.append(f"at {known}{_frequency(row, 'alpha', scale)}")
     if "beta" in model.shown and row["beta_se"]:
         parts.append(_sweep(row, scale, "sweeping"))
     if "duration" in model.shown:

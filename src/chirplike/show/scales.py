@@ -31,7 +31,7 @@ class Scale:
 
     @classmethod
     def of(cls, fit: Fit) -> "Scale":
-        return cls(fit.sample_rate, fit.time_unit if fit.sample_rate else None)
+        return cls(fit.rate, fit.time_unit if fit.rate else None)
 
     @property
     def seconds(self) -> float:
@@ -66,10 +66,12 @@ class Scale:
         return factor * row[name], factor * row[f"{name}_se"] * float(t_quantile(0.95, row["dof"]))
 
     def cell(self, row: dict, name: str) -> str:
-        return with_error(*self.interval(row, name))
+        value, width = self.interval(row, name)
+        known = not width and name in ("alpha", "period")
+        return f"{value:.8g} (known)" if known else with_error(value, width)
 
     def phrase(self, row: dict, name: str) -> str:
-        return f"{self.cell(row, name)} {self.unit(name)}".rstrip()
+        return f"{self.cell(row, name).removesuffix(' (known)')} {self.unit(name)}".rstrip()
 
     def frequency(self, cycles_per_sample: float) -> float:
         return cycles_per_sample * (self.samples if self.sample_rate else 2 * math.pi)

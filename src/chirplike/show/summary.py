@@ -1,6 +1,9 @@
 """A fit in words, for the terminal and the report."""
 
+import numpy as np
+
 from chirplike.estimate.description import CRITERION
+from chirplike.estimate.proposals import searched_band
 from chirplike.infer.residual_tests import TITLES, p_value_text
 from chirplike.infer.sandwich import t_quantile
 from chirplike.inputs import limits, units
@@ -8,6 +11,7 @@ from chirplike.models import model_named
 from chirplike.results.fit import Fit
 from chirplike.show.component_table import Line, component_cells, is_trend, lines_of
 from chirplike.show.finding import better_option, finding, order_text
+from chirplike.show.moments import timing_lines
 from chirplike.show.numbers import counted, percent, with_error
 from chirplike.show.scales import Scale
 
@@ -20,14 +24,19 @@ def criterion_name(criterion: str) -> str:
 
 
 def window_text(fit: Fit) -> str:
-    text, unit = counted(fit.n, "sample"), Scale.of(fit).time_unit
-    if fit.sample_rate and unit:
-        step, length = 1 / fit.sample_rate, units.duration(fit.n / fit.sample_rate, unit)
+    places, unit = fit.sampling.n, Scale.of(fit).time_unit
+    text = counted(places, "sample")
+    if fit.step:
+        text += f" at uneven times over {units.duration(fit.sampling.times[-1], unit or 'second')}"
+    elif fit.sample_rate and unit:
+        step, length = 1 / fit.sample_rate, units.duration(places / fit.sample_rate, unit)
         text += f" with {units.step_phrase(step)} ({length})"
     elif fit.sample_rate:
-        seconds = fit.n / fit.sample_rate
+        seconds = places / fit.sample_rate
         length = f"{1000 * seconds:,.5g} ms" if seconds < 10 else f"{seconds:,.6g} s"
         text += f" at {fit.sample_rate:,.6g} Hz ({length})"
+    if missing := places - int(np.isfinite(fit.samples).sum()):
+        text += f", {missing:,} of them missing"
     if fit.source and fit.source["length"] < fit.source["file_samples"]:
         start, rate = fit.source["start"], fit.source["file_rate"]
         text += f", from sample {start:,}"
@@ -48,13 +57,13 @@ def summary(fit: Fit, most_components: int | None = None) -> str:
         f"Model: {fit.model} model, {fit.method} estimator",
         f"Data: {window_text(fit)}",
         f"Order: {order_text(fit.model, fit.p, fit.q)}{_how_chosen(fit)}",
-        *([f"Searched: {_RATES[fit.rates]}"] if model_named(fit.model).searches_rates else []),
+        *([f"Searched: {searched}"] if (searched := _searched(fit)) else []),
         f"Explained variance: {percent(fit.explained_variance)}"
         f"   SSE: {fit.sse:.4g}   BIC: {fit.bic:.1f}",
     ]
     if table:
         lines += ["", *_component_lines(fit, table, most_components), ""]
-    lines += _trend_lines(fit, table)
+    lines += [*_trend_lines(fit, table), *timing_lines(fit, table)]
     noise = "coloured noise" if fit.steady_noise else "the noise's colour and changing level"
     lines.append(f"± gives 95% intervals that allow for {noise}.")
     if fit.method == "sequential":
@@ -68,13 +77,28 @@ def summary(fit: Fit, most_components: int | None = None) -> str:
 
 
 def tests_text(fit: Fit) -> str:
-    if not fit.test_results:
-        return "Residual tests: none, because the fit is exact."
+    if fit.untested_because:
+        return f"Residual tests: none, because {fit.untested_because}."
     rows = [
         [f"  {TITLES[test.test]}", p_value_text(test.test, test.p_value), test.conclusion]
         for test in fit.test_results
     ]
-    return "\n".join(["Residual tests:", *_aligned(rows)])
+    return "\n".join(
+        [f"Residual tests{', after weighting' * (not fit.sampling.plain)}:", *_aligned(rows)]
+    )
+
+
+def _searched(fit: Fit) -> str:
+    parts = [_RATES[fit.rates]] if model_named(fit.model).searches_rates else []
+    all_known = fit.known and len(fit.order_rows) < 2 and fit.p + fit.q == len(fit.known)
+    if (fit.band or fit.step) and not all_known:
+        scale = Scale.of(fit)
+        low, high = (scale.frequency(alpha / (2 * np.pi)) for alpha in searched_band(fit.sampling))
+        band = f"{low:.4g} to {high:.4g} {scale.unit('alpha')}"
+        if scale.time_unit:
+            band = f"periods of {1 / high:.4g} to {1 / low:.4g} {scale.time_unit}s"
+        parts.insert(0, band if fit.band else f"{band}; band sets another range")
+    return "; ".join(parts)
 
 
 def _how_chosen(fit: Fit) -> str:
@@ -106,7 +130,7 @@ def _trend_lines(fit: Fit, table: list[Line]) -> list[str]:
         factor = scale.samples ** row["degree"]
         width = factor * row["se"] * float(t_quantile(0.95, row["dof"]))
         terms.append(f"({with_error(factor * row['coefficient'], width)})·τ{power}")
-    unit = scale.time_unit or ("second" if fit.sample_rate else "sample")
+    unit = scale.time_unit or ("second" if fit.rate else "sample")
     return [f"Trend: {' + '.join(terms)}, with τ in {unit}s from the middle of the window"]
 
 

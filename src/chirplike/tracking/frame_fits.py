@@ -86,7 +86,11 @@ def _steady_rows(batch: Estimate, units: np.ndarray, rate: float) -> list[list[d
         blocks = covariance[places[:, :, None], places[:, None, :]]
         se = np.sqrt(np.abs(np.einsum("ki,kij,kj->k", slopes, blocks, slopes)))
         own = Estimate.single(
-            kinds, batch.rates[index], batch.amplitudes[index], batch.residuals[index]
+            kinds,
+            batch.rates[index],
+            batch.amplitudes[index],
+            batch.residuals[index],
+            batch.sampling,
         )
         own_errors = Uncertainty(covariance[None], errors.dof[index, None])
         rows = component_rows(own, own_errors, 1, units[index], rate)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from chirplike.core.samples import even_sampling
 from chirplike.errors import InputError
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
@@ -36,7 +37,7 @@ class FrameFollower:
             )
         # A sweep that aliases within a frame is not a part of any sound.
         self.settings = Settings(settings.model, p=settings.p, q=settings.q, rates="unaliased")
-        model_named(settings.model).settled(self.settings, self.length)
+        model_named(settings.model).settled(self.settings, even_sampling(self.length))
 
     def used(self) -> dict[str, Any]:
         return {"length_s": self.length / self.rate, "hop_s": self.hop / self.rate}

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft
 
 from chirplike.core.components import Estimate, Kind, canonical, phasors
+from chirplike.core.samples import even_sampling
 from chirplike.estimate.refine import ROUGH, refine
 from chirplike.search.gain import solve_amplitude
 
@@ -26,13 +27,14 @@ def pursue_chirps(frames: np.ndarray, p: int, floor: float) -> Estimate:
     `floor` is the sum of squares below which only rounding error is left.
     """
     rates, residuals = np.zeros((len(frames), 0, 2)), frames
+    sampling = even_sampling(frames.shape[1])
     for k in range(1, p + 1):
         found = np.array([strongest_chirp(residual) for residual in residuals])
         rates = np.hstack([rates, found[:, None]])
         if k <= _REFINED_AT_ONCE or k == p:
             kinds = np.full(rates.shape[:2], Kind.CHIRP)
             steps = _LAST_STEPS if k == p else _EARLY_STEPS
-            estimate, _ = refine(frames, kinds, rates, 1, floor, ROUGH, iterations=steps)
+            estimate, _ = refine(frames, sampling, kinds, rates, 1, floor, ROUGH, iterations=steps)
             rates, residuals = estimate.rates, estimate.residuals
         else:
             residuals = _without(residuals, found)

@@ -1,7 +1,6 @@
 """A signal to track, whether it is in memory or in a file."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,7 +38,9 @@ def from_memory(y: Any, sample_rate: float | None) -> Signal:
         raise InputError(
             f"sample_rate is {sample_rate:g} Hz, but the recording has {rate:g} Hz. Leave it out."
         )
-    rate, samples = _required(rate), _with_gaps(recording.samples)
+    if recording.times is not None:
+        raise InputError("A track needs even samples, and these times are uneven. Use fit.")
+    rate, samples = _required(rate), checked_vector(recording.samples, gaps=True)
     start_s = recording.start / (recording.file_rate or rate)
     return _copied(lambda a, b: samples[a:b], len(samples), rate, start_s, recording)
 
@@ -55,17 +56,6 @@ def _required(rate: float | None) -> float:
             "Set sample_rate (--sample-rate on the command line)."
         )
     return rate
-
-
-def _with_gaps(values: Any) -> np.ndarray:
-    with suppress(TypeError, ValueError):  # `checked_vector` says what is wrong
-        values = np.asanyarray(values)
-    if not (isinstance(values, np.ndarray) and values.dtype.kind == "f"):
-        return checked_vector(values)
-    gaps = np.ma.getmaskarray(values) | ~np.isfinite(np.ma.getdata(values))
-    samples = checked_vector(np.where(gaps, 0.0, values))
-    samples[gaps.ravel()] = np.nan
-    return samples
 
 
 def _copied(

@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 from voices import RATE, gliding, voice
 
 from chirplike.core.design import design_matrix
+from chirplike.core.samples import even_sampling
 from chirplike.tracking.voice.basis import HarmonicBasis
 from chirplike.tracking.voice.candidates import correlate
 from chirplike.tracking.voice.harmonics import phase_and_envelope
@@ -19,7 +20,9 @@ from chirplike.tracking.voice.sound import Sound
 def dense_fit(samples, weight, shape, rate, origin, count):
     """The weighted fit through the library's general design matrix; t = 1…n."""
     per_sample = shape * [2 * np.pi, np.pi, np.pi / 3, 1, 1] / float(rate) ** np.r_[1, 2, 3, 1, 2]
-    design = design_matrix(np.r_[per_sample, origin][None, None], len(samples), 0, count)[0].T
+    design = design_matrix(
+        np.r_[per_sample, origin][None, None], even_sampling(len(samples)), 0, count
+    )[0].T
     root = np.sqrt(weight)
     return design @ np.linalg.lstsq(design * root[:, None], samples * root)[0]
 

@@ -42,8 +42,10 @@ def free_rates(estimate: Estimate) -> np.ndarray:
 def _run_batch(cell: Cell, data: np.ndarray) -> np.ndarray:
     # As in the paper, the orders are known and there is no constant.
     kinds, all_rates = model_named(cell.model).kinds, cell.model != "chirp" or cell.scans_all_chirps
-    sequential = SequentialFits(data, kinds, all_rates).at(*cell.orders)
-    fitter = JointFitter(data, kinds, False, rounding_floor(data[0]), all_rates)
+    sequential = SequentialFits.of(data, kinds, all_rates).at(*cell.orders)
+    fitter = JointFitter(
+        data, sequential.sampling, kinds, False, rounding_floor(data[0]), all_rates
+    )
     joint = fitter.at(*cell.orders, sequential)
     return np.stack([errors_and_widths(cell, fit) for fit in (sequential, joint)], axis=1)
 
@@ -75,4 +77,5 @@ def _matched(estimate: Estimate, cell: Cell) -> Estimate:
         estimate.amplitudes[listed],
         estimate.constant,
         estimate.residuals,
+        estimate.sampling,
     )

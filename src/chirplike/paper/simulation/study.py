@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from chirplike.core.components import RATE_NAMES, Estimate, Kind, canonical, waveform
+from chirplike.core.samples import even_sampling
 from chirplike.errors import InputError
 from chirplike.inputs import limits
 from chirplike.models import model_named
@@ -63,7 +64,11 @@ class Cell:
             Kind.CHIRP if self.model == "chirp" else Kind.QUADRATIC if beta else Kind.SINUSOID
             for beta in values[:, 3]
         ]
-        return canonical(Estimate.single(kinds, values[:, 2:], values[:, :2], np.zeros(self.n)))
+        return canonical(
+            Estimate.single(
+                kinds, values[:, 2:], values[:, :2], np.zeros(self.n), even_sampling(self.n)
+            )
+        )
 
     @property
     def orders(self) -> tuple[int, int]:
@@ -94,7 +99,7 @@ class Cell:
     def draw(self, seed: int, replicates: range) -> np.ndarray:
         """Data (B, n). A row's random stream depends only on the seed, the cell and its index."""
         t = np.arange(1.0, self.n + 1)
-        signal = waveform(self.truth.rates[0], self.truth.amplitudes[0], t)
+        signal = waveform(self.truth.rates[0], self.truth.amplitudes[0], t, self.truth.sampling)
         weights = np.sqrt(self.sigma2) * self.impulse_response
         streams = (np.random.default_rng([seed, int(self.key, 16), i]) for i in replicates)
         length = self.n + len(weights) - 1

@@ -1,54 +1,30 @@
-"""Panels that draw one aspect of one or more fits of the same data."""
+"""Panels that draw the frequencies of one or more fits of the same data."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.dates import date2num
 from numpy.lib.stride_tricks import sliding_window_view
 
 from chirplike.core.components import BETA, envelopes
 from chirplike.results.fit import Fit
 from chirplike.results.groups import tracks
+from chirplike.search.nonuniform import spectrum
+from chirplike.show.figures.series import elapsed_axis, tidy_time, time_axis
 from chirplike.show.figures.style import GREY, MODEL_STYLE, tidy
-from chirplike.show.finding import order_text
 from chirplike.show.numbers import counted
 from chirplike.show.scales import Scale
 
 _RANGE_DB = 90
+_MOST_POINTS = 4096
 # A weak component that crosses the band more often than this is not drawn.
 _MAX_CROSSINGS = 6
 _FAINTEST_DRAWN = 0.1  # of a component's own peak
 
 
-def time_axis(fit: Fit) -> tuple[np.ndarray, str]:
-    t = np.arange(1, fit.n + 1)
-    if (scale := Scale.of(fit)).time_unit:
-        return t / scale.samples, f"Time in the window ({scale.time_unit}s)"
-    return (1000 * t / fit.sample_rate, "Time (ms)") if fit.sample_rate else (t, "Time (samples)")
-
-
-def draw_fits(axes: Axes, fits: Sequence[Fit], with_data: bool = True) -> None:
-    times, label = time_axis(fits[0])
-    if with_data:
-        axes.plot(times, fits[0].samples, color="#BBBBBB", linewidth=3, label="data")
-    for fit in fits:
-        name = f"{fit.model}: {order_text(fit.model, fit.p, fit.q)}"
-        axes.plot(times, fit.fitted, linewidth=1, label=name, **MODEL_STYLE[fit.model])
-    axes.margins(x=0)
-    tidy(axes, label, "Signal (data units)")
-
-
-def draw_residuals(axes: Axes, fits: Sequence[Fit], labelled: bool = True) -> None:
-    times, label = time_axis(fits[0])
-    for fit in fits:
-        name = fit.model if labelled else None
-        axes.plot(times, fit.residuals, linewidth=0.7, label=name, **MODEL_STYLE[fit.model])
-    axes.margins(x=0)
-    tidy(axes, label, "Residual (data units)")
-
-
 def draw_autocorrelation(axes: Axes, fits: Sequence[Fit]) -> None:
-    times, label = time_axis(fits[0])
+    times, label = elapsed_axis(fits[0], fits[0].t)
     n = fits[0].n
     lags = min(60, n // 4)
     for fit in fits:
@@ -62,7 +38,11 @@ def draw_autocorrelation(axes: Axes, fits: Sequence[Fit]) -> None:
 
 def draw_residual_spectra(axes: Axes, fits: Sequence[Fit]) -> None:
     for fit in fits:
-        axes.plot(*_spectrum(fit, fit.residuals), linewidth=0.7, **MODEL_STYLE[fit.model])
+        axes.plot(
+            *_spectrum(fit, fit.placing.placed(fit.residuals)),
+            linewidth=0.7,
+            **MODEL_STYLE[fit.model],
+        )
     axes.margins(x=0)
     axes.locator_params("x", nbins=4)
     axes.set_ylim(bottom=max(axes.get_ylim()[0], axes.get_ylim()[1] - _RANGE_DB))
@@ -72,6 +52,12 @@ def draw_residual_spectra(axes: Axes, fits: Sequence[Fit]) -> None:
 def draw_spectrum(axes: Axes, fit: Fit, top: float) -> None:
     """The data's spectrum, with each component at its amplitude across the band that it sweeps."""
     frequencies, decibels = _spectrum(fit, _detrended(fit))
+    # Sparse times give more points than a line can have; each stretch shows its highest.
+    stride = -(-int(np.sum(frequencies <= top)) // _MOST_POINTS)
+    frequencies = frequencies[::stride][: _MOST_POINTS + 1]
+    decibels = np.maximum.reduceat(decibels, np.arange(0, len(decibels), stride))[
+        : len(frequencies)
+    ]
     axes.plot(frequencies, decibels, color=GREY, linewidth=0.8, label="spectrum of the data")
     colour = MODEL_STYLE[fit.model]["color"]
     amplitudes, curves = _drawable(fit)
@@ -90,14 +76,9 @@ def draw_spectrum(axes: Axes, fit: Fit, top: float) -> None:
 
 def draw_time_frequency(axes: Axes, fit: Fit, top: float) -> None:
     """Each component's frequency over the data's spectrogram; stronger ones are thicker."""
-    times, label = time_axis(fit)
-    width = _frame_length(fit)
-    padded = np.pad(_detrended(fit), width // 2)
-    frames = sliding_window_view(padded, width)[:: max(1, fit.n // 120)] * np.hanning(width)
-    image = _decibels(np.abs(np.fft.rfft(frames, 4 * width)).T)
-    extent = (times[0], times[-1], 0, Scale.of(fit).samples / 2)
-    shades = {"vmin": image.max() - 60, "vmax": image.max() + 50, "cmap": "Greys"}
-    axes.imshow(image, origin="lower", aspect="auto", extent=extent, **shades)
+    times = time_axis(fit, fit.sampling.window)[0]
+    if fit.sampling.even:
+        _draw_spectrogram(axes, fit, date2num(times) if times.dtype.kind == "M" else times)
 
     amplitudes, curves = _drawable(fit)
     left_out = fit.p + fit.q - len(curves)
@@ -106,24 +87,40 @@ def draw_time_frequency(axes: Axes, fit: Fit, top: float) -> None:
         axes.plot(times, track, color=MODEL_STYLE[fit.model]["color"], linewidth=thickness)
     axes.set_ylim(0, top)
     note = f"{counted(left_out, 'weak aliased sweep')} not drawn" if left_out else ""
-    tidy(axes, label, _frequency_label(fit), note)
+    tidy_time(axes, fit, _frequency_label(fit), note, ticks=5)
+
+
+def _draw_spectrogram(axes: Axes, fit: Fit, times: np.ndarray) -> None:
+    width = _frame_length(fit)
+    padded = np.pad(_detrended(fit), width // 2)
+    frames = sliding_window_view(padded, width)[:: max(1, len(times) // 120)] * np.hanning(width)
+    image = _decibels(np.abs(np.fft.rfft(frames, 4 * width)).T)
+    extent = (times[0], times[-1], 0, Scale.of(fit).samples / 2)
+    shades = {"vmin": image.max() - 60, "vmax": image.max() + 50, "cmap": "Greys"}
+    axes.imshow(image, origin="lower", aspect="auto", extent=extent, **shades)
 
 
 def highest_frequency(fits: Sequence[Fit]) -> float:
     """An axis limit that shows every component."""
-    nyquist = Scale.of(fits[0]).samples / 2
+    nyquist = Scale.of(fits[0]).samples / 2 / fits[0].sampling.step
     highest = max(np.nanmax(_drawable(fit)[1], initial=0) for fit in fits)
-    return min(nyquist, max(1.2 * highest, 20 * nyquist / fits[0].n)) if highest else nyquist
+    return (
+        min(nyquist, max(1.2 * highest, 20 * nyquist / fits[0].sampling.steps))
+        if highest
+        else nyquist
+    )
 
 
 def _drawable(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
     """Amplitudes and tracks, without those that would only paint the panel over."""
     amplitudes, rates = fit.stacked("amplitude")[:, 0], fit.component_rates
-    crossings = 2 * np.minimum(np.abs(rates[:, BETA]), np.pi - rates[:, BETA]) * fit.n / np.pi
+    crossings = (
+        2 * np.minimum(np.abs(rates[:, BETA]), np.pi - rates[:, BETA]) * fit.sampling.n / np.pi
+    )
     drawn = (crossings <= _MAX_CROSSINGS) | (amplitudes >= 0.3 * amplitudes.max(initial=0))
-    drawn |= fit.kind.has_envelope
-    curves = tracks(fit, np.arange(1.0, fit.n + 1)) * Scale.of(fit).samples
-    curves[envelopes(rates, fit.n) < _FAINTEST_DRAWN] = np.nan
+    drawn |= fit.kind.has_envelope or not fit.sampling.even
+    curves = tracks(fit, fit.sampling.window) * Scale.of(fit).samples
+    curves[envelopes(rates, fit.sampling, fit.sampling.window) < _FAINTEST_DRAWN] = np.nan
     return amplitudes[drawn], curves[drawn]
 
 
@@ -131,19 +128,28 @@ def _frame_length(fit: Fit) -> int:
     """Long enough to part neighbouring tones, unless the strongest sweep would smear over it."""
     amplitudes, beta = fit.stacked("amplitude", "beta").T
     sweep = abs(beta[amplitudes.argmax()]) if fit.p and not fit.q else 0.0
-    return max(8, round(min(0.6 * fit.n, max(fit.n / 16, 4 / np.sqrt(sweep + 1e-30)))))
+    return max(
+        8, round(min(0.6 * fit.sampling.n, max(fit.sampling.n / 16, 4 / np.sqrt(sweep + 1e-30))))
+    )
 
 
 def _detrended(fit: Fit) -> np.ndarray:
-    rest = fit.samples - fit.trend_at(np.arange(1.0, fit.n + 1)) if fit.trend else fit.samples
-    return rest - rest.mean()
+    """In the order of time, and zero where a sample does not count."""
+    rest = fit.samples - fit.trend_at(fit.t) if fit.trend else fit.samples
+    return fit.placing.placed(rest - rest[fit.kept].mean()) * fit.sampling.used
 
 
 def _spectrum(fit: Fit, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Scaled so that a tone peaks at its amplitude."""
-    window = np.hanning(fit.n)
-    amplitudes = np.abs(np.fft.rfft(x * window, 4 * fit.n)) * 2 / window.sum()
-    return np.fft.rfftfreq(4 * fit.n, 1 / Scale.of(fit).samples), _decibels(amplitudes)
+    """Scaled so that a tone peaks at its amplitude. A taper cannot stop what gaps leak."""
+    sampling, length = fit.sampling, 4 * fit.sampling.steps
+    if sampling.even:
+        window = np.hanning(sampling.n) * sampling.used
+        sums = np.fft.rfft(x * window, length)
+    else:
+        window = sampling.roots**2
+        sums = spectrum(x * window, sampling, length, sampling.step)
+    frequencies = np.fft.rfftfreq(length, sampling.step / Scale.of(fit).samples)
+    return frequencies, _decibels(np.abs(sums) * 2 / window.sum())
 
 
 def _decibels(amplitudes: np.ndarray) -> np.ndarray:
@@ -151,8 +157,4 @@ def _decibels(amplitudes: np.ndarray) -> np.ndarray:
 
 
 def _frequency_label(fit: Fit) -> str:
-    return (
-        f"Frequency ({Scale.of(fit).unit('alpha')})"
-        if fit.sample_rate
-        else "Frequency (cycles/sample)"
-    )
+    return f"Frequency ({Scale.of(fit).unit('alpha')})" if fit.rate else "Frequency (cycles/sample)"

@@ -9,13 +9,13 @@ from matplotlib.ticker import MaxNLocator
 
 from chirplike.inputs.units import SECONDS_PER
 from chirplike.results.fit import Fit
-from chirplike.show.figures import panels, style
+from chirplike.show.figures import panels, series, style
 from chirplike.show.summary import criterion_name
 
 
 def fits_figure(name: str, fits: Sequence[Fit], with_data: bool = True) -> Figure:
     figure = style.new_figure(3.3)
-    panels.draw_fits(figure.subplots(), fits, with_data)
+    series.draw_fits(figure.subplots(), fits, with_data)
     return _finished(figure, name, fits, f"{fits[0].method} fits")
 
 
@@ -42,7 +42,7 @@ def waveform_figure(name: str, fit: Fit, envelope: np.ndarray) -> Figure:
 def residuals_figure(name: str, fits: Sequence[Fit]) -> Figure:
     figure = style.new_figure(4.8)
     axes = figure.subplot_mosaic("AA;BC")
-    panels.draw_residuals(axes["A"], fits)
+    series.draw_residuals(axes["A"], fits)
     panels.draw_autocorrelation(axes["B"], fits)
     panels.draw_residual_spectra(axes["C"], fits)
     return _finished(figure, name, fits, f"{fits[0].method} residuals")

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from chirplike.results.fit import Fit
-from chirplike.show.figures import panels, style
+from chirplike.show.figures import panels, series, style
 
 HEIGHT = 7.5
 
@@ -16,10 +16,13 @@ def overview(fit: Fit, figure: Figure | None = None) -> Figure:
         figure = pyplot.figure(figsize=(style.WIDTH, HEIGHT), layout="constrained")
     axes = figure.subplot_mosaic("AA;BB;CD", height_ratios=[3, 2, 3])
     top = panels.highest_frequency([fit])
-    panels.draw_fits(axes["A"], [fit])
-    panels.draw_residuals(axes["B"], [fit], labelled=False)
+    series.draw_fits(axes["A"], [fit])
+    series.draw_residuals(axes["B"], [fit], labelled=False)
     panels.draw_spectrum(axes["C"], fit, top)
-    panels.draw_time_frequency(axes["D"], fit, top)
+    if not fit.sampling.even and series.can_fold(fit):
+        series.draw_folded(axes["D"], fit)
+    else:
+        panels.draw_time_frequency(axes["D"], fit, top)
     style.legend_below(figure, columns=2)
     style.set_title(
         figure, fit.source["name"] if fit.source else "", f"{fit.method} fit", fit.notes

@@ -30,7 +30,8 @@ def new_figure(height: float) -> Figure:
 
 
 def tidy(axes: Axes, xlabel: str, ylabel: str, title: str = "") -> None:
-    axes.set(xlabel=xlabel, ylabel=ylabel)
+    axes.set_xlabel(printable(xlabel), parse_math=False)
+    axes.set_ylabel(printable(ylabel), parse_math=False)
     axes.set_title(title, loc="left", fontsize=10, parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
 

@@ -5,10 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from chirplike.results.fit import Fit
-from chirplike.show.component_table import component_cells
+from chirplike.show.component_table import component_cells, lines_of
 from chirplike.show.figures import single, style
 from chirplike.show.figures.recording import waveform_figure
+from chirplike.show.figures.series import can_fold
 from chirplike.show.finding import finding, order_text
+from chirplike.show.moments import timing_lines
 from chirplike.show.pages.html import render
 from chirplike.show.pages.players import players
 from chirplike.show.summary import window_text
@@ -24,8 +26,9 @@ def draw_description(name: str, fit: Fit, envelope: np.ndarray, folder: Path) ->
 
 
 def description_section(fit: Fit, figures: Path) -> str:
-    mean = fit.samples.mean()
+    mean = np.nanmean(fit.samples)
     sounds = {"Original": fit.samples - mean, "Fit": fit.fitted - mean, "Residual": fit.residuals}
+    sounds = {title: fit.placing.placed(sound) for title, sound in sounds.items()}
     return render(
         "description.html",
         fit=fit,
@@ -34,6 +37,8 @@ def description_section(fit: Fit, figures: Path) -> str:
         is_excerpt=_is_excerpt(fit),
         order=order_text(fit.model, fit.p, fit.q),
         cells=component_cells(fit),
+        timing=timing_lines(fit, lines_of(fit)),
+        folded=not fit.sampling.even and can_fold(fit),
         sounds=players(sounds, fit.sample_rate),
         figures=figures,
     )

@@ -1,0 +1,163 @@
+"""What was measured: values, and the times and weights at which they were taken.
+
+The numerics work on whitened values, so that plain, weighted and generalised least squares are one
+fit. A gap is a weight of zero, and so is an outlier.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from chirplike.core.colour import Colour, whitening_matrix
+from chirplike.inputs import limits
+
+# Uneven times are summarised on an even grid of at least this many points.
+_LEAST_WINDOW = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """Where and how well a signal was sampled, and at which frequencies it may be sought.
+
+    On an even grid the times are 1 … n. Uneven ones are seconds from the first, and may repeat;
+    their `step` is that of the even grid which holds every frequency that is searched.
+    """
+
+    times: np.ndarray  # (n,), in order
+    even: bool = True
+    step: float = 1.0
+    weights: np.ndarray | None = None  # (n,): inverse variances, of about 1
+    colour: Colour | None = None
+    band: tuple[float, float] | None = None  # in radians per unit of t
+    known: tuple[float, ...] = ()  # frequencies that are held fixed, likewise
+
+    @property
+    def n(self) -> int:
+        return len(self.times)
+
+    @cached_property
+    def used(self) -> np.ndarray:
+        return np.ones(self.n, bool) if self.weights is None else self.weights > 0
+
+    @cached_property
+    def count(self) -> int:
+        return int(self.used.sum())
+
+    @property
+    def complete(self) -> bool:
+        """Whether every place of an even grid has a sample."""
+        return self.even and self.count == self.n
+
+    @property
+    def plain(self) -> bool:
+        """Whether these are the paper's samples, for which there are faster ways."""
+        return self.even and self.weights is None and self.colour is None
+
+    @property
+    def first(self) -> float:
+        return float(self.times[0])
+
+    @property
+    def middle(self) -> float:
+        return float(self.times[0] + self.times[-1]) / 2
+
+    @property
+    def span(self) -> float:
+        return float(self.times[-1] - self.times[0]) + self.step
+
+    @property
+    def highest(self) -> float:
+        """The Nyquist frequency of `step`, in radians per unit of t."""
+        return math.pi / self.step
+
+    @property
+    def steps(self) -> int:
+        """The length of the even grid that holds the same frequencies."""
+        return math.ceil(self.span / self.step)
+
+    @cached_property
+    def window(self) -> np.ndarray:
+        """Even times from the first to the last, for what must not depend on the sampling."""
+        if self.even:
+            return self.times
+        return np.linspace(self.times[0], self.times[-1], max(self.n, _LEAST_WINDOW))
+
+    @cached_property
+    def powers(self) -> np.ndarray:
+        """Rows t and t², so that φ = rates @ powers. Shared: do not write to it."""
+        return np.stack([self.times, self.times * self.times])
+
+    @property
+    def penalty(self) -> float:
+        """For a parameter: the paper's, and more where few samples leave many rates to try."""
+        return 2 * math.log(self.count) + math.log(max(self.steps / self.count, 1))
+
+    def room(self, terms: int) -> int:
+        """The most parameters that a chosen order may have, besides the trend's `terms`.
+
+        With more than half as many as samples, the sum of squares collapses whatever the signal.
+        """
+        return min(self.count // 2, self.count - terms - limits.SPARE_SAMPLES)
+
+    def cycles(self, frequencies: np.ndarray) -> np.ndarray:
+        """Cycles per unit of t, as they appear in the data: on a grid, aliased into 0 to ½."""
+        cycles = frequencies / (2 * np.pi)
+        return np.abs(cycles - np.rint(cycles) if self.even else cycles)
+
+    def whiten(self, values: np.ndarray) -> np.ndarray:
+        """Along the last axis, so that the noise becomes white and of one level."""
+        if self.colour:
+            return _applied(self._matrix, values)
+        return values if self.weights is None else values * self.roots
+
+    def pulled_back(self, whitened: np.ndarray) -> np.ndarray:
+        """The transpose of `whiten`: Σ x·pulled_back(z) = Σ whiten(x)·z."""
+        return _applied(self._matrix.T, whitened) if self.colour else self.whiten(whitened)
+
+    @cached_property
+    def roots(self) -> np.ndarray:
+        """What `whiten` multiplies each sample itself by."""
+        if self.colour:
+            return self._matrix.diagonal()
+        return np.ones(self.n) if self.weights is None else np.sqrt(self.weights)
+
+    def reweighted(self, weights: np.ndarray, colour: Colour | None = None) -> "Sampling":
+        """With those weights, of any scale."""
+        if np.ptp(weights) == 0:
+            return replace(self, weights=None, colour=colour)
+        return replace(self, weights=weights / weights[weights > 0].mean(), colour=colour)
+
+    @cached_property
+    def _matrix(self) -> Any:
+        assert self.colour
+        weights = np.ones(self.n) if self.weights is None else self.weights
+        return whitening_matrix(self.times, weights, self.colour)
+
+
+def _applied(matrix: Any, values: np.ndarray) -> np.ndarray:
+    rows = values.reshape(-1, values.shape[-1])
+    return np.ascontiguousarray((matrix @ rows.T).T).reshape(values.shape)
+
+
+@lru_cache(maxsize=16)
+def even_sampling(n: int) -> Sampling:
+    """The paper's. Shared, so that what is cached for one signal serves the next."""
+    return Sampling(np.arange(1.0, n + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    values: np.ndarray  # (n,), finite even where the weight is zero
+    sampling: Sampling
+
+    @classmethod
+    def even(cls, values: np.ndarray) -> "Samples":
+        return cls(values, even_sampling(len(values)))
+
+    @property
+    def kept(self) -> np.ndarray:
+        """The values that have weight."""
+        return self.values[self.sampling.used]

@@ -1,0 +1,164 @@
+"""The robust estimator: least squares without the outliers, weighted by the noise that is left.
+
+Searching and weighing take turns. Every sample is judged afresh by its residual in each round, so
+one that was suspected for being loud comes back once the model explains it.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from chirplike.core.samples import Samples
+from chirplike.estimate.criteria import rounding_floor
+from chirplike.estimate.description import Description, Problem
+from chirplike.estimate.noise_weights import fitted_colour, local_variance, noise_cost
+from chirplike.estimate.outliers import clipping_levels, outlying, suspects
+from chirplike.estimate.selection import Selection
+from chirplike.inputs import limits
+from chirplike.inputs.settings import Settings
+
+Select = Callable[[Samples, Settings], Selection]
+
+# The most lags before each further search. A long autoregression would learn to predict the very
+# tones that are still to be found, and hide them; two lags follow a rumble and little else.
+_LAGS_BEFORE_SEARCHES = (2, None, None)
+_ROUNDS = 2
+_ALIKE = 0.3  # root weights within this share of one another cost under a tenth of a gain
+# Near a limit, only the samples that noise pulled inwards are not clipped. Within this many
+# standard deviations of it they are all left out, or the amplitude would come out too low.
+_CLIPPING_MARGIN = 2.0
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    selection: Selection
+    samples: Samples  # with the weights under which it was fitted
+    cost: float
+
+
+def robust_fit(measured: Samples, settings: Settings, select: Select) -> tuple[Selection, Samples]:
+    """The fit, and the samples with its final weights."""
+    # Until the colour is known, the paper's BIC would take the peaks of the noise for components.
+    cautious = replace(settings, criterion="ar-bic")
+    attempts = [_settled(select(start, cautious), start, measured) for start in _starts(measured)]
+    best = min(attempts, key=lambda attempt: attempt.cost)
+    searched = None
+    for lags in _LAGS_BEFORE_SEARCHES:
+        weighed = _weighed(best.selection, best.samples, measured, lags)
+        if searched and _weighed_alike(weighed, searched):
+            continue
+        again, searched = _settled(select(weighed, settings), weighed, measured), weighed
+        # The last search has the best weights, and so the say on the order.
+        if again.cost < best.cost + 1 or _shape(again.selection) != _shape(best.selection):
+            best = again
+    final = replace(best.selection.settings, criterion=settings.criterion)
+    return replace(best.selection, settings=final), best.samples
+
+
+def _starts(measured: Samples) -> list[Samples]:
+    """All but the clipped samples and, if some are far from the rest, those without them too.
+
+    A wild sample can hide the signal from the first, and the second can lose a signal's pulses.
+    """
+    observed = measured.sampling.used
+    values = measured.values[observed]
+    wild = suspects(values - np.median(values))
+    starts = []
+    for aside in [np.zeros(len(values), bool), wild][: 1 + wild.any()]:
+        low, high = clipping_levels(values[~aside])
+        starts.append(_without(measured, aside | (values == low) | (values == high)))
+    return starts
+
+
+def _settled(selection: Selection, samples: Samples, measured: Samples) -> _Attempt:
+    """After weighing and refining in turn, with no further search."""
+    for _ in range(_ROUNDS):
+        weighed = _weighed(selection, samples, measured)
+        if weighed.sampling is samples.sampling:
+            break
+        selection, samples = _refined(selection, weighed), weighed
+    sampling = samples.sampling
+    # A sample that is set aside could have been any one of them, at any value in their range.
+    aside = measured.sampling.count - sampling.count
+    cost = noise_cost(selection.trend_and_residuals(samples)[1], sampling)
+    cost += 2 * aside * math.log(measured.sampling.count * np.ptp(measured.kept))
+    return _Attempt(selection, samples, cost + sampling.penalty * selection.parameters)
+
+
+def _weighed(
+    selection: Selection, samples: Samples, measured: Samples, most_lags: int | None = None
+) -> Samples:
+    """The measured samples, with the weights that the residuals of a fit to `samples` call for."""
+    residuals, observed = selection.trend_and_residuals(samples)[1], measured.sampling.used
+    floor = rounding_floor(samples.kept)
+    trusted = _without(measured, _untrusted(residuals, measured, selection.parameters, floor))
+    sampling = trusted.sampling
+    if np.sum(residuals[sampling.used] ** 2) <= floor:
+        return trusted
+
+    # The level is plainest in the innovations, and the colour once the level is taken out.
+    weights = sampling.roots**2
+    colour = fitted_colour(residuals, sampling, most_lags)
+    innovations = sampling.reweighted(weights, colour).whiten(residuals)
+    variance = local_variance(innovations[observed], sampling.used[observed])[0]
+    if np.ptp(variance):
+        weights[observed] /= variance
+        colour = fitted_colour(residuals, sampling.reweighted(weights), most_lags)
+    elif not colour:
+        return trusted
+    return Samples(measured.values, sampling.reweighted(weights, colour))
+
+
+def _untrusted(
+    residuals: np.ndarray, measured: Samples, parameters: int, floor: float
+) -> np.ndarray:
+    """Of the observed samples: the outliers, the clipped ones, and those near being clipped."""
+    observed, values = measured.sampling.used, measured.kept
+    errors, scaled = residuals[observed], (residuals * measured.sampling.roots)[observed]
+    low, high = clipping_levels(values)
+    if math.isinf(low) or math.isinf(high):  # an outlier may lie beyond the limit
+        inner = clipping_levels(values[~outlying(scaled, parameters, floor)])
+        low, high = max(low, inner[0]), min(high, inner[1])
+    aside = (values == low) | (values == high)
+    aside[~aside] = outlying(scaled[~aside], parameters, floor)
+    margin, fitted = _CLIPPING_MARGIN * errors[~aside].std(), values - errors
+    near = (fitted < low + margin) | (fitted > high - margin)
+    # Where the noise is as large as the range, the margins would leave too little.
+    return aside | near if np.sum(near & ~aside) < np.sum(~aside) / 2 else aside
+
+
+def _without(measured: Samples, aside: np.ndarray) -> Samples:
+    """`aside` marks observed samples. If too few would be left, all stay."""
+    sampling, left = measured.sampling, measured.kept[~aside]
+    if (
+        not aside.any()
+        or len(left) < min(limits.MIN_SAMPLES, 0.75 * len(aside))
+        or not np.ptp(left)
+    ):
+        return measured
+    weights = sampling.roots**2
+    weights[np.flatnonzero(sampling.used)[aside]] = 0.0
+    return Samples(measured.values, sampling.reweighted(weights))
+
+
+def _refined(selection: Selection, samples: Samples) -> Selection:
+    """The same components under other weights."""
+    settings, (rates, amplitudes) = selection.settings, selection.arrays
+    harmonics = len(amplitudes) // len(rates) if len(rates) else 1
+    start = Problem(samples, settings), np.array(selection.kinds, int), rates, settings.terms
+    new = Description(*start, harmonics).selection(settings)
+    moved = {name: getattr(new, name) for name in ("kinds", "rates", "amplitudes", "constant")}
+    return replace(selection, **moved)
+
+
+def _shape(selection: Selection) -> tuple[str, tuple[int, int], int]:
+    return selection.settings.model, selection.order, selection.settings.terms
+
+
+def _weighed_alike(one: Samples, other: Samples) -> bool:
+    """Whether a search under one would only repeat that under the other."""
+    ours, theirs = one.sampling, other.sampling
+    sizes = [sampling.colour.parameters if sampling.colour else 0 for sampling in (ours, theirs)]
+    return sizes[0] == sizes[1] and np.allclose(ours.roots, theirs.roots, rtol=_ALIKE)
