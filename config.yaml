@@ -23,6 +23,9 @@ read: # for recordings that do not set their own
   variable: null # a MATLAB variable, or a sheet of a workbook
   sample_rate: null # in Hz, for files that do not give one
   resample: null # in Hz; anti-aliased
+  time: null # the column of the times, like column; null goes by the headings, none uses none
+  time_unit: null # what the times count, such as ms or day, if their heading does not say
+  error: null # the column of the standard errors, like time
 
 fit:
   criterion: bic # the paper's; ar-bic allows for coloured noise

@@ -26,6 +26,9 @@ properties:
         variable: &variable {type: [string, "null"]}
         sample_rate: &rate {type: [number, string, "null"], exclusiveMinimum: 0}
         resample: *rate
+        time: &column_or_none {type: [integer, string, "null"], minimum: 1, examples: [none]}
+        time_unit: &unit {type: [string, "null"]}
+        error: *column_or_none
   sample_sheet:
     description: A table of recordings, with a path column and optional name and reading options.
     type: [string, "null"]
@@ -51,6 +54,9 @@ properties:
       variable: *variable
       sample_rate: *rate
       resample: *rate
+      time: *column_or_none
+      time_unit: *unit
+      error: *column_or_none
   fit:
     type: object
     additionalProperties: false

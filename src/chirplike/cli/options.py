@@ -1,13 +1,15 @@
 """The options that commands share. Nothing heavy is imported here."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from chirplike import models
 from chirplike.inputs import limits
 
-READ_OPTIONS = ("start", "length", "channel", "column", "variable", "sample_rate", "resample")
+SERIES_OPTIONS = ("time", "time_unit", "error")
+SIGNAL_OPTIONS = ("channel", "column", "variable", "sample_rate", "resample")
+READ_OPTIONS = ("start", "length", *SIGNAL_OPTIONS, *SERIES_OPTIONS)
 SEARCH_OPTIONS = ("criterion", "rates", "max_components")
 
 
@@ -77,3 +79,10 @@ def add_read_options(command: argparse.ArgumentParser) -> None:
     read("--variable", help="a MATLAB variable, a workbook's sheet or a LabVIEW segment")
     read("--sample-rate", metavar="HZ", help="for files that do not give one; or such as 12/year")
     read("--resample", metavar="HZ", help="resample first, without aliasing")
+    add_series_options(read)
+
+
+def add_series_options(read: Callable[..., object]) -> None:
+    read("--time", metavar="COLUMN", help="of the times, or none (default: by the headings)")
+    read("--time-unit", metavar="UNIT", help="what the times count, such as ms or day")
+    read("--error", metavar="COLUMN", help="of the standard errors, or none (default: likewise)")

@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 
 from chirplike import models
+from chirplike.cli.options import SERIES_OPTIONS, SIGNAL_OPTIONS, add_series_options
 
 TRACK_OPTIONS = ("model", "f0_range", "length", "hop", "p", "q")
-STREAM_OPTIONS = ("channel", "column", "variable", "sample_rate", "resample")
+STREAM_OPTIONS = (*SIGNAL_OPTIONS, *SERIES_OPTIONS)
 
 
 def add_track_command(commands: "argparse._SubParsersAction") -> argparse.ArgumentParser:
@@ -42,4 +43,5 @@ def add_track_command(commands: "argparse._SubParsersAction") -> argparse.Argume
     read("--variable", help="a MATLAB variable, or a sheet of a workbook")
     read("--sample-rate", metavar="HZ", help="for files that do not give one")
     read("--resample", metavar="HZ", help="resample first, without aliasing")
+    add_series_options(read)
     return track

@@ -104,6 +104,8 @@ def typed(value: Any, schema: dict[str, Any]) -> Any:
     if not isinstance(value, str):
         return value
     text = value.strip()
+    if text.lower() in schema.get("examples", ()):  # where "none" is a choice, and not "unset"
+        return text.lower()
     if text.lower() in ("", "null", "~", "none") and {"null", "object", "array"} & set(types):
         return None if "null" in types else {} if "object" in types else []
     if True in schema.get("enum", ()):

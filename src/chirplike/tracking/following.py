@@ -62,7 +62,7 @@ def track(
         The orders, as in `fit`. By default each frame chooses its own. With `p`, each call is
         also fitted with so many chirplets, which then give `components` and `fitted`.
     **reading
-        For a file: `channel`, `column`, `variable` and `resample`, as in `read`.
+        For a file: `channel`, `column`, `time` and the other options of `read`, but no window.
 
     Raises
     ------

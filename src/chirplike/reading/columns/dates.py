@@ -37,7 +37,7 @@ _CLOCK = re.compile(
 )
 _DAYS_AND_CLOCK = re.compile(r"(-?\d{1,9}) days?,? \+?(\d+):(\d\d):(\d\d(?:\.\d+)?)")
 _AMOUNT = re.compile(r" ?(\d{1,15}(?:[.,]\d+)?) ?([a-zµμ]+)")
-_DURATION_UNITS = {**SECONDS_PER_UNIT, "d": _DAY, "m": 60.0}
+_DURATION_UNITS = {**SECONDS_PER_UNIT, "m": 60.0}
 _LATEST_SHORT_YEAR = 2068  # as in POSIX
 
 Date = tuple[float, float, float]

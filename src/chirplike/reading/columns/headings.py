@@ -12,7 +12,8 @@ _CALENDAR_WORDS = {"datetime", "datenum", "datum", "fecha", "quarter", "epoch"}
 _PLAIN_WORDS = _TIME_WORDS - {"t", "tempo", "temps"} | {"day", "date", "datenum"}
 _INSTRUMENT_WORDS = {"x", "axis", "value", "source", "ch"}  # as in "x-axis (second)"
 _FILLERS = {"decimal", "dec", "frac", "fractional", "number", "of", "since", "start"}
-_BRACKETED_LETTER = re.compile(r"[(\[]([ady])[)\]]")
+_BRACKETED_YEAR = re.compile(r"[(\[][ay][)\]]")
+_DISTANCE = ["d"]  # alone, it heads a distance more often than days
 
 
 def words(name: str) -> list[str]:
@@ -36,7 +37,7 @@ def is_plain_time_name(name: str) -> bool:
     found = set(words(name))
     spelled = {word for word in found if word in SECONDS_PER_UNIT and len(word) > 3}
     is_clear = bool(spelled or found & _PLAIN_WORDS) or re.match(r"t(?![a-z])", name) is not None
-    is_bare = found <= {*_TIME_WORDS, *_PLAIN_WORDS, *SECONDS_PER_UNIT, *_FILLERS, "d"}
+    is_bare = found <= {*_TIME_WORDS, *_PLAIN_WORDS, *SECONDS_PER_UNIT, *_FILLERS}
     has_other_unit = re.search(r"[(\[]", name) and not stated_unit(name)
     return (is_clear and is_bare and not has_other_unit) or has_julian_name(name)
 
@@ -48,7 +49,7 @@ def has_axis_name(name: str) -> bool:
 def has_calendar_name(name: str) -> bool:
     """Such as "day" or "month", which head labels as often as they head an axis."""
     found = [word for word in words(name) if word not in _FILLERS]
-    return bool(found) and all(
+    return found not in ([], _DISTANCE) and all(
         word in _CALENDAR_WORDS or SECONDS_PER_UNIT.get(word, 0) >= SECONDS_PER["day"]
         for word in found
     )
@@ -60,10 +61,10 @@ def stated_unit(name: str) -> float | None:
     units = [SECONDS_PER_UNIT[word] for word in found if word in SECONDS_PER_UNIT]
     # In "ms_day" the finer unit is the one that is counted.
     short = [unit for unit in units if unit < SECONDS_PER["day"]]
-    if units:
+    if units and [name.strip().lower()] != _DISTANCE:
         return short[-1] if short else min(units)
-    if letter := _BRACKETED_LETTER.search(name):
-        return SECONDS_PER["day" if letter[1] == "d" else "year"]
+    if _BRACKETED_YEAR.search(name):
+        return SECONDS_PER["year"]
     if found == ["quarter"]:
         return SECONDS_PER["year"] / 4
     return SECONDS_PER["day"] if _JULIAN_WORDS.intersection(found) else None

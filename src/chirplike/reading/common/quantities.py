@@ -15,6 +15,7 @@ SECONDS_PER_UNIT = {
     **dict.fromkeys(("ns", "nanosecond", "nanoseconds"), 1e-9),
     **dict.fromkeys(("min", "minute", "minutes"), 60.0),
     **dict.fromkeys(("h", "hr", "hour", "hours"), 3600.0),
+    "d": SECONDS_PER["day"],
     **dict.fromkeys(("yr", "yrs"), SECONDS_PER["year"]),
     **{
         unit + plural: SECONDS_PER[unit]
@@ -94,8 +95,7 @@ def unit_option(option: str, value: object) -> float | None:
     """Seconds per unit."""
     if value is None:
         return None
-    unit = str(value).strip().lower()
-    if seconds := SECONDS_PER_UNIT.get("day" if unit == "d" else unit):
+    if seconds := SECONDS_PER_UNIT.get(str(value).strip().lower()):
         return seconds
     raise InputError(
         f"{option} is {value!r}. Give one of: ns, us, ms, s, min, hour, day, week, month, year."

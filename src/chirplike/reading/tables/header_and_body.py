@@ -247,5 +247,6 @@ def _names(above: list[list[str]], columns: list[list[str]], separator: str | No
 def _is_units_row(cells: list[str], previous: list[str]) -> bool:
     return sum(map(bool, previous)) > 1 and (
         all(_BRACKETED.fullmatch(cell) for cell in cells if cell.strip("-"))
-        or any(cell.lower() in SECONDS_PER_UNIT for cell in cells[:2])
+        or cells[0].lower() in SECONDS_PER_UNIT
+        or cells[1].lower() in SECONDS_PER_UNIT.keys() - {"d"}  # "t, d" are names
     )
