@@ -12,7 +12,7 @@ from chirplike.inputs.recording import Axes, Recording
 from chirplike.inputs.units import duration
 from chirplike.reading.common.faults import PathLike, counted, opening
 from chirplike.reading.common.quantities import count_option, parse_span, rate_option
-from chirplike.reading.common.source import Remarks, Source
+from chirplike.reading.common.source import NONE, Remarks, Source
 from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mixed
 from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
 from chirplike.reading.stream import open_source, selection_of
@@ -52,7 +52,8 @@ def read(
     sample_rate : float, optional
         The file's rate in Hz, or one such as "12/year". It replaces the file's own, with a warning.
     resample : float, optional
-        The rate in Hz to resample the window to. It needs even samples without gaps or errors.
+        The rate in Hz to resample the window to. It needs even samples without gaps, and
+        leaves out their errors.
     time, error : int or str, optional
         The column of the times, or of the samples' standard errors, given like `column`, or a
         .mat variable. Needed only where the headings do not say it; "none" ignores them.
@@ -77,6 +78,8 @@ def read(
     with opening(path) as file, np.errstate(all="ignore"), ExitStack() as cleanup:
         spans = parse_span("start", start), parse_span("length", length)
         target_rate = rate_option("resample", resample)
+        if target_rate and error is None:  # resampled values have no errors of their own
+            error = NONE
         selection = selection_of(channel, column, variable, time, time_unit, error)
         source = open_source(file, selection, remarks, sample_rate)
         cleanup.callback(source.close)
@@ -191,8 +194,7 @@ def _refuse_to_resample(gaps: int, source: Source) -> None:
         )
     if source.errors is not None:
         raise InputError(
-            "resample needs even samples of equal weight, but these have errors. "
-            "Leave resample unset, or set error to none."
+            "resample needs even samples of equal weight, but error is set. Leave one unset."
         )
 
 

@@ -1,12 +1,13 @@
 """Whole recordings, a stretch at a time."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -74,22 +75,26 @@ class Stream:
         load = partial(load_mono, self.source, may_cancel=True)
         with opening(self.path), np.errstate(all="ignore"):
             if self.ratio == 1:
-                return load(start, stop)
+                return self._checked(load(start, stop))
             # Input and output samples coincide once in every `down` and `up`.
             up, down = self.ratio.numerator, self.ratio.denominator
             first = start // up * down
             last = min(-(-stop * down // up), self.source.count())
             total = self.source.count()
             output = resampled(load, first, last - first, total, self.ratio, gaps_spread=True)
-        return output[start % up :][: stop - start]
+            return self._checked(output[start % up :][: stop - start])
+
+    def _checked(self, samples: np.ndarray) -> np.ndarray:
+        if not self.gaps and np.isnan(samples).any():
+            raise InputError("the signal has gaps. Use fit, which takes them as they are.")
+        return samples
 
     def check(self) -> None:
         """Pass over the whole file: refuse what cannot be followed, and warn of clipping."""
         with opening(self.path), np.errstate(all="ignore"):
             self.source.need_even_times("track", "Use fit, which takes them as they are.")
             for block in mono_blocks(self.source, 0, self.source.count()):
-                if not self.gaps and np.isnan(block).any():
-                    raise InputError("the signal has gaps. Use fit, which takes them as they are.")
+                self._checked(block)
             found = clipping_warnings(self.source, 0, self.source.count())
         self.remarks.warnings += found
         for message in found:
@@ -112,8 +117,8 @@ def open_stream(
 ) -> Iterator[Stream]:
     """Open a file with the options of `read`. Audio of any length takes constant memory.
 
-    A missing sample is NaN, as is all that resampling draws from it; without `gaps`, `check`
-    refuses it. Errors are not served, so `error` only keeps their column from being the signal.
+    A missing sample is NaN, as is all that resampling draws from it; without `gaps`, it is
+    refused. Errors are not served, so `error` only keeps their column from being the signal.
     """
     remarks = Remarks()
     with opening(path) as file, np.errstate(all="ignore"):
@@ -139,6 +144,11 @@ def peek(path: PathLike) -> Header | None:
             return format_of(file).peek(file)
     except InputError:
         return None
+
+
+def signal_choice(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `read`'s options that choose the signal, whatever its window and rate."""
+    return {field.name: options.get(field.name) for field in fields(Selection)}
 
 
 def selection_of(

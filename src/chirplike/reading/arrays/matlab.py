@@ -14,7 +14,12 @@ from chirplike.reading.columns.choice import choose_roles
 from chirplike.reading.columns.column import Column
 from chirplike.reading.columns.error_columns import error_owners, may_name_errors
 from chirplike.reading.columns.even_steps import counted_steps
-from chirplike.reading.columns.headings import has_axis_name, has_calendar_name, is_plain_time_name
+from chirplike.reading.columns.headings import (
+    has_axis_name,
+    has_calendar_name,
+    is_plain_time_name,
+    is_time_name,
+)
 from chirplike.reading.columns.series import series_source
 from chirplike.reading.columns.time_axis import is_axis, is_loose_axis
 from chirplike.reading.common.faults import listing, sample_place
@@ -23,7 +28,8 @@ from chirplike.reading.common.quantities import parse_rate, rates_differ
 from chirplike.reading.common.source import NONE, Format, Remarks, Selection, Source
 
 _HDF5_MARK = b"\x89HDF\r\n\x1a\n"
-_RATE_NAMES = ("fs", "sr", "srate", "samplerate", "samplingrate")
+_SPELLED_RATE_NAMES = ("samplerate", "samplingrate", "samplingfrequency")
+_RATE_NAMES = ("fs", "sr", "srate", *_SPELLED_RATE_NAMES)
 
 Variables = dict[str, Variable]
 
@@ -149,16 +155,15 @@ def _nearest(names: list[str], signal: str) -> list[str]:
 def _stated_rate(
     variables: Variables, signal: str, time: Column | None, remarks: Remarks
 ) -> float | None:
-    """A longer name, such as Time_Sample_Rate, may be another's rate, so the times must agree."""
+    """A longer name, such as Time_Sample_Rate, may be another's rate, so any times must agree."""
     scalars = {n: _field(n).lower().replace("_", "") for n, v in variables.items() if v.size == 1}
-    names = (
-        _nearest([name for name, bare in scalars.items() if bare in _RATE_NAMES], signal)
-        or [
-            name
-            for name, bare in scalars.items()
-            if time and bare.endswith(_RATE_NAMES) and _agrees(time, variables[name])
-        ][:1]
-    )
+    names = [name for name, bare in scalars.items() if bare in _RATE_NAMES]
+    if not names and time and is_time_name(time.name):
+        longer = (name for name, bare in scalars.items() if bare.endswith(_RATE_NAMES))
+        names = [name for name in longer if _agrees(time, variables[name])][:1]
+    elif not names:
+        names = [name for name, bare in scalars.items() if bare.endswith(_SPELLED_RATE_NAMES)]
+    names = _nearest(names, signal)
     if not names:
         return None
     rates = {parse_rate(variables[name].load().item()) for name in names}

@@ -8,8 +8,15 @@ from chirplike.errors import InputError
 from chirplike.reading.columns.clocks import with_clocks
 from chirplike.reading.columns.column import Column
 from chirplike.reading.columns.error_columns import error_owners, varies
+from chirplike.reading.columns.even_steps import is_ordered
 from chirplike.reading.columns.headings import is_plain_time_name
-from chirplike.reading.columns.time_axis import axes_among, best_axis, has_even_steps, own_axis
+from chirplike.reading.columns.time_axis import (
+    axes_among,
+    best_axis,
+    could_be_time,
+    has_even_steps,
+    own_axis,
+)
 from chirplike.reading.common.faults import listing, quoted
 from chirplike.reading.common.source import NONE, Remarks, Selection
 
@@ -41,6 +48,9 @@ def choose_roles(
     numeric = [column for column in columns if not column.is_text]
     wanted = [] if selection.column is None else _matching(numeric, selection.column)
     axes = [c for c in (*axes_among(numeric, wanted), *beside) if c is not error]
+    if selection.time is None and selection.time_unit and not axes:
+        # The unit says that there are times, and they usually come first.
+        axes = [c for c in numeric[:1] if c not in (error, *wanted) and is_ordered(c.present)]
     if selection.time is None and axes:
         time = best_axis(axes, selection.time_unit)
     # Beside the time, a column that merely rises is a measurement, such as a temperature "T".
@@ -128,9 +138,13 @@ def chosen_column(
     # A column that never changes, such as a subject's number, is not the signal.
     varying = [c for c in candidates if c not in errors and varies(c.values)] or candidates[:1]
     if len(varying) > 1:
+        first = varying[0]
+        may_be_time = first is columns[0] and selection.time is None and could_be_time(first)
         raise InputError(
             f"{len(varying)} columns could be the signal. "
             f"Set column to one of: {listing(column.label for column in varying)}."
+            + f" If column {first.label} is the time, set time to {first.number}."
+            * may_be_time
         )
     return varying[0]
 

@@ -116,7 +116,10 @@ def _dated(column: Column, cells: Sequence[str]) -> Reading:
 
 
 def _even(readings: list[Reading]) -> list[Reading]:
-    return [r for r in readings if len(r.seconds) > 2 and is_even(np.sort(r.seconds))]
+    known = [np.sort(r.seconds[np.isfinite(r.seconds)]) for r in readings]
+    return [
+        r for r, times in zip(readings, known, strict=True) if len(times) > 2 and is_even(times)
+    ]
 
 
 def _timed(column: Column, is_wanted: bool, remarks: Remarks) -> np.ndarray | None:

@@ -56,10 +56,10 @@ def disorder_warning(
             "series were stacked, and they were merged in the order of time; unless they measure "
             "one signal on one scale, save each in a file of its own"
         )
-    if repeats and timing.times is None and not has_rate:
+    if timing.times is None and not has_rate and _repeats_alike(times):
         return (
-            f"{repeats:,} times in {axis.title} repeat, as rounding would make them, so the rows "
-            "were spread evenly; to be sure of the rate, save the times with more digits"
+            f"{repeats:,} times in {axis.title} repeat, as if written too coarsely, so the rows "
+            "were spread evenly; if they are replicates, number them in a column headed replicate"
         )
     # A row that was logged twice is rare. Coarse times repeat all along.
     if timing.times is not None and repeats > len(times) / 10 and _is_coarse(axis, times):
@@ -69,6 +69,20 @@ def disorder_warning(
             "sample rate"
         )
     return None
+
+
+def has_replicates(axis: Column, others: list[Column]) -> bool:
+    """Whether a column says by its heading and its cells why times repeat."""
+    rows, times = np.flatnonzero(np.isfinite(axis.values)), axis.present
+    named = [c for c in others if _REPLICATE.match(c.name) or _SERIES_WORDS & {*words(c.name)}]
+    repeats = len(times) - len(np.unique(times)) if named else 0
+    return repeats > 0 and any(_separates(c, rows, times, False, repeats) for c in named)
+
+
+def _repeats_alike(times: np.ndarray) -> bool:
+    """Replicates are as many at each time, but for a few lost ones. Rounding seldom is so neat."""
+    how_often = np.bincount(np.unique(times, return_counts=True)[1])
+    return bool(how_often[2:].max(initial=0) >= 0.75 * how_often.sum())
 
 
 def _separates(

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from chirplike.inputs.limits import MAX_SAMPLES
 from chirplike.inputs.units import SECONDS_PER
 from chirplike.reading.common.limits import MAX_LOADED_SAMPLES
 
@@ -37,7 +38,9 @@ def grid_slots(times: np.ndarray, *, whole_may_be_rounded: bool = False) -> np.n
     if np.diff(times).min() <= 0:
         return None
     slots = counted_steps(times)
-    if not slots[-1] < min(_MOST_SLOTS_PER_ROW * len(times), MAX_LOADED_SAMPLES):
+    # A mostly empty grid that is too long for a fit would hide samples that it takes as times.
+    most = max(min(_MOST_SLOTS_PER_ROW * len(times), MAX_SAMPLES), 2 * len(times))
+    if not slots[-1] < min(most, MAX_LOADED_SAMPLES):
         return None
     step, deviations = line_fit(times, slots)
     resolution = resolution_of(times)

@@ -8,7 +8,7 @@ from chirplike.errors import InputError
 from chirplike.inputs.recording import Axes
 from chirplike.reading.columns.choice import Roles
 from chirplike.reading.columns.column import Column, Place
-from chirplike.reading.columns.disorder import disorder_warning
+from chirplike.reading.columns.disorder import disorder_warning, has_replicates
 from chirplike.reading.columns.time_axis import could_be_time
 from chirplike.reading.columns.timing import Timing, axis_timing
 from chirplike.reading.common.faults import counted, listing, quoted
@@ -24,7 +24,8 @@ def series_source(
     is_empty = ~np.isfinite(roles.signal.values)
     axes, timing = Axes(), None
     if roles.time:
-        timing = axis_timing(roles.time, selection.time_unit, remarks)
+        replicated = has_replicates(roles.time, roles.others)
+        timing = axis_timing(roles.time, selection.time_unit, remarks, replicated)
         _warn_of_untimed(roles.time, values, place, remarks)
         if warning := disorder_warning(roles.time, timing, roles.others, place, bool(rate)):
             remarks.warnings.append(warning)
@@ -57,7 +58,7 @@ def series_source(
         errors=None if errors is None else errors[:stop],
         axes=None if axes == Axes() else axes,
         lead=lead,
-        has_gaps=not is_present[:stop].all(),
+        has_gaps=not is_present[lead:stop].all(),
     )
     return with_stated_rate(source, rate, remarks)
 

@@ -69,7 +69,8 @@ def is_loose_axis(column: Column, comes_first: bool) -> bool:
         return not has_calendar_name(column.name) or 2 * distinct > len(values)
     if not (comes_first and is_ordered(values)):
         return False
-    return (not column.name and counts_days(values)) or is_mostly_even(values)
+    is_label = 2 * distinct <= len(values)  # such as the number of a trial, or of the month
+    return (not column.name and counts_days(values)) or (not is_label and is_mostly_even(values))
 
 
 def best_axis(axes: list[Column], unit: float | None) -> Column:

@@ -38,8 +38,11 @@ class Timing:
         return grid
 
 
-def axis_timing(axis: Column, unit: float | None, remarks: Remarks) -> Timing:
-    """Note the rate that an axis gives, or why it gives none. `unit` is the user's, in seconds."""
+def axis_timing(axis: Column, unit: float | None, remarks: Remarks, replicated: bool) -> Timing:
+    """Note the rate that an axis gives, or why it gives none. `unit` is the user's, in seconds.
+
+    Times that are known to be `replicated` are not taken for rounded ones.
+    """
     rows = np.flatnonzero(np.isfinite(axis.values))
     if not len(rows):
         raise InputError(f"{axis.title} holds no times. Set time to another column, or to none.")
@@ -57,7 +60,8 @@ def axis_timing(axis: Column, unit: float | None, remarks: Remarks) -> Timing:
         raise InputError(f"{axis.title} has numbers too large for times. Correct them.")
 
     times, seconds = on_the_calendar(values) if scale.seconds == _YEAR else (values, scale.seconds)
-    slots = grid_slots(times, whole_may_be_rounded=0 < (scale.seconds or 0) <= 1)
+    is_fine = 0 < (scale.seconds or 0) <= 1
+    slots = None if replicated else grid_slots(times, whole_may_be_rounded=is_fine)
     if slots is None:
         scale = uneven_scale(axis, scale)
     if scale.doubt:

@@ -76,7 +76,7 @@ class Source:
     slow series, as in `Recording`. `close()` releases a decoder that is still open.
 
     Only a table or array has the rest. `times`, `errors` and `axes` are as in a `Recording` of
-    all of it, `lead` counts the gaps before its first sample, and `has_gaps` includes those.
+    all of it, `lead` counts the gaps before its first sample, and `has_gaps` tells of any later.
     """
 
     blocks: Callable[[int, int], Iterator[np.ndarray]]

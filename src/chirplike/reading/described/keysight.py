@@ -21,14 +21,16 @@ from chirplike.reading.described.stated_table import stated_lines, stated_source
 from chirplike.reading.tables.splitting import Row, split_lines
 
 _REMEDY = "Save it again from the oscilloscope."
-_STEP_LINE = re.compile(r'^[ "]*XInc:[ "]*([,;\t])', re.MULTILINE | re.IGNORECASE)
+_STEP_LINE = re.compile(r'^[ "]*XInc:[ "]*([,;\t]|(?=\d))', re.MULTILINE | re.IGNORECASE)
 _LAST_HEADER_ROW = re.compile(r"data:|time tags", re.IGNORECASE)
 
 
 def open_keysight(file: Path, selection: Selection, remarks: Remarks) -> Source:
     lines, comments = stated_lines(file, selection, remarks)
     separator = next((mark[1] for _, line in lines if (mark := _STEP_LINE.match(line))), ",")
-    rows = split_lines(lines, separator)
+    if not separator:  # Keysight's converter of binary files writes "XInc:1e-05"
+        lines = [(number, line.replace(":", ":,", 1)) for number, line in lines]
+    rows = split_lines(lines, separator or ",")
     last = next((i for i, (_, cells) in enumerate(rows) if _LAST_HEADER_ROW.match(cells[0])), None)
     if last is None:
         raise InputError(f"the Keysight header has no line 'Data:' or 'Time Tags'. {_REMEDY}")
@@ -40,8 +42,12 @@ def open_keysight(file: Path, selection: Selection, remarks: Remarks) -> Source:
         raise InputError(f"the Keysight file has no XInc or no samples. {_REMEDY}")
     titles = next((cells[1:] for cells in header if not cells[0] and any(cells)), [])
     titles = (titles + [""] * count)[:count]
-    channels = [Column(i, title, np.arange(2.0)) for i, title in enumerate(titles, 1)]
-    chosen = chosen_column(channels, channels, selection, remarks).number - 1
+    places = _places(body, count)
+    channels = [
+        Column(value + 1, title, np.arange(2.0))
+        for (value, _), title in zip(places, titles, strict=True)
+    ]
+    chosen = channels.index(chosen_column(channels, channels, selection, remarks))
 
     def setting(name: str) -> str:
         return "".join(settings.get(name, [])[chosen : chosen + 1])
@@ -55,30 +61,37 @@ def open_keysight(file: Path, selection: Selection, remarks: Remarks) -> Source:
     comments.rate = float(f"{1 / step / SECONDS_PER_UNIT[unit.lower()]:.12g}")
     remarks.notes.append(f"Keysight's XInc of {step:g} s gives {comments.rate:.10g} Hz")
 
-    # The table is the chosen channel and its times. It keeps the channel's number.
-    body = _channel_rows(body, chosen, count)
+    value, time = places[chosen]
+    body = _only_columns(body, places[chosen])
     points = setting("points")
     if points.isdecimal() and points != str(len(body)):
         remarks.warnings.append(
             f"the header gives {points} points but the file holds {len(body):,}; used those"
         )
     name = f"{titles[chosen]} ({setting('yunits')})" if setting("yunits") else titles[chosen]
-    names = [""] * chosen + [name, f"time ({unit})"]
-    body = [(number, [""] * chosen + cells) for number, cells in body]
-    selection = replace(selection, channel=None, column=chosen + 1)
+    names = [{value: name, time: f"time ({unit})"}.get(i, "") for i in range(value + 1)]
+    selection = replace(selection, channel=None, column=value + 1)
     return stated_source(names, body, comments, selection, remarks)
 
 
-def _channel_rows(body: list[Row], chosen: int, count: int) -> list[Row]:
-    """One channel's value, and its time if there is one, down to its last row."""
+def _places(body: list[Row], count: int) -> list[tuple[int, int]]:
+    """For each channel, the index of its values and of its times, or -1 if it has none."""
     width = max(index + 1 for _, cells in body for index, cell in enumerate(cells) if cell)
-    if width > 2 * count or width < count or count + 1 < width < 2 * count - 1:
-        raise InputError(f"{width} columns of samples do not suit {count} channels. {_REMEDY}")
     if width == count and any(cells[0] for _, cells in body):
-        kept = [chosen]
-    else:
-        kept = [2 * chosen + 1, 2 * chosen] if width > count + 1 else [chosen + 1, 0]
-    rows = [(number, ["".join(cells[i : i + 1]) for i in kept]) for number, cells in body]
+        return [(index, -1) for index in range(count)]
+    if width == count + 1:
+        return [(index + 1, 0) for index in range(count)]
+    if width == 2 * count:
+        return [(2 * index + 1, 2 * index) for index in range(count)]
+    raise InputError(f"{width} columns of samples do not suit {count} channels. {_REMEDY}")
+
+
+def _only_columns(body: list[Row], kept: tuple[int, int]) -> list[Row]:
+    """With the other cells emptied, so that columns keep their numbers. Channels may end early."""
+    rows = [
+        (number, [cell if i in kept else "" for i, cell in enumerate(cells[: max(kept) + 1])])
+        for number, cells in body
+    ]
     filled = [index for index, (_, cells) in enumerate(rows) if any(cells)]
     return rows[filled[0] : filled[-1] + 1] if filled else []
 

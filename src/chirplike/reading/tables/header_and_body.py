@@ -204,7 +204,8 @@ def _check_widths(body: list[Row], numeric: list[int], width: int, separator: st
             wrapped = " If one signal runs on from line to line, set column to 'all'."
             raise InputError(
                 f"line {line} ({quoted(separator.join(cells))}) has {len(cells)} cells where "
-                f"other lines have {width}. Correct it, or begin it with # to skip it."
+                f"other lines have {width}. Correct it, write NaN for a missing value, or begin "
+                "it with # to skip it."
                 + (wrapped if line == body[-1][0] and all(map(is_number, cells)) else "")
             )
 

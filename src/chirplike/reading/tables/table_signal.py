@@ -61,7 +61,7 @@ def layout_source(
         value = roles.signal.values[comma]
         remarks.notes.append(f"read numbers such as {quoted(cells[comma])} as {value:.15g}")
     if roles.time is None:
-        _note_skipped_rows(layout.lines, remarks)
+        _remark_on_skipped_rows(layout.lines, comments, remarks)
     if len(layout.columns) == 1:
         _remark_on_lone_column(layout, remarks)
     note_titles(layout.titles, remarks)
@@ -106,11 +106,13 @@ def _check_cells(column: Column, place: Place) -> None:
     )
 
 
-def _note_skipped_rows(lines: list[int], remarks: Remarks) -> None:
+def _remark_on_skipped_rows(lines: list[int], comments: Comments, remarks: Remarks) -> None:
     """With no time column to check against, an empty line may or may not be a gap."""
     skips = [line + 1 for line, following in pairwise(lines) if following > line + 1]
     if 0 < len(skips) < len(lines) - 1:
-        remarks.notes.append(
+        # A spreadsheet saves the empty cells of a lone column as empty lines.
+        are_comments = {number for number, _ in comments.lines}.issuperset(skips)
+        (remarks.notes if are_comments else remarks.warnings).append(
             f"skipped empty or comment lines between samples, the first at line {skips[0]}; "
             "if they stand for missing samples, write NaN there"
         )

@@ -68,8 +68,8 @@ def choose_window(
     if size is None:
         size = total - first
         # A series with gaps may have no stretch that is steady, and needs all its samples.
-        is_whole = _is_short(size, source.rate, ratio) or (source.has_gaps and size <= MAX_SAMPLES)
-        if for_fit and (start or not is_whole):
+        is_whole = source.has_gaps and size <= MAX_SAMPLES
+        if for_fit and not is_whole and (start or not _is_short(size, source.rate, ratio)):
             size = min(size, _default_length(source.rate, ratio))
         _check_size(size, ratio, for_fit)
     if first + size > total:
