@@ -5,7 +5,9 @@ from pathlib import Path
 
 from chirplike.inputs.settings import checked_samples
 from chirplike.pipeline.job import Snakemake, isolated, without_folder
+from chirplike.pipeline.stages import recording_fields, with_nulls
 from chirplike.reading import envelope, read
+from chirplike.reading.stream import signal_choice
 from chirplike.support.files import write_json
 
 
@@ -16,13 +18,12 @@ def main(job: Snakemake) -> None:
     with isolated(job, job.output):
         with without_folder(path):
             recording = read(path, auto_window=True, **options)
-            checked_samples(recording.samples)
-        choice = {key: options.get(key) for key in ("channel", "column", "variable")}
+            checked_samples(recording.samples, even=recording.times is None)
         with path.open("rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()
         document = {
-            "recording": vars(recording) | {"samples": recording.samples.tolist()},
-            "envelope": envelope(path, **choice).tolist(),
+            "recording": recording_fields(recording),
+            "envelope": with_nulls(envelope(path, **signal_choice(options))),
             "sha256": checksum,
         }
         write_json(job.output[0], document)

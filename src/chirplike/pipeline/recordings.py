@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,13 @@ from jsonschema import Draft202012Validator
 
 from chirplike.errors import InputError
 from chirplike.pipeline.config import explain, typed
-from chirplike.pipeline.sheet_columns import option_columns, warn_of_thousands
+from chirplike.pipeline.sheet_columns import (
+    AMBIGUOUS,
+    option_columns,
+    plain_name,
+    warn_of_thousands,
+)
+from chirplike.pipeline.sheet_notes import SheetRow, obeyed_keys
 from chirplike.reading import read_table
 from chirplike.support import bundle
 from chirplike.support.naming import folder_name, unused_name
@@ -31,7 +36,9 @@ def list_recordings(config: dict[str, Any]) -> dict[str, Entry]:
     if config["sample_sheet"]:
         if all(_is_bundled(entry["path"]) for entry in entries):
             entries = []
-        entries += _sheet_entries(Path(config["sample_sheet"]), config.get("sample_sheet_encoding"))
+        entries += _sheet_entries(
+            Path(config["sample_sheet"]), config.get("sample_sheet_encoding"), config["read"]
+        )
     # A file that two globs both match is one recording.
     entries = list({repr(sorted((e | {"extra": 0}).items())): e for e in entries}.values())
 
@@ -90,10 +97,17 @@ def _expanded(entry: Entry) -> list[Entry]:
     return [entry | {"path": str(file)} for file in files]
 
 
-def _sheet_entries(sheet: Path, encoding: str | None) -> Iterator[Entry]:
+def _sheet_entries(sheet: Path, encoding: str | None, defaults: Entry) -> list[Entry]:
     """A file that is missing or bad fails later, alone; a mistake in the sheet stops the run."""
     schema = bundle.schema()["properties"]["recordings"]["items"]
     validator = Draft202012Validator(schema)
+
+    def checked(options: Entry, line: int) -> Entry:
+        entry = typed(options, schema)
+        if error := next(validator.iter_errors(entry), None):
+            raise InputError(f"{sheet}, line {line}: {explain(error)}")
+        return entry
+
     table = read_table(sheet, encoding)
     if len(table) < 2:
         raise InputError(
@@ -101,21 +115,38 @@ def _sheet_entries(sheet: Path, encoding: str | None) -> Iterator[Entry]:
         )
     (header_line, header), *rows = table
     keys = option_columns(header, schema["properties"], f"{sheet}, line {header_line}")
+    entries, extras, trials = [], [], []
     for line, cells in rows:
-        options, extra = {}, dict[str, str]()
-        for heading, key, cell in zip(header, keys, cells, strict=True):
-            if cell and not heading:
-                raise InputError(
-                    f"{sheet}, line {line}: a cell has no column. Name it in the header, or quote "
-                    "the cell that holds the separator."
-                )
-            if key is None:  # notes may share a heading
-                extra[heading] = "; ".join(filter(None, (extra.get(heading), cell)))
-            elif cell:
-                options[key] = cell
-        warn_of_thousands(options, f"{sheet}, line {line}")
-        entry = typed(options, schema)
-        if error := next(validator.iter_errors(entry), None):
-            raise InputError(f"{sheet}, line {line}: {explain(error)}")
-        entry |= {"extra": extra} if extra else {}
-        yield entry | {"path": str(sheet.parent / Path(entry["path"]).expanduser())}
+        options, extra, ambiguous = _sorted_cells(header, keys, cells, f"{sheet}, line {line}")
+        entry = checked(options, line)
+        entry["path"] = str(sheet.parent / Path(entry["path"]).expanduser())
+        entries.append(entry)
+        extras.append({"extra": extra} if extra else {})
+        trials.append(SheetRow(entry["path"], defaults | entry, ambiguous))
+    obeyed = obeyed_keys(trials, f"{sheet}, line {header_line}")
+    for entry, extra, trial, (line, _) in zip(entries, extras, trials, rows, strict=True):
+        if more := {key: cell for key, cell in trial.cells.items() if key in obeyed}:
+            entry |= checked(more | {"path": entry["path"]}, line)
+        entry |= extra
+    return entries
+
+
+def _sorted_cells(
+    header: list[str], keys: list[str | None], cells: list[str], where: str
+) -> tuple[Entry, Entry, Entry]:
+    """A row's options, its extra cells, and those among the extra ones that may be options."""
+    options, extra, ambiguous = {}, dict[str, str](), {}
+    for heading, key, cell in zip(header, keys, cells, strict=True):
+        if cell and not heading:
+            raise InputError(
+                f"{where}: a cell has no column. Name it in the header, or quote the cell that "
+                "holds the separator."
+            )
+        if key is None or plain_name(heading) in AMBIGUOUS:  # notes may share a heading
+            extra[heading] = "; ".join(filter(None, (extra.get(heading), cell)))
+            if key and cell:
+                ambiguous[key] = cell
+        elif cell:
+            options[key] = cell
+    warn_of_thousands(options, where)
+    return options, extra, ambiguous

@@ -12,8 +12,9 @@ from typing import Any
 from chirplike.errors import InputError
 from chirplike.inputs import limits
 from chirplike.paper.simulation.study import Cell
-from chirplike.reading import open_stream, peek
+from chirplike.reading import open_stream, peek, read
 from chirplike.reading.common.quantities import parse_span, rate_option
+from chirplike.reading.stream import signal_choice
 from chirplike.reading.window.choice import ALWAYS_WHOLE, DEFAULT_SECONDS, DEFAULT_WITHOUT_RATE
 from chirplike.tracking.settings import TrackSettings
 
@@ -52,6 +53,8 @@ def expected_samples(entry: dict[str, Any]) -> int:
         samples = span.amount
     elif not span and not target and file_mb(entry["path"]) < _SMALL_MB:
         samples = ALWAYS_WHOLE
+    elif whole_series := _series_samples(entry):
+        return whole_series
     else:
         rate, count = _extent(entry)
         ratio = (target or rate) / rate
@@ -62,6 +65,17 @@ def expected_samples(entry: dict[str, Any]) -> int:
     return math.ceil(min(max(samples, limits.MIN_SAMPLES), limits.MAX_SAMPLES))
 
 
+def _series_samples(entry: dict[str, Any]) -> int | None:
+    """The window of a table or array, which with gaps or uneven times may be all of it."""
+    if peek(entry["path"]):
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return len(read(entry["path"], auto_window=True, **entry["options"]).samples)
+    except Exception:  # as in `_extent`
+        return None
+
+
 def file_seconds(entry: dict[str, Any]) -> float:
     rate, count = _extent(entry)
     return count / rate
@@ -70,7 +84,7 @@ def file_seconds(entry: dict[str, Any]) -> float:
 def _extent(entry: dict[str, Any]) -> tuple[float, int]:
     """The file's rate and its number of samples: from its header, or else by opening it."""
     path, options = entry["path"], entry["options"]
-    choice = {key: options.get(key) for key in ("channel", "column", "variable")}
+    choice = signal_choice(options)
     rate: float | None
     try:
         if header := peek(path):

@@ -7,6 +7,9 @@ from collections.abc import Collection
 from chirplike.errors import ChirplikeWarning, InputError
 
 _ALIASES = {"file": "path", "filename": "path", "recording": "name", "sample": "name"}
+_ALIASES |= {"time_column": "time", "error_column": "error"}
+# These also head a researcher's own columns, such as a time of day, and so do words near them.
+AMBIGUOUS = ("time", "time_unit", "error")
 _UNIT_SUFFIX = re.compile(r"(s|ms|sec|secs|seconds|samples|time|hz|khz|number|no)$")
 # These are carried along like any other, but their writer may expect them to be obeyed.
 _SYNONYMS = {
@@ -18,9 +21,12 @@ _SYNONYMS = {
 
 def option_columns(header: list[str], keys: Collection[str], where: str) -> list[str | None]:
     """Each column's key, or None for an extra column. `where` begins any message."""
-    names = ["_".join(cell.lower().split()) for cell in header]
+    names = list(map(plain_name, header))
+    # Beside a time_column, a column headed time is the researcher's.
+    claimed = {_ALIASES.get(name) for name in names}.intersection(AMBIGUOUS)
+    names = [f"note_{name}" if name in claimed else name for name in names]
     names = [name if _ALIASES.get(name) in names else _ALIASES.get(name, name) for name in names]
-    unset = [key for key in keys if key not in names]
+    unset = [key for key in keys if key not in (*names, *AMBIGUOUS)]
     for cell, name in zip(header, names, strict=True):
         if name and names.count(name) > 1 and not name.startswith("note"):
             raise InputError(f"{where}: the column {name!r} is repeated. Keep or rename one.")
@@ -41,6 +47,10 @@ def option_columns(header: list[str], keys: Collection[str], where: str) -> list
                 stacklevel=2,
             )
     return [name if name in keys else None for name in names]
+
+
+def plain_name(heading: str) -> str:
+    return "_".join(heading.lower().split())
 
 
 def warn_of_thousands(options: dict[str, str], where: str) -> None:

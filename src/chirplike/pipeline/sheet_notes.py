@@ -1,0 +1,62 @@
+"""Whether a sheet's time, time_unit and error are options or notes. The listed files decide."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import combinations, islice
+from typing import Any, NamedTuple
+
+from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.reading import open_stream, peek
+from chirplike.reading.common.source import NONE
+from chirplike.reading.stream import signal_choice
+
+# One faulty file must not decide, and planning must not open every file of a long sheet.
+_ROWS_TRIED = 3
+
+
+class SheetRow(NamedTuple):
+    path: str
+    options: dict[str, Any]  # that are certain
+    cells: dict[str, str]  # the filled ones that are options or notes, by key
+
+
+def obeyed_keys(rows: Sequence[SheetRow], where: str) -> set[str]:
+    """Those with whose cells a listed file can be read. A number proves nothing: any may be one."""
+    keys = {key for row in rows for key in row.cells}
+    unsure = {key for row in rows for key, cell in row.cells.items() if cell.lower() != NONE}
+    suspected: set[str] = set()
+    for key in sorted(unsure):
+        tables = (row for row in rows if _is_name(row.cells.get(key, "")) and not peek(row.path))
+        for row in islice(tables, _ROWS_TRIED):
+            suspected.add(key)
+            if key in unsure:
+                unsure -= _readable_with(row)
+    for key in sorted(unsure & suspected):
+        remedy = "correct it" if key == "time_unit" else f"head it {key}_column"
+        warnings.warn(
+            f"{where}: the column {key!r} is copied to the tables but sets nothing, since the "
+            f"files cannot be read with it; if it is an option, {remedy}, and if not, begin its "
+            "name with note",
+            ChirplikeWarning,
+            stacklevel=2,
+        )
+    return keys - unsure
+
+
+def _is_name(cell: str) -> bool:
+    return cell[:1].isalpha() and cell.lower() != NONE
+
+
+def _readable_with(row: SheetRow) -> set[str]:
+    """The most keys that can be obeyed together, since one may need another."""
+    for count in range(len(row.cells), 0, -1):
+        for keys in combinations(row.cells, count):
+            choice = signal_choice(row.options | {key: row.cells[key] for key in keys})
+            with (
+                suppress(InputError),
+                warnings.catch_warnings(action="ignore"),
+                open_stream(row.path, **choice),
+            ):
+                return {key for key in keys if _is_name(row.cells[key])}
+    return set()
