@@ -8,6 +8,7 @@ import subprocess
 import sys
 import warnings
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -24,16 +25,22 @@ def errors_and_hits(
     """Per trial and judged quantity: the error, and whether the 95% interval holds the truth."""
     case, rng = CASES[model], np.random.default_rng([seed, NOISES.index(kind), snr_db])
     clean = case.wave(*case.values)
+    draws = (clean + sigma_for(clean, snr_db) * noise(rng, kind) for _ in range(trials))
+    return judged(model, [intervals(model, y, sample_rate=RATE) for y in draws])
+
+
+def intervals(model: str, y: np.ndarray, **options: Any) -> np.ndarray:
+    """The estimate and its 95% interval for each judged quantity; NaN if it was not found."""
     # The paper's BIC assumes white noise, so its models are given their orders.
     given = {"chirp-like": {"p": 2, "q": 1}, "chirp": {"p": 2, "rates": "unaliased"}}.get(model, {})
-    found = []
-    for _ in range(trials):
-        y = clean + sigma_for(clean, snr_db) * noise(rng, kind)
-        table = chirplike.fit(y, model, sample_rate=RATE, **given).conf_int()
-        table = table.set_index(["component", "parameter"])[["estimate", "lower", "upper"]]
-        found.append(table.reindex(list(case.judged)).to_numpy())
-    estimates, lower, upper = np.moveaxis(found, 2, 0)
-    return estimates - case.truth, (lower <= case.truth) & (case.truth <= upper)
+    table = chirplike.fit(y, model, **given, **options).conf_int()
+    table = table.set_index(["component", "parameter"])[["estimate", "lower", "upper"]]
+    return table.reindex(list(CASES[model].judged)).to_numpy()
+
+
+def judged(model: str, found: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    (estimates, lower, upper), truth = np.moveaxis(found, 2, 0), CASES[model].truth
+    return estimates - truth, (lower <= truth) & (truth <= upper)
 
 
 def error_ratios(model: str, errors: np.ndarray, snr_db: float) -> np.ndarray:
@@ -89,19 +96,19 @@ def main(trials: int) -> None:
     for model in CASES:
         for snr_db in LEVELS_DB:
             runs = [errors_and_hits(model, kind, snr_db, trials) for kind in NOISES]
-            cells = [_span(error_ratios(model, runs[0][0], snr_db), ".2f")]
-            cells += [_span(100 * hits.mean(axis=0), ".1f") + "%" for _, hits in runs]
+            cells = [span(error_ratios(model, runs[0][0], snr_db), ".2f")]
+            cells += [span(100 * hits.mean(axis=0), ".1f") + "%" for _, hits in runs]
             print(f"| {model} | {snr_db} | {' | '.join(cells)} |", flush=True)
     for snr_db in LEVELS_DB if shutil.which("harminv") else ():
         case = CASES["damped"]
         bound = case.bound(sigma_for(case.wave(*case.values), snr_db))[[0, 1, 3, 4]]
         ratios = np.sqrt(np.mean(harminv_errors(snr_db, trials) ** 2, axis=0)) / bound
-        print(f"| harminv | {snr_db} | {_span(ratios, '.2f')} |")
+        print(f"| harminv | {snr_db} | {span(ratios, '.2f')} |")
     for source in (*CASES, *EMPTY):
         print(f"auto on {source}: {dict(choices(source, trials // 5).most_common())}", flush=True)
 
 
-def _span(values: np.ndarray, form: str) -> str:
+def span(values: np.ndarray, form: str) -> str:
     return f"{values.min():{form}}–{values.max():{form}}"
 
 

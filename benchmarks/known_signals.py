@@ -12,32 +12,32 @@ MIDDLE = SECONDS.mean()
 NOISES = ("white", "AR(1)", "fading")
 
 
-def harmonic(f0, glide, curvature, swell, bulge, *pairs):
-    tau = SECONDS - MIDDLE
+def harmonic(f0, glide, curvature, swell, bulge, *pairs, t=SECONDS):
+    tau = t - MIDDLE
     phase = 2 * np.pi * (f0 * tau + glide * tau**2 / 2 + curvature * tau**3 / 6)
     waves = (a * np.cos(h * phase - p) for h, (a, p) in enumerate(np.reshape(pairs, (-1, 2)), 1))
     return np.exp(swell * tau + bulge * tau**2) * sum(waves)
 
 
-def chirplets(*values):
+def chirplets(*values, t=SECONDS):
     """The duration is √12 standard deviations of the energy."""
-    total = np.zeros(N)
+    total = np.zeros(len(t))
     for centre, duration, hz, sweep, curvature, amplitude, phase in np.reshape(values, (-1, 7)):
-        tau = SECONDS - centre
+        tau = t - centre
         turns = hz * tau + sweep * tau**2 / 2 + curvature * tau**3 / 6
         total += amplitude * np.exp(-3 * (tau / duration) ** 2) * np.cos(2 * np.pi * turns - phase)
     return total
 
 
-def damped(*values):
+def damped(*values, t=SECONDS):
     return sum(
-        amplitude * np.exp(-decay * SECONDS) * np.cos(2 * np.pi * hz * SECONDS - phase)
+        amplitude * np.exp(-decay * t) * np.cos(2 * np.pi * hz * t - phase)
         for hz, decay, amplitude, phase in np.reshape(values, (-1, 4))
     )
 
 
-def chirps(*values):
-    t = SECONDS + 1 / RATE
+def chirps(*values, t=SECONDS + 1 / RATE):
+    """Even samples begin one step after their origin, and uneven ones at it."""
     return sum(
         amplitude * np.cos(2 * np.pi * (hz * t + sweep * t**2 / 2) - phase)
         for hz, sweep, amplitude, phase in np.reshape(values, (-1, 4))
@@ -55,20 +55,23 @@ class Case:
     def truth(self) -> np.ndarray:
         return np.array([self.values[place] for place in self.judged.values()])
 
-    def bound(self, sigma: float) -> np.ndarray:
-        """The Cramér–Rao bound on the judged standard errors. A constant is unknown too."""
-        free = [place for place in range(len(self.values)) if place not in self.pinned]
-        slopes = [np.ones(N)]
-        for place in free:
+    def slopes(self, **times: np.ndarray) -> np.ndarray:
+        """By the judged parameters, then by the other free ones and a constant."""
+        judged = list(self.judged.values())
+        others = [i for i in range(len(self.values)) if i not in (*self.pinned, *judged)]
+        rows = []
+        for place in judged + others:
             step = np.eye(len(self.values))[place] * 1e-7 * abs(self.values[place])
-            slopes.append(
-                (self.wave(*self.values + step) - self.wave(*self.values - step))
-                / (2 * step[place])
-            )
+            ahead, behind = (self.wave(*self.values + s, **times) for s in (step, -step))
+            rows.append((ahead - behind) / (2 * step[place]))
+        return np.vstack([*rows, np.ones_like(rows[0])])
+
+    def bound(self, sigma: float, whitened_slopes: np.ndarray | None = None) -> np.ndarray:
+        """The Cramér–Rao bound on the judged standard errors, by default in white noise."""
+        slopes = self.slopes() if whitened_slopes is None else whitened_slopes
         norms = np.linalg.norm(slopes, axis=1)
-        unit = np.array(slopes) / norms[:, None]
-        errors = sigma * np.sqrt(np.linalg.inv(unit @ unit.T).diagonal()) / norms
-        return errors[[1 + free.index(place) for place in self.judged.values()]]
+        unit = slopes / norms[:, None]
+        return (sigma * np.sqrt(np.linalg.inv(unit @ unit.T).diagonal()) / norms)[: len(self.judged)]
 
 
 def _each(rows: int, width: int, *columns: str) -> dict[tuple[int, str], int]:

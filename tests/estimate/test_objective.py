@@ -47,7 +47,7 @@ def test_the_gradient_and_the_hessian(case, sampling):
         moved = rates + (step.reshape(1, k, 1, -1) @ moves.directions)[:, :, 0]
         return LinearFit.at(y[None], sampling, moved, 3, harmonics).objective(0.0)[0]
 
-    slopes = [(objective(-step) - objective(step)) / 2e-4 for step in steps]
+    slopes = [(objective(-step) - objective(step)) / 2e-5 for step in steps / 10]
     assert descent[0] == pytest.approx(np.array(slopes) * sse / 2, rel=1e-4, abs=1e-4)
     assert fit.excess.any() == case.startswith("close")
     if not fit.excess.any():

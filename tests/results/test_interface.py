@@ -19,16 +19,15 @@ Y = wave(ONE_COMPONENT, 100) + noise(0, 100)
 @pytest.mark.parametrize(
     ("y", "options", "message"),
     [
-        ([*Y, np.nan], {}, "NaN or infinite, the first at index 100"),
-        ([np.inf, *Y], {}, "NaN or infinite"),
+        ([*Y, np.inf], {}, "infinite, the first at index 100"),
+        ([*Y, np.nan], {"method": "sequential"}, "needs even samples, and these have gaps"),
         (np.full(50, 3.3), {}, "constant"),
-        (Y[:5], {}, "too short"),
+        (Y[:6], {}, "4 parameters, but there are only 6 samples, and it needs 7"),
         ([], {}, "too short"),
         (Y[:20], {"p": 4, "q": 3}, "22 parameters, but there are only 20 samples"),
         (Y * 1j, {}, "complex"),
         (Y.reshape(2, 50), {}, "one channel"),
         ("vowel.wav", {}, "chirplike.read"),
-        (np.ma.masked_greater(Y, 0), {}, "masked"),
         (noise(0, 40_000), {}, "over the limit"),
         (noise(0, 5000), {"model": "chirp", "rates": "all"}, "unaliased"),
         (Y, {"model": "chirplike"}, "one of: chirp-like, chirp"),
@@ -90,7 +89,7 @@ def test_a_fit_in_format_1_still_opens():
     [
         (lambda text: text[:200], "cut short"),
         (lambda text: "[]", "not a saved fit"),
-        (lambda text: text.replace('"format_version": 2', '"format_version": 9'), "Upgrade"),
+        (lambda text: text.replace('"format_version": 3', '"format_version": 9'), "Upgrade"),
         (lambda text: text.replace('"alpha_se"', '"x"'), "'components' is missing or wrong"),
         (lambda text: text.replace('"n": 100', '"n": 99'), "'samples' is missing or wrong"),
     ],

@@ -87,6 +87,12 @@ class Description:
         return self.linear.energies[0]
 
     @property
+    def loudness(self) -> np.ndarray:
+        """The energies as they would be without weights."""
+        pairs = self.linear.raw[0, : 2 * self.size].reshape(self.size, 2 * self.problem.sampling.n)
+        return (self.linear.amplitudes[0] ** 2).sum(axis=1) * np.vecdot(pairs, pairs) / 2
+
+    @property
     def gains(self) -> np.ndarray:
         """About how much the sum of squares would rise without each component."""
         return self.energies / self.linear.inflation[0]
@@ -196,7 +202,7 @@ class Description:
         problem, final = self.problem, self.refined(FINE)
         if final.size and Kind(final.kinds[0]).has_envelope:
             final = replace(final, rates=_about_reported_origins(final))
-        strengths = final.energies[:: final.harmonics]
+        strengths = final.loudness[:: final.harmonics]
         listed = np.lexsort((-strengths, final.kinds))
         final = replace(final, kinds=final.kinds[listed], rates=final.rates[listed])
         best = canonical(final.estimate)

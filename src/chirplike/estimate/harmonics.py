@@ -88,7 +88,11 @@ def _below_nyquist(series: Description) -> int:
 def _with_all(series: Description) -> Description:
     problem = series.problem
     most = min(problem.settings.max_components, _below_nyquist(series), (problem.n // 2 - 5) // 2)
-    return replace(series, harmonics=max(most, 1))
+    full = replace(series, harmonics=max(most, 1))
+    # Where every period lacks the same part, high harmonics grow huge and cancel inside it.
+    while not problem.sampling.complete and full.size > 1 and full.linear.inflation.max() > CROWDED:
+        full = replace(series, harmonics=full.size * 3 // 4)
+    return full
 
 
 def _first_fit(start: Description) -> Description:

@@ -171,12 +171,23 @@ def _inflation_slopes(fit: LinearFit, guarded: np.ndarray, moves: Moves) -> np.n
     of_variances = -2 * (loadings * _design_slopes(overlaps, moves.phase_rates)).sum(axis=3)
     slopes = of_variances.reshape(count, len(guarded), 2, k, d).sum(axis=2)
     slopes *= (fit.lengths / (4 * fit.inflation))[:, guarded, None, None]
-    if moves.phase_rates < d:
-        # The variance that it is measured against changes with the component's own envelope.
+    if moves.phase_rates < d or fit.sampling.colour:
         own = guarded // (width // 2)
-        pair = waves[:, own, :2]
-        energy = (pair * pulled_back(fit.sampling.whiten(pair))).sum(axis=2, keepdims=True)
-        of_lengths = 2 * np.vecdot(energy, moves.weights[:, own, moves.phase_rates :])
-        places = np.arange(len(guarded))
-        slopes[:, places, own, moves.phase_rates :] += of_lengths / fit.lengths[:, guarded, None]
+        slopes[:, np.arange(len(guarded)), own] += _length_slopes(fit, guarded, own, moves)
     return slopes.reshape(count, len(guarded), k * d)
+
+
+def _length_slopes(
+    fit: LinearFit, guarded: np.ndarray, own: np.ndarray, moves: Moves
+) -> np.ndarray:
+    """Of ln(lengths), by each component's own moves: (B, guarded, d).
+
+    They change with the envelope and, in coloured noise, with the frequency.
+    """
+    cos, sin = fit.raw[:, 2 * guarded], fit.raw[:, 2 * guarded + 1]
+    on_cos, on_sin = (fit.sampling.pulled_back(fit.design[:, 2 * guarded + i]) for i in (0, 1))
+    h = harmonic_numbers(1, fit.lengths.shape[1] // moves.weights.shape[1])
+    turned = h[guarded % len(h)] * (on_sin * cos - on_cos * sin)
+    in_phase = (np.arange(moves.weights.shape[2]) < moves.phase_rates)[:, None]
+    changes = np.where(in_phase, turned[:, :, None], (on_cos * cos + on_sin * sin)[:, :, None])
+    return 2 * np.vecdot(changes, moves.weights[:, own]) / fit.lengths[:, guarded, None]

@@ -72,7 +72,7 @@ def component_rows(
 ) -> list[dict[str, Any]]:
     """One row per component of a single estimate whose amplitudes are in multiples of `unit`.
 
-    `sample_rate` is the units of t in a second, and `start_s` the time of the first sample in its file.
+    `sample_rate` is the units of t in a second, and `start_s` the first sample's time in its file.
     """
     rows, harmonics, sampling = [], estimate.harmonics, estimate.sampling
     all_rates = in_full(estimate.rates[0])

@@ -108,7 +108,7 @@ def checked_sample_rate(rate: Any) -> float | None:
 
 
 def checked_vector(values: Any, name: str = "samples", gaps: bool = False) -> np.ndarray:
-    """A 1-D float64 copy of real values. With `gaps`, what is masked or infinite becomes NaN."""
+    """A 1-D float64 copy of real values. With `gaps`, what is masked becomes NaN."""
     try:
         y = np.asarray(values)
         if y.dtype.kind in "USMmV":
@@ -124,13 +124,12 @@ def checked_vector(values: Any, name: str = "samples", gaps: bool = False) -> np
         )
     if sum(size > 1 for size in y.shape) > 1:
         raise InputError(f"The {name} have shape {y.shape}. Pass one channel, as a 1-D array.")
-    missing = ~np.isfinite(y) | (np.ma.getmaskarray(values) if np.ma.is_masked(values) else False)
-    y[missing] = np.nan
-    if not gaps and (bad := np.flatnonzero(missing)).size:
-        raise InputError(
-            f"{bad.size} of the {name} are NaN, infinite or masked, the first at index {bad[0]}. "
-            "Choose a stretch without gaps."
-        )
+    if np.ma.is_masked(values):
+        y[np.ma.getmaskarray(values)] = np.nan
+    if (bad := np.flatnonzero(np.isinf(y) if gaps else ~np.isfinite(y))).size:
+        what = "infinite" if gaps else "NaN, infinite or masked"
+        remedy = "Set those samples to NaN." if gaps else "Choose a stretch without gaps."
+        raise InputError(f"{bad.size} of the {name} are {what}, the first at index {bad[0]}. {remedy}")
     return y.ravel()
 
 

@@ -13,7 +13,7 @@ from chirplike.inputs.settings import checked_vector
 _ON_GRID = 1e-6  # of a step
 # On an emptier grid, the noise has hardly any neighbouring pairs from which to learn its colour.
 _LEAST_FILLED = 0.1
-# The steps that are this rare count as the shortest usual ones. The very shortest is often a repeat.
+# Steps this rare count as the shortest usual ones. The very shortest is often a repeat.
 _SHORT_STEPS = 0.05
 # Without a band, the search ends where its grid would have this many points, or this many for each
 # sample if that is more. Times drawn at random need 20 for each.

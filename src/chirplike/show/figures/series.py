@@ -1,6 +1,7 @@
 """Panels that draw the samples against time, or against the phase of their cycle."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -139,13 +140,13 @@ def _draw_samples(axes: Axes, fit: Fit, values: np.ndarray) -> None:
         _draw_line(axes, fit, values, color=_DATA, linewidth=3, label="data")
 
 
-def _draw_line(axes: Axes, fit: Fit, values: np.ndarray, **style: object) -> None:
+def _draw_line(axes: Axes, fit: Fit, values: np.ndarray, **style: Any) -> None:
     """Broken at gaps, with a dot for a sample that has no neighbour."""
     placed = np.where(fit.sampling.used, fit.placing.placed(values), np.nan)
     around = np.pad(fit.sampling.used, 1)
     alone = np.flatnonzero(fit.sampling.used & ~around[:-2] & ~around[2:]).tolist()
-    dots = {"marker": ".", "ms": 3, "markevery": alone} if alone else {}
-    axes.plot(time_axis(fit, fit.sampling.times)[0], placed, **style | dots)  # type: ignore[arg-type]
+    dots: dict[str, Any] = {"marker": ".", "ms": 3, "markevery": alone} if alone else {}
+    axes.plot(time_axis(fit, fit.sampling.times)[0], placed, **style | dots)
 
 
 def _draw_points(
@@ -155,7 +156,12 @@ def _draw_points(
     errors = None if fit.errors is None else fit.errors[kept]
     if label and errors is not None:
         label += " with their stated errors"
-    look = {"ms": 1.5 if many else 4, "elinewidth": 0.5, "ecolor": _DATA, "zorder": 1.5}
+    look: dict[str, Any] = {
+        "ms": 1.5 if many else 4,
+        "elinewidth": 0.5,
+        "ecolor": _DATA,
+        "zorder": 1.5,
+    }
     axes.errorbar(
         places[kept],
         values[kept],
