@@ -4,6 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+# It ends the warning that samples look clipped, and no other.
+CLIPPING_ADVICE = "fit --method robust sets clipped samples aside"
+
+
+def is_clipping_warning(warning: str) -> bool:
+    """Whether one of `Recording.warnings` is the one that a robust fit has dealt with."""
+    return warning.endswith(CLIPPING_ADVICE)
+
 
 @dataclass(frozen=True)
 class Axes:

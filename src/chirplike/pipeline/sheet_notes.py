@@ -24,24 +24,31 @@ class SheetRow(NamedTuple):
 def obeyed_keys(rows: Sequence[SheetRow], where: str) -> set[str]:
     """Those with whose cells a listed file can be read. A number proves nothing: any may be one."""
     keys = {key for row in rows for key in row.cells}
-    unsure = {key for row in rows for key, cell in row.cells.items() if cell.lower() != NONE}
+    notes = {key for row in rows for key, cell in row.cells.items() if cell.lower() != NONE}
     suspected: set[str] = set()
-    for key in sorted(unsure):
-        tables = (row for row in rows if _is_name(row.cells.get(key, "")) and not peek(row.path))
+    for key in sorted(notes):
+        tables = (r for r in rows if _may_be_option(r.cells.get(key, "")) and not peek(r.path))
         for row in islice(tables, _ROWS_TRIED):
             suspected.add(key)
-            if key in unsure:
-                unsure -= _readable_with(row)
-    for key in sorted(unsure & suspected):
-        remedy = "correct it" if key == "time_unit" else f"head it {key}_column"
+            if key in notes and _is_name(row.cells[key]):
+                notes -= _readable_with(row)
+    if "time" in notes:  # as in 3, days: the unit is the note's
+        notes.add("time_unit")
+    for key in sorted(notes & suspected):
+        remedy = f"correct it or head it {key}_column"
+        if key == "time_unit":
+            remedy = "correct it or the column 'time'" if "time" in notes else "correct it"
         warnings.warn(
-            f"{where}: the column {key!r} is copied to the tables but sets nothing, since the "
-            f"files cannot be read with it; if it is an option, {remedy}, and if not, begin its "
-            "name with note",
+            f"{where}: the column {key!r} is copied to the tables but sets nothing; if it is an "
+            f"option, {remedy}, and if not, begin its name with note",
             ChirplikeWarning,
             stacklevel=2,
         )
-    return keys - unsure
+    return keys - notes
+
+
+def _may_be_option(cell: str) -> bool:
+    return cell.isdecimal() or _is_name(cell)
 
 
 def _is_name(cell: str) -> bool:

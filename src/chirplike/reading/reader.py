@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.inputs.recording import Axes, Recording
+from chirplike.inputs.recording import CLIPPING_ADVICE, Axes, Recording
 from chirplike.inputs.units import duration
 from chirplike.reading.common.faults import PathLike, counted, opening
 from chirplike.reading.common.quantities import count_option, parse_span, rate_option
@@ -93,7 +93,9 @@ def read(
         gaps = int(np.count_nonzero(np.isnan(samples)))
         if gaps and not source.has_gaps:  # a table or array has counted its own
             remarks.notes.append(f"NaN or infinite samples leave {counted(gaps, 'gap')}")
-        remarks.warnings += clipping_warnings(source, window.start, stop)
+        for clipping in clipping_warnings(source, window.start, stop):
+            # Resampling rounds the flat tops off, so that no fit can find them.
+            remarks.warnings.append(f"{clipping}; {CLIPPING_ADVICE}" if ratio == 1 else clipping)
         rate = source.rate
         if rate and ratio != 1:
             _refuse_to_resample(gaps, source)

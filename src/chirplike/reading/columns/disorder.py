@@ -17,6 +17,9 @@ _REPLICATE = re.compile(r"rep(licate|eat|etition)?s?(?![a-z])", re.IGNORECASE)
 # A misplaced row or block changes runs up to three times once sorted. Overlapping runs keep on.
 _SWITCHES_PER_RESTART = 4
 _SWITCH_MONTHS = (3, 4, 9, 10, 11)  # of summer time, in either hemisphere
+# Where rows are often missing or repeated, a few are so at that hour by chance. At this many times
+# their expected number, under one such file in five gets the warning, and one with few holes rarely.
+_TIMES_CHANCE = 5
 
 
 def disorder_warning(
@@ -72,11 +75,18 @@ def disorder_warning(
 
 
 def has_replicates(axis: Column, others: list[Column]) -> bool:
-    """Whether a column says by its heading and its cells why times repeat."""
+    """Whether times repeat for another reason than rounding, which keeps them in order."""
     rows, times = np.flatnonzero(np.isfinite(axis.values)), axis.present
-    named = [c for c in others if _REPLICATE.match(c.name) or _SERIES_WORDS & {*words(c.name)}]
-    repeats = len(times) - len(np.unique(times)) if named else 0
-    return repeats > 0 and any(_separates(c, rows, times, False, repeats) for c in named)
+    steps = np.diff(times)
+    if np.any(steps < 0) and np.any(steps > 0):
+        return len(np.unique(times)) < len(times)
+    repeats = int(np.count_nonzero(steps == 0))
+    labels = (
+        c
+        for c in others
+        if c.is_text or _REPLICATE.match(c.name) or _SERIES_WORDS & {*words(c.name)}
+    )
+    return repeats > 0 and any(_separates(c, rows, times, False, repeats) for c in labels)
 
 
 def _repeats_alike(times: np.ndarray) -> bool:
@@ -118,13 +128,14 @@ def _summer_time(axis: Column, times: np.ndarray) -> int | None:
     usual = np.median(steps)
     if axis.origin is None or not 0 < usual < _DAY:
         return None
+    after = axis.origin + times[1:]
+    months = after.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
+    into_week = (after + 4 * _DAY) % (7 * _DAY)  # 1970 began on a Thursday
+    may_switch = np.isin(months, _SWITCH_MONTHS) & (into_week < 4 * _HOUR + usual)
     for shift in (-_HOUR, _HOUR):
         jumps = np.flatnonzero(np.abs(steps - usual - shift) <= 0.1 * min(usual, _HOUR))
-        after = axis.origin + times[jumps + 1]
-        months = after.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
-        into_week = (after + 4 * _DAY) % (7 * _DAY)  # 1970 began on a Thursday
-        fits = np.isin(months, _SWITCH_MONTHS) & (into_week <= 4 * _HOUR + usual)
-        # Where rows are often missing or repeated, a few are so at that hour by chance.
-        if 2 * np.count_nonzero(fits) > len(jumps):
-            return int(jumps[fits][0]) + 1
+        found = jumps[may_switch[jumps]]
+        by_chance = len(jumps) * may_switch.mean()
+        if len(found) > min(len(jumps) / 2, _TIMES_CHANCE * by_chance):
+            return int(found[0]) + 1
     return None

@@ -13,7 +13,7 @@ from chirplike.reading.columns.headings import (
     is_plain_time_name,
     words,
 )
-from chirplike.reading.columns.time_units import counts_days, time_scale
+from chirplike.reading.columns.time_units import are_julian_days, counts_days, time_scale
 
 
 def axes_among(columns: list[Column], wanted: list[Column]) -> list[Column]:
@@ -67,6 +67,8 @@ def is_loose_axis(column: Column, comes_first: bool) -> bool:
     if is_plain_time_name(column.name):
         # A day or month that stands on row after row is a label.
         return not has_calendar_name(column.name) or 2 * distinct > len(values)
+    if comes_first and not column.name and are_julian_days(values):
+        return True
     if not (comes_first and is_ordered(values)):
         return False
     is_label = 2 * distinct <= len(values)  # such as the number of a trial, or of the month
@@ -109,9 +111,11 @@ def own_axis(best: Column, axes: list[Column], signal: Column) -> Column:
 
 def could_be_time(column: Column) -> bool:
     if not column.is_text:
-        values = column.present
-        is_likely = is_ordered(values) or is_plain_time_name(column.name)
-        return is_likely and len(np.unique(values)) > 2
+        values, levels = column.present, np.unique(column.present)
+        if len(levels) < 3:
+            return False
+        is_shuffled = len(levels) == len(values) and is_even(levels)
+        return is_ordered(values) or is_shuffled or is_plain_time_name(column.name)
     distinct = set(column.cells)
     if len(distinct) < 2:
         return False

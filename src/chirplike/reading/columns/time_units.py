@@ -57,6 +57,10 @@ def uneven_scale(axis: Column, scale: Scale) -> Scale:
     return Scale(1.0, True, doubt=_doubt(axis, "the time in seconds"))
 
 
+def are_julian_days(values: np.ndarray) -> bool:
+    return _within(values, _JULIAN_DAYS)
+
+
 def counts_days(values: np.ndarray) -> bool:
     """Whether the values lie where Julian or MATLAB's day numbers do."""
     return any(_within(values, s) for s in (_JULIAN_DAYS, _MODIFIED_JULIAN_DAYS, _MATLAB_DAYS))
@@ -96,6 +100,9 @@ def _likely_scale(axis: Column) -> Scale:
             return Scale(_DAY, True, origin, "" if is_expected else _doubt(axis, meaning))
     if is_whole or not is_time:
         return Scale()
+    if not name and _within(values, _MODIFIED_JULIAN_DAYS):  # or the seconds since midnight
+        doubt = f"took {axis.title} for seconds; if it is in Julian days, set time_unit to day"
+        return Scale(1.0, True, doubt=doubt)
     if not (_within(values, _YEARS) and np.ptp(values)):
         return Scale(1.0, True)
     # As if no row were missing, and with those that are.

@@ -47,7 +47,9 @@ def axis_timing(axis: Column, unit: float | None, remarks: Remarks, replicated: 
     if not len(rows):
         raise InputError(f"{axis.title} holds no times. Set time to another column, or to none.")
     values = axis.present
-    if np.any(np.diff(values) < 0):
+    if values[-1] < values[0] and np.all(np.diff(values) <= 0):  # newest first, also within ties
+        rows, values = rows[::-1], values[::-1]
+    elif np.any(np.diff(values) < 0):
         order = np.argsort(values, kind="stable")
         rows, values = rows[order], values[order]
     scale = time_scale(axis, unit)
