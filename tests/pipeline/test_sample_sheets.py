@@ -1,6 +1,7 @@
 """A sample sheet's own columns, and its encoding."""
 
 import pytest
+import soundfile
 
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.pipeline.recordings import list_recordings
@@ -64,3 +65,45 @@ def test_a_point_that_may_separate_thousands(tmp_path):
     with pytest.warns(ChirplikeWarning, match="line 2: took the sample_rate '44.100' for 44.1"):
         entries(tmp_path, "path;sample_rate\na.wav;44.100\n")
     assert entries(tmp_path, "path;sample_rate\na.wav;44.1\n")[0]["options"]["sample_rate"] == 44.1
+
+
+@pytest.fixture
+def star(tmp_path):
+    rows = "".join(f"{i + i % 3 / 7:.3f},{i * 7 % 11},0.{i % 4 + 1}\n" for i in range(30))
+    (tmp_path / "a.csv").write_text("t,y,spread\n" + rows)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "options"),
+    [
+        (
+            "time,Time Unit,error",
+            "t,day,spread",
+            {"time": "t", "time_unit": "day", "error": "spread"},
+        ),
+        (
+            "column,time_unit,error",
+            "y,day,none",
+            {"column": "y", "time_unit": "day", "error": "none"},
+        ),
+        ("time_column,error_column,time", "1,3,morning", {"time": 1, "error": 3}),
+        ("time,error", "14:30,0.5", {}),
+    ],
+)
+def test_columns_for_times_and_errors(star, header, cells, options):
+    assert entries(star, f"path,{header}\na.csv,{cells}\n")[0]["options"] == options
+
+
+@pytest.mark.parametrize(
+    "notes", [{"time": "morning"}, {"error": "mic moved"}, {"time": "3", "time_unit": "days"}]
+)
+def test_time_and_error_may_be_notes(star, notes):
+    header, cells = ",".join(notes), ",".join(notes.values())
+    with pytest.warns(ChirplikeWarning, match="copied to the tables but sets nothing"):
+        (entry,) = entries(star, f"path,column,{header}\na.csv,y,{cells}\n")
+    assert (entry["options"], entry["extra"]) == ({"column": "y"}, notes)
+
+    soundfile.write(star / "a.wav", [0.0, 0.5], 8000)
+    (entry,) = entries(star, f"path,{header}\na.wav,{cells}\n")
+    assert (entry["options"], entry["extra"]) == ({}, notes)

@@ -41,9 +41,8 @@ def test_npy(save, array, rate):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (npy(X + 1j), "complex"),
+        (npy(X + 1j), "complex(?!.*real part).*loses the sign"),
         (npy(np.array([{}, 1])), "never unpickled"),
-        (npy(np.where(np.arange(40) == 7, np.nan, X)), "gap: sample 7"),
         (npy(np.c_[X, -X]), "one of: 1, 2"),
         (npy(np.ones((3, 3, 3))), "shape"),
         (npy(X[:0]), "empty"),
@@ -183,5 +182,5 @@ def test_workbook(tmp_path):
     book.save(path)
     with pytest.raises(InputError, match="variable to one of: Take 1, Take 1 Copy"):
         read(path)
-    with pytest.raises(InputError, match=r"line 10, column 3 \('y'\): there is a gap"):
-        read(path, variable="Take 1 Copy")
+    holed = read(path, variable="Take 1 Copy")
+    np.testing.assert_array_equal(holed.samples, np.where(np.arange(40) == 6, np.nan, X))

@@ -35,8 +35,7 @@ def test_praat(save, form):
 
 def test_undefined_value_from_praat_is_a_gap(save):
     text = writers.praat(X[:1], 100, "text").replace(f"= {X[0, 7]} ", "= --undefined-- ")
-    with pytest.raises(InputError, match="gap: sample 7"):
-        read(save(text))
+    assert_read(save(text), np.where(np.arange(60) == 7, np.nan, X[0]), 100)
 
 
 @pytest.mark.parametrize("index", writers.AUDACITY_INDICES)
@@ -141,8 +140,7 @@ def test_labview_times_win_over_its_step(save):
     text = writers.labview(X[:1], 1).replace("\n2.000000", "\n2.600000")
     for second in range(3, 60, 2):
         text = text.replace(f"\n{second}.000000", f"\n{second}.400000")
-    with pytest.raises(InputError, match="uneven steps"):
-        read(save(text))
+    assert read(save(text)).times[:6] == pytest.approx([0, 1, 2.6, 3.4, 4, 5.4])
 
 
 def test_oscilloscope_times_with_three_digits(save):
@@ -155,6 +153,27 @@ def test_labview_rounds_its_step(save):
     assert_read(save(writers.labview(X[:1], 1024)), X[0], 1024)
     with pytest.warns(ChirplikeWarning, match=r"between 1023\.02 and 1024\.07 Hz"):
         read(save(writers.labview(X[:1], 1024, "No")))
+
+
+@pytest.mark.parametrize("form", writers.INFINIIUM_FORMS)
+def test_keysight_infiniium(save, form):
+    assert_read(save(writers.infiniium(X[:1], 250_000, form)), X[0], 250_000)
+    path = save(writers.infiniium(X, 250_000, form))
+    assert_read(path, X[1], 250_000, channel=2)
+    assert_read(path, X[0], 250_000, column="Channel 1")
+    with pytest.raises(InputError, match="2 columns could be the signal"):
+        read(path)
+    cut = "".join(writers.infiniium(X[:1], 250_000, form).splitlines(keepends=True)[:-5])
+    with pytest.warns(ChirplikeWarning, match="gives 60 points but the file holds 55"):
+        assert_read(save(cut), X[0, :55], 250_000)
+
+
+def test_keysight_infiniivision_with_empty_ends(save):
+    cells = [",", ",", *(f"{a:+E},{b:+E}" for a, b in X.T), ","]
+    rows = "".join(f"{(i - 30) / 8000:+E},{pair}\n" for i, pair in enumerate(cells))
+    path = save("x-axis,1,2\nsecond,Volt,Volt\n" + rows)
+    assert_read(path, X[0], 8000, column="name:1")
+    assert "dropped 2 empty rows at the start and 1 empty" in read(path, channel=1).notes[-1]
 
 
 def test_headings_that_are_numbers(save):

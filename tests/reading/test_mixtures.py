@@ -98,8 +98,18 @@ def test_read_exactly_or_refused_with_the_cause(save, seed):
         lines = content.splitlines(keepends=True)
         if shows_loss and isinstance(content, str) and len(lines) > 70:
             del lines[-int(rng.integers(5, 40))]
-            with pytest.raises(InputError, match=r"uneven steps|damaged or cut short"):
-                read(save(encoded(rng, "".join(lines))), channel=channel + 1)
+            assert_shows_its_loss(save(encoded(rng, "".join(lines))), channel, x[channel])
+
+
+def assert_shows_its_loss(path, channel, whole):
+    """One lost line is a gap in its place, or else the format calls it damage."""
+    try:
+        samples = read(path, channel=channel + 1).samples
+    except InputError as error:
+        assert "damaged or cut short" in str(error)
+    else:
+        assert np.count_nonzero(np.isnan(samples)) == 1
+        np.testing.assert_array_equal(np.where(np.isnan(samples), whole, samples), whole)
 
 
 def damaged(rng, data):
@@ -145,6 +155,7 @@ def test_damaged_copies_give_one_message_under_a_cap(tmp_path, save, seed=0, cop
         *(writers.audacity(x, 8000, "all", form, "time") for form in writers.AUDACITY_LAYOUTS),
         *(writers.rigol(x, 8000, form) for form in writers.RIGOL_FORMS),
         *(writers.labview(x, 8000, form, segments=2) for form in ("No", "Multi")),
+        *(writers.infiniium(x, 8000, form) for form in writers.INFINIIUM_FORMS),
         *(free_table(rng, x)[0] for _ in range(6)),
         writers.guano(x.T, 8000, "TE: 10\nSamplerate: 80000", first=True),
         writers.sound(noise, 8000, "OGG") * 2,

@@ -144,20 +144,11 @@ REFUSED = [
     (rows("{x}", replaced(20, "oops")), "line 21, column 1: 'oops' is not a number"),
     (rows("{x}", replaced(1, "oops")), "line 2,"),
     (rows("{x}", replaced(0, "0.12x")), "line 1, column 1: '0.12x'"),
-    (rows("{x}", replaced(0, "NaN")), "line 1, column 1: there is a gap"),
-    (rows("{x}", replaced(20, "#N/A")), "line 21, column 1: there is a gap"),
-    (rows("{x}", replaced(20, '""')), "line 21, column 1: there is a gap"),
     (rows("{x}", replaced(20, "0,5")), "line 21"),
     (rows("{x}", replaced(20, "1 2")), "line 21"),
-    (rows("{x}", replaced(20, "1e999")), "line 21"),
-    (rows("{t},{x}", replaced(20, "")), "line 21, column 2: there is a gap"),
-    (rows("{t},{x}", replaced(0, "")), "line 1, column 2: there is a gap"),
     (rows("{t},{x}", replaced(0, "oops")), "line 1 ('0.000 oops') mixes"),
     ("t y\n" + rows("{t} {x}", replaced(0, "no signal")), "line 2"),
     (rows("{t} {x}", replaced(20, "")), "line 21 ('0.020') has 1 cells"),
-    (rows("{t},{x}").replace(f"0.020,{CELLS[20]}\n", ""), "line 21: column 1 has uneven steps"),
-    (rows("{i},{x}").replace(f"21,{CELLS[20]}\n", ""), "from 20 to 22"),
-    ("".join(rows("{t},{x}").splitlines(keepends=True)[::-1]), "backwards"),
     (rows("{t},{x}").replace(".", ","), "both as decimal marks and between columns"),
     (rows("{x}+2.5i"), "complex"),
     (rows("{x}", GROUPED), "thousands"),
@@ -180,6 +171,22 @@ def test_refusals_name_the_file_and_the_place(save, text, message):
         read(save(text))
 
 
+@pytest.mark.parametrize(
+    ("text", "counted"),
+    [
+        *((rows("{x}", replaced(20, c)), "empty cell") for c in ("NaN", "#N/A", '""', "1e999")),
+        *((rows("{t},{x}", replaced(20, c)), "empty cell") for c in ("", "NA", "nan")),
+        (rows("{t},{x}").replace(f"0.020,{CELLS[20]}\n", ""), "missing row"),
+        (rows("{i},{x}").replace(f"21,{CELLS[20]}\n", ""), "missing row"),
+    ],
+    ids=lambda value: value if len(value) < 20 else "",
+)
+def test_a_gap_keeps_its_place_and_is_counted(save, text, counted):
+    recording = read(save(text))
+    np.testing.assert_array_equal(recording.samples, np.where(np.arange(42) == 20, np.nan, X))
+    assert f"left gaps for 1 {counted}" in recording.notes
+
+
 def test_values_that_run_on_from_line_to_line(save):
     np.testing.assert_array_equal(read(save("\n".join(wrapped(5))), column="all").samples, X)
 
@@ -195,9 +202,12 @@ def test_time_column_is_never_the_signal(save):
         read(save("time,y\n" + rows("{t},{x}")), column="time")
 
 
-def test_shorter_column_ends_with_a_warning(save):
-    with pytest.warns(ChirplikeWarning, match="empty from line 42"):
-        assert len(read(save(rows("{t},{x}", replaced(41, "")))).samples) == 41
+@pytest.mark.parametrize(("index", "end"), [(0, "start"), (41, "end")])
+def test_empty_ends_are_dropped_with_a_note(save, index, end):
+    for text in (rows("{t},{x}", replaced(index, "")), rows("{x}", replaced(index, "NaN"))):
+        recording = read(save(text))
+        np.testing.assert_array_equal(recording.samples, np.delete(X, index))
+        assert f"dropped 1 empty row at the {end}" in recording.notes
 
 
 def test_doubtful_name_gets_a_warning(save):
@@ -221,8 +231,8 @@ def test_rate_from_rounded_times_is_round(save, rate, spelling):
     lines = [f"{spelling.format(i / rate)},{CELLS[i % 42]}\n" for i in range(3000)]
     assert read(save("".join(lines))).sample_rate == rate
     del lines[1700]
-    with pytest.raises(InputError, match="line 1701: column 1 has uneven steps"):
-        read(save("".join(lines)))
+    holed = read(save("".join(lines)))
+    assert (holed.sample_rate, np.flatnonzero(np.isnan(holed.samples)).tolist()) == (rate, [1700])
 
 
 def test_rate_that_is_not_round_stays_so(save):

@@ -95,17 +95,25 @@ def test_times_give_the_step_and_show_a_gap(save, form):
     recording = read(save(table(heading, times)))
     np.testing.assert_array_equal(recording.samples, X)
     assert (recording.sample_rate, recording.time_unit) == (pytest.approx(1 / step, 1e-12), unit)
-    with pytest.raises(InputError, match="uneven steps") as refusal:
-        read(save(table(heading, times[:150] + times[157:])))
-    if ";" not in heading:
-        assert f"from {times[149]} to {times[157]}" in str(refusal.value)
+    path = save(table(heading, times[:150] + times[157:]))
+    if form == "no year":  # without even steps, "Dec 02" is also a month of 2002
+        with pytest.raises(InputError, match="by the order of day, month and year"):
+            read(path)
+        return
+    if form == "rounded to the last digit":
+        with pytest.warns(ChirplikeWarning, match="skips a step at regular intervals"):
+            read(path)
+        return
+    holed = read(path)
+    np.testing.assert_array_equal(holed.samples, np.insert(X[:-7], 150, [np.nan] * 7))
+    assert holed.sample_rate == pytest.approx(1 / step, 1e-12)
 
 
 def test_one_missing_row_is_not_taken_for_rounding(save):
     for heading, times in (("", numbers(I / 1e5, "{:.5f}")), ("ms", numbers(I))):
         for lost in ({200}, {100, 300}, {50, 200, 310}):
-            with pytest.raises(InputError, match="1 row missing"):
-                read(save(table(heading, [t for i, t in enumerate(times) if i not in lost])))
+            holed = read(save(table(heading, [t for i, t in enumerate(times) if i not in lost])))
+            assert set(np.flatnonzero(np.isnan(holed.samples))) == lost
 
 
 def test_day_and_month_that_steps_cannot_tell_apart(save):
@@ -121,16 +129,19 @@ def test_signals_with_the_names_of_calendar_fields(save):
     np.testing.assert_array_equal(read(path).samples, 60 + rain)
 
 
-@pytest.mark.parametrize("cell", ["", "about 0.5"])
 @pytest.mark.parametrize("spelling", ["%d/%m/%Y %H:%M", "%b %d %Y"])
-def test_a_faulty_first_row_is_no_header(save, spelling, cell):
+def test_a_faulty_first_row_is_no_header(save, spelling):
+    text = table("Date", dates(spelling, "D"))
     with pytest.raises(InputError, match="line 2"):
-        read(save(table("Date", dates(spelling, "D")).replace(f";{X[0]}\n", f";{cell}\n", 1)))
+        read(save(text.replace(f";{X[0]}\n", ";about 0.5\n", 1)))
+    recording = read(save(text.replace(f";{X[0]}\n", ";\n", 1)))
+    assert (recording.start, recording.samples.tolist()) == (1, X[1:].tolist())
 
 
-def test_working_days_are_uneven(save):
-    with pytest.raises(InputError, match="2 rows missing"):
-        read(save(table("d", dates("%d/%m/%Y", "B"))))
+def test_working_days_leave_gaps_for_weekends(save):
+    recording = read(save(table("d", dates("%d/%m/%Y", "B"))))
+    assert recording.sample_rate == 1 / DAY
+    assert set(np.flatnonzero(np.isnan(recording.samples)) % 7) == {5, 6}
 
 
 @pytest.mark.parametrize(

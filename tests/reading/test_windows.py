@@ -6,6 +6,7 @@ import pytest
 import soundfile
 from scipy.io import savemat
 
+from chirplike import fit
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.inputs.limits import MAX_SAMPLES
 from chirplike.reading import envelope, read
@@ -87,9 +88,10 @@ def test_short_series_is_used_whole(tmp_path, voice):
 
 
 def test_too_short_a_file_is_refused_only_for_a_fit(save):
-    assert read(save("1\n5\n2\n")).samples.tolist() == [1, 5, 2]
-    with pytest.raises(InputError, match="too short: it has 3 samples"):
-        read(save("1\n5\n2\n"), auto_window=True)
+    recording = read(save("1\n5\n2\n"), auto_window=True)
+    assert recording.samples.tolist() == [1, 5, 2]
+    with pytest.raises(InputError, match=r"signal\.txt: .*too short: it has 3 samples"):
+        fit(recording)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +105,7 @@ def test_too_short_a_file_is_refused_only_for_a_fit(save):
         ({"start": 88000, "length": 500}, "ends at sample 88,500"),
         ({"length": MAX_SAMPLES + 1}, "limit for a fit"),
         ({"length": "0.5s", "resample": 96000}, "48,000 samples after resampling"),
-        ({"length": 2}, "too short"),
+        ({"length": "0.001ms"}, "too short"),
         ({"length": 10**9, "auto_window": False}, "read at once"),
         ({"sample_rate": float("nan")}, "positive rate"),
         ({"resample": 8}, "in Hz"),

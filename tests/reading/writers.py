@@ -8,6 +8,7 @@ import soundfile
 
 PRAAT_FORMS = ("text", "short", "old short", "matrix text", "binary", "old binary")
 RIGOL_FORMS = ("sequence", "seconds", "one line", "one line with times")
+INFINIIUM_FORMS = ("time tags", "pairs", "values")
 AUDACITY_HEADERS = ("minimal", "standard", "all")
 AUDACITY_LAYOUTS = ("same line", "alternate", "left first")
 AUDACITY_INDICES = ("none", "count", "time", "csv")
@@ -88,6 +89,19 @@ def rigol(x, rate, form):
         row.format(i=i + 22, t=i / rate - 1e-3, v=",".join(f"{v:.6e}" for v in values))
         for i, values in enumerate(x.T)
     )
+
+
+def infiniium(x, rate, form):
+    titles = [f"Channel {i + 1}" for i in range(len(x))]
+    settings = {"Points": x.shape[1], "XInc": f"{1 / rate:.5E}", "XOrg": "-1.0E-04"}
+    settings |= {"XUnits": "second", "YUnits": "Volt", "Date": "3 FEB 2020", "Time": "09:15:00"}
+    rows = [["", *titles], *([f"{key}:", *[value] * len(x)] for key, value in settings.items())]
+    rows.append(["Time Tags (Channel 1)", *titles] if form == "time tags" else ["Data:", ""])
+    for i, values in enumerate(x.T):
+        time = "" if form == "values" else f"{i / rate - 1e-4:.8E}"
+        pairs = [cell for value in values for cell in (time, value)]
+        rows.append(pairs if form == "pairs" else [time, *values])
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
 def labview(x, rate, x_columns="One", separator="\t", decimal=".", segments=1):

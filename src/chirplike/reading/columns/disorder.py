@@ -38,6 +38,11 @@ def disorder_warning(
             f"{place(int(rows[change]))}: the clock in {axis.title} jumps by an hour, as at a "
             "change of summer time; if it is one, save the times in UTC or with their offset"
         )
+    if timing.slots is not None and _skips_regularly(axis, timing.slots, timing.unit):
+        return (
+            f"{axis.title} skips a step at regular intervals, which was taken for missing rows; "
+            "if the times are only written too coarsely, save more digits"
+        )
     if timing.times is None and steps.min() > 0:
         return None
 
@@ -93,6 +98,16 @@ def _repeats_alike(times: np.ndarray) -> bool:
     """Replicates are as many at each time, but for a few lost ones. Rounding seldom is so neat."""
     how_often = np.bincount(np.unique(times, return_counts=True)[1])
     return bool(how_often[2:].max(initial=0) >= 0.75 * how_often.sum())
+
+
+def _skips_regularly(axis: Column, slots: np.ndarray, unit: str | None) -> bool:
+    """As rounding does, once a real gap has hidden it. Whole days may skip each Sunday."""
+    spacings = np.diff(np.flatnonzero(np.diff(slots) == 2))
+    # Among fewer, or with more exceptions than a few real gaps make, chance looks as regular.
+    if len(spacings) < 5 or np.mean(np.abs(spacings - np.median(spacings)) <= 1) < 0.8:
+        return False
+    times = axis.present
+    return _is_coarse(axis, times) and (unit is None or resolution_of(times) < 1)
 
 
 def _separates(
