@@ -71,7 +71,9 @@ class Case:
         slopes = self.slopes() if whitened_slopes is None else whitened_slopes
         norms = np.linalg.norm(slopes, axis=1)
         unit = slopes / norms[:, None]
-        return (sigma * np.sqrt(np.linalg.inv(unit @ unit.T).diagonal()) / norms)[: len(self.judged)]
+        return (sigma * np.sqrt(np.linalg.inv(unit @ unit.T).diagonal()) / norms)[
+            : len(self.judged)
+        ]
 
 
 def _each(rows: int, width: int, *columns: str) -> dict[tuple[int, str], int]:

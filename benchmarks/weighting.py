@@ -93,7 +93,9 @@ def main(trials: int, seed: int, words: list[str]) -> None:
         return [name for name in names if name in words] or list(names)
 
     print(f"n = {N}, {SNR_DB} dB, {trials} trials a row. Ranges are over the quantities judged.")
-    print("| Model | Condition | joint: error / bound | Coverage | robust: error / bound | Coverage |")
+    print(
+        "| Model | Condition | joint: error / bound | Coverage | robust: error / bound | Coverage |"
+    )
     with ProcessPoolExecutor() as pool:
         rows = [
             pool.submit(row, model, condition, trials, seed)

@@ -46,6 +46,11 @@ class Sampling:
     def count(self) -> int:
         return int(self.used.sum())
 
+    @cached_property
+    def distinct(self) -> int:
+        """How many different times have a sample. A fit can have no more parameters."""
+        return self.count if self.even else len(np.unique(self.times[self.used]))
+
     @property
     def complete(self) -> bool:
         """Whether every place of an even grid has a sample."""
@@ -100,7 +105,8 @@ class Sampling:
 
         With more than half as many as samples, the sum of squares collapses whatever the signal.
         """
-        return min(self.count // 2, self.count - terms - limits.SPARE_SAMPLES)
+        spare = min(self.count - limits.SPARE_SAMPLES, self.distinct - 1)
+        return min(self.count // 2, spare - terms)
 
     def cycles(self, frequencies: np.ndarray) -> np.ndarray:
         """Cycles per unit of t, as they appear in the data: on a grid, aliased into 0 to ½."""

@@ -35,7 +35,8 @@ _COLOURED = 0.3  # correlation of neighbouring samples
 def grown(problem: Problem, propose: Proposer, kind: Kind) -> Description:
     """With `p` set, exactly that many components, resolved or not."""
     settings, current = problem.settings, _known(problem, kind)
-    limit = min(settings.max_components, problem.sampling.room(settings.terms) // kind.parameters)
+    room = problem.sampling.room(settings.terms) // kind.parameters
+    limit = min(settings.max_components, room)
     may_grow = limit > current.size
     tried = [current.row]
     while current.size < (limit if settings.p is None else settings.p):
@@ -50,7 +51,10 @@ def grown(problem: Problem, propose: Proposer, kind: Kind) -> Description:
         tried.append(current.row)
     if settings.p is not None:
         return current
-    return replace(current, tried=tried, at_limit=may_grow and current.sse > problem.floor)
+    at_limit = may_grow and current.sse > problem.floor
+    if at_limit and limit == room:  # in a short series, even one component can be at the limit
+        at_limit = _is_resolved(next(_trials(current, propose)), current)
+    return replace(current, tried=tried, at_limit=at_limit)
 
 
 def _known(problem: Problem, kind: Kind) -> Description:

@@ -138,6 +138,10 @@ def _has_own_harmonics(series: Description, factor: int) -> bool:
     """Whether the harmonics that `factor` times its pitch would lack are really there."""
     spare, waves = np.arange(1, series.size + 1) % factor > 0, series.waves
     beside, energies = _energies_beside(series), series.energies
+    # Through gaps, harmonics above this comb's last leak into its spare teeth.
+    incomplete = not series.problem.sampling.complete
+    if incomplete and _with_all(_scaled(series, factor)).sse < series.sse:
+        return False
 
     def hold(share: float, own: np.ndarray) -> bool:
         return energies[own].sum() > max(share * energies.sum(), _CONTRAST * beside[own].sum())
@@ -162,7 +166,9 @@ def _stands_out(series: Description) -> bool:
     # Hiss can drown a voice in the likelihood, while the valleys between its harmonics stay deep.
     contrast = series.energies[lines].sum() / (_energies_beside(series)[lines].sum() + 1e-300)
     deep = lines.sum() > 1 and contrast > _DEEP_VALLEYS
-    return bool(deep or series.beats_in_red_noise(series.problem.nothing))
+    # Whitening has allowed for red noise, and a colour fitted without the series damps its lines.
+    whitened = lines.sum() >= _FEW_HARMONICS and series.problem.sampling.colour
+    return bool(deep or whitened or series.beats_in_red_noise(series.problem.nothing))
 
 
 def _energies_beside(series: Description) -> np.ndarray:

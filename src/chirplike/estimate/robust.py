@@ -101,14 +101,15 @@ def _weighed(
     # The level is plainest in the innovations, and the colour once the level is taken out.
     weights = sampling.roots**2
     colour = fitted_colour(residuals, sampling, most_lags)
-    innovations = sampling.reweighted(weights, colour).whiten(residuals)
-    variance = local_variance(innovations[observed], sampling.used[observed])[0]
+    best = sampling.reweighted(weights, colour) if colour else sampling
+    variance = local_variance(best.whiten(residuals)[observed], sampling.used[observed])[0]
     if np.ptp(variance):
         weights[observed] /= variance
         colour = fitted_colour(residuals, sampling.reweighted(weights), most_lags)
-    elif not colour:
-        return trusted
-    return Samples(measured.values, sampling.reweighted(weights, colour))
+        # Weights that waver spread a loud rumble over the whole band, which can cost more.
+        levelled = sampling.reweighted(weights, colour)
+        best = min(best, levelled, key=lambda one: noise_cost(residuals, one))
+    return Samples(measured.values, best)
 
 
 def _untrusted(

@@ -38,7 +38,7 @@ class Surroundings:
         windows = sliding_window_view(np.pad(power, _BINS // 2, "reflect"), _BINS)
         self.stride = -(-len(power) // _MOST_MEDIANS)
         self.spectrum = np.median(windows[:: self.stride], axis=1) / np.log(2) / response
-        self.spectrum += floor / n
+        self.spectrum = np.maximum(self.spectrum, _among_repeats(residuals, sampling)) + floor / n
 
     def variance_for(self, waves: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
         """The variance of the white noise that would disturb each of `waves` (k, n) as much.
@@ -58,6 +58,16 @@ class Surroundings:
                 self.spectrum[bins.clip(0, len(self.spectrum) - 1).astype(int)],
             )
         return np.vecdot(shares, levels) / shares.sum(axis=1) * np.maximum(louder, 1.0)
+
+
+def _among_repeats(whitened: np.ndarray, sampling: Sampling) -> float:
+    """The variance of samples that share a time. It cancels in a spectrum, yet is always noise."""
+    if sampling.distinct == sampling.count:
+        return 0.0
+    group, roots = np.unique(sampling.times, return_inverse=True)[1], sampling.roots
+    means = np.bincount(group, whitened * roots) / (np.bincount(group, roots**2) + 1e-300)
+    scatter = whitened - roots * means[group]
+    return float(scatter @ scatter) / (sampling.count - sampling.distinct)
 
 
 def first_order_fit(residuals: np.ndarray, floor: float) -> tuple[float, float]:

@@ -129,7 +129,9 @@ def checked_vector(values: Any, name: str = "samples", gaps: bool = False) -> np
     if (bad := np.flatnonzero(np.isinf(y) if gaps else ~np.isfinite(y))).size:
         what = "infinite" if gaps else "NaN, infinite or masked"
         remedy = "Set those samples to NaN." if gaps else "Choose a stretch without gaps."
-        raise InputError(f"{bad.size} of the {name} are {what}, the first at index {bad[0]}. {remedy}")
+        raise InputError(
+            f"{bad.size} of the {name} are {what}, the first at index {bad[0]}. {remedy}"
+        )
     return y.ravel()
 
 

@@ -75,6 +75,11 @@ class Model:
                 f"This fit has {parameters} parameters, but there are only {n} samples, and it "
                 f"needs {parameters + spare}. Lower p or q, or give more samples."
             )
+        if parameters > sampling.distinct:
+            raise InputError(
+                f"This fit has {parameters} parameters, but the samples have only "
+                f"{sampling.distinct} different times. Lower p or q, or give more times."
+            )
         # Quadratics start from 0 Hz, so a band has none unless they are asked for.
         q = (settings.q or 0) if len(self.kinds) == 1 or sampling.band else settings.q
         return replace(settings, rates="all", q=q)

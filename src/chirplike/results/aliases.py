@@ -24,7 +24,9 @@ _SCAN_ERROR = 0.01  # of a gain that is read off a parabola through three points
 
 
 def rival_warnings(fit: "Fit") -> list[str]:
-    return [] if fit.sampling.complete else list(_rivals(fit))
+    # Samples that were set aside, clipped ones above all, still vouch for the frequency.
+    whole = fit.sampling.even and np.sum(~np.isnan(fit.samples)) == fit.sampling.n
+    return [] if whole else list(_rivals(fit))
 
 
 def _rivals(fit: "Fit") -> Iterator[str]:

@@ -34,10 +34,11 @@ def domination_warnings(fit: "Fit") -> list[str]:
         return []
     if (share := squares[fit.outliers].sum() / squares.sum()) < _DOMINANT_SHARE:
         return []
-    verb = "holds" if len(fit.outliers) == 1 else "hold"
+    verb, they = ("holds", "It") if len(fit.outliers) == 1 else ("hold", "They")
     return [
-        f"{DOMINATED}: {_named(fit)} {verb} {math.floor(100 * share)}% of its sum of squares. They "
-        "can hide a component or shift it. Set method to robust, which sets such samples aside."
+        f"{DOMINATED}: {_named(fit)} {verb} {math.floor(100 * share)}% of its sum of squares. "
+        f"{they} can hide a component or shift it. Set method to robust, which sets such samples "
+        "aside."
     ]
 
 
