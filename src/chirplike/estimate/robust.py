@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chirplike.core.samples import Samples
+from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.estimate.description import Description, Problem
 from chirplike.estimate.noise_weights import fitted_colour, local_variance, noise_cost
@@ -42,14 +43,14 @@ def robust_fit(measured: Samples, settings: Settings, select: Select) -> tuple[S
     """The fit, and the samples with its final weights."""
     # Until the colour is known, the paper's BIC would take the peaks of the noise for components.
     cautious = replace(settings, criterion="ar-bic")
-    attempts = [_settled(select(start, cautious), start, measured) for start in _starts(measured)]
+    attempts = [_attempt(select, start, cautious, measured) for start in _starts(measured)]
     best = min(attempts, key=lambda attempt: attempt.cost)
     searched = None
     for lags in _LAGS_BEFORE_SEARCHES:
         weighed = _weighed(best.selection, best.samples, measured, lags)
         if searched and _weighed_alike(weighed, searched):
             continue
-        again, searched = _settled(select(weighed, settings), weighed, measured), weighed
+        again, searched = _attempt(select, weighed, settings, measured), weighed
         # The last search has the best weights, and so the say on the order.
         if again.cost < best.cost + 1 or _shape(again.selection) != _shape(best.selection):
             best = again
@@ -70,6 +71,15 @@ def _starts(measured: Samples) -> list[Samples]:
         low, high = clipping_levels(values[~aside])
         starts.append(_without(measured, aside | (values == low) | (values == high)))
     return starts
+
+
+def _attempt(select: Select, samples: Samples, settings: Settings, measured: Samples) -> _Attempt:
+    try:
+        selection = select(samples, settings)
+    except InputError:
+        # A very short series cannot spare those set aside. Any other fault is raised again.
+        selection, samples = select(measured, settings), measured
+    return _settled(selection, samples, measured)
 
 
 def _settled(selection: Selection, samples: Samples, measured: Samples) -> _Attempt:

@@ -53,7 +53,7 @@ def select(samples: Samples, settings: Settings, sample_rate: float | None) -> S
         return selected(default.name, tones, _reason(default.name, tones, ground))
 
     harmonic, series = models.model_named("harmonic"), problem.nothing
-    if harmonic.parameters(2, 0) <= sampling.count - settings.terms - limits.SPARE_SAMPLES:
+    if harmonic.parameters(2, 0) <= sampling.distinct - settings.terms - limits.SPARE_SAMPLES:
         series = harmonic.describe(problem, sample_rate)
     numbers = _evident_harmonics(series)
     lines = len(numbers)

@@ -51,6 +51,8 @@ def _pitch_range(problem: Problem, sample_rate: float | None) -> tuple[float, fl
     low = per_period * (_FEWEST_IF_ASKED if given or band else _FEWEST_PERIODS)
     high = (sampling.highest - per_period) / (p or 1)
     if high <= low:
+        if (p or 1) == 1:
+            raise InputError("This window is too short to show a pitch. Lengthen it.")
         raise InputError(f"{p} harmonics do not fit in this window. Lower p, or lengthen it.")
     factor, unit = (sample_rate / (2 * math.pi), "Hz") if sample_rate else (1.0, "rad/sample")
     name, given = ("band", (band[0] * factor, band[1] * factor)) if band else ("f0_range", given)
