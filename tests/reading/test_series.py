@@ -110,6 +110,13 @@ def test_each_signal_has_its_own_errors(save):
     np.testing.assert_array_equal(read(path, column="b").errors, 2 * E)
 
 
+def test_errors_do_not_stand_in_for_a_signal_that_cannot_be_read(save):
+    path = save(table("time,y,dy", EVEN, [f"({-y})" if y < 0 else f"{y} V" for y in Y], E))
+    with pytest.raises(InputError, match=r"column 2 \('y'\) does not hold plain numbers"):
+        read(path)
+    np.testing.assert_array_equal(read(path, column=3).samples, E)
+
+
 def test_an_error_with_both_signs_is_a_signal(save):
     assert read(save(table("time,y,error", EVEN, Y, Y[::-1])), column="y").errors is None
 

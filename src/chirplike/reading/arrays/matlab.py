@@ -96,7 +96,7 @@ def _is_axis_variable(name: str, arrays: Variables, selection: Selection) -> boo
 
 def _error_owners(names: list[str], arrays: Variables) -> dict[str, str]:
     """Each variable of errors and the one that it belongs to, which is as long and beside it."""
-    owners = {}
+    owners: dict[str, str] = {}
     for marked in (name for name in names if may_name_errors(_field(name))):
         alike = _nearest(
             [name for name in names if arrays[name].size == arrays[marked].size], marked

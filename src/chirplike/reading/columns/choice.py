@@ -7,7 +7,7 @@ from typing import NamedTuple
 from chirplike.errors import InputError
 from chirplike.reading.columns.clocks import with_clocks
 from chirplike.reading.columns.column import Column
-from chirplike.reading.columns.error_columns import error_owners, varies
+from chirplike.reading.columns.error_columns import error_owners, unreadable_owner, varies
 from chirplike.reading.columns.even_steps import is_ordered
 from chirplike.reading.columns.headings import is_plain_time_name
 from chirplike.reading.columns.time_axis import (
@@ -65,6 +65,11 @@ def choose_roles(
         )
     owners = error_owners([column for column in numeric if column is not error], axes)
     signal = chosen_column(numeric, candidates, selection, remarks, owners)
+    if selection.column is None and (owner := unreadable_owner(signal, columns)):
+        raise InputError(
+            f"{owner.title} does not hold plain numbers, and {signal.title} seems to be only its "
+            f"errors. Write plain numbers, as in -1.5, or set column to {signal.number}."
+        )
     if signal.name or len(numeric) > 1:
         remarks.notes.append(f"used column {signal.label}")
     if selection.error is None:

@@ -18,7 +18,7 @@ _REPLICATE = re.compile(r"rep(licate|eat|etition)?s?(?![a-z])", re.IGNORECASE)
 _SWITCHES_PER_RESTART = 4
 _SWITCH_MONTHS = (3, 4, 9, 10, 11)  # of summer time, in either hemisphere
 # Where rows are often missing or repeated, a few are so at that hour by chance. At this many times
-# their expected number, under one such file in five gets the warning, and one with few holes rarely.
+# their expected number, chance gives the warning to under one such file in five.
 _TIMES_CHANCE = 5
 
 
@@ -120,7 +120,8 @@ def _separates(
         return False
     order = np.argsort(codes, kind="stable")
     if _SERIES_WORDS.intersection(words(column.name)):
-        return np.count_nonzero(np.diff(codes[np.argsort(times, kind="stable")])) >= len(labels)
+        switches = np.count_nonzero(np.diff(codes[np.argsort(times, kind="stable")]))
+        return int(switches) >= len(labels)
     # Any other label must account for the disorder: a flag or a remark does not.
     within = np.diff(times[order])[np.diff(codes[order]) == 0]
     if restarts:

@@ -34,6 +34,15 @@ def error_owners(columns: list[Column], axes: list[Column]) -> dict[Column, Colu
     return {column: owner for column, owner in owners.items() if _could_weigh(column, owner)}
 
 
+def unreadable_owner(column: Column, columns: list[Column]) -> Column | None:
+    """The column whose errors these are, if its numbers are written so that they pass for text."""
+    owner = _named_owner(column, columns)
+    if owner is None or not owner.is_text or not _could_weigh(column, column):
+        return None
+    with_digits = sum(bool(re.search(r"\d", cell)) for cell in owner.cells)
+    return owner if 2 * with_digits > len(owner.cells) else None
+
+
 def varies(values: np.ndarray) -> bool:
     present = values[np.isfinite(values)]
     return len(values) < 2 or bool(np.any(present != present[:1]))
@@ -68,4 +77,4 @@ def _could_weigh(column: Column, owner: Column) -> bool:
         return False
     errors = column.values[np.isfinite(owner.values)]
     is_signed = len(np.unique(errors[errors < 0])) > 1 and np.mean(errors < 0) > 0.1
-    return not is_signed and 2 * np.count_nonzero(errors > 0) > len(errors)
+    return not is_signed and 2 * int(np.count_nonzero(errors > 0)) > len(errors)

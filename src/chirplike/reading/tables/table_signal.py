@@ -90,8 +90,8 @@ def _columns(layout: Layout, declared: str | None, is_sheet: bool) -> list[Colum
 
 def _check_cells(column: Column, place: Place) -> None:
     """A cell without a number must say that it is missing."""
-    unread = np.flatnonzero(np.isnan(column.values))
-    bad = [int(index) for index in unread if not all(map(is_missing, column.cells[index].split()))]
+    unread = np.flatnonzero(np.isnan(column.values)).tolist()
+    bad = [index for index in unread if not all(map(is_missing, column.cells[index].split()))]
     if not bad:
         return
     cell = column.cells[bad[0]]
