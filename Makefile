@@ -6,7 +6,6 @@ ARGS ?=
 BIN := .venv/bin
 BENCH := .venv-bench/bin
 # Twice quiet: errors only. Some indexes make pip warn once for every package.
-# Twice quiet: only errors are shown.
 PIP := -m pip install --quiet --quiet --quiet --disable-pip-version-check
 
 .PHONY: reproduce install test test-slow test-slurm lint bench
@@ -35,6 +34,7 @@ lint: .venv/installed-dev
 
 bench: .venv/installed .venv-bench/installed
 	$(BENCH)/python -m benchmarks.ratios
+	$(BENCH)/python -m benchmarks.uneven $(STAR)
 	$(BENCH)/python -m benchmarks.pitch $(PITCH)
 	$(BIN)/python -m benchmarks.jobs
 	$(BIN)/python -m benchmarks.tracking resynthesis

@@ -9,21 +9,19 @@ import numpy as np
 
 from chirplike.core.colour import Colour
 from chirplike.core.components import RATE_NAMES, Estimate, Kind, in_full, waveform
-from chirplike.core.design import jacobian
 from chirplike.core.placing import Placing
 from chirplike.core.samples import Sampling
 from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.infer import table
-from chirplike.infer.asymptotic import asymptotic_covariance
-from chirplike.infer.covariance import layout, uncertainty
+from chirplike.infer.covariance import uncertainty
 from chirplike.infer.residual_tests import ResidualTest, residual_tests
-from chirplike.infer.sandwich import Uncertainty, t_quantile
+from chirplike.infer.sandwich import Uncertainty
 from chirplike.inputs import limits
 from chirplike.inputs.recording import Axes
 from chirplike.inputs.times import in_seconds
 from chirplike.models import model_named
-from chirplike.results import storage
+from chirplike.results import intervals, storage
 from chirplike.results.weighing import outliers_of
 from chirplike.support.files import StrPath, write_json
 from chirplike.support.threads import using_threads
@@ -151,12 +149,12 @@ class Fit:
     @property
     def components(self) -> "DataFrame":
         """One row per component: estimates, standard errors and their degrees of freedom."""
-        return _frame(self.component_rows, self.columns)
+        return intervals.frame_of(self.component_rows, self.columns)
 
     @property
     def orders(self) -> "DataFrame":
         """Every order tried: p, q, sse and the criterion's score."""
-        return _frame(self.order_rows, ["p", "q", "sse", "score"])
+        return intervals.frame_of(self.order_rows, ["p", "q", "sse", "score"])
 
     def predict(self, t: Any) -> np.ndarray:
         """The fitted signal at times `t`.
@@ -172,13 +170,7 @@ class Fit:
         Each interval holds for its own time, and takes the model as given. A new measurement would
         scatter further, by the noise.
         """
-        own, errors = self._own_times(t).ravel(), self.uncertainty
-        slopes = jacobian(self.estimate, self.terms, own)[0]
-        se = self.unit * np.sqrt(np.abs((slopes * (errors.covariance[0] @ slopes)).sum(axis=0)))
-        half = se * t_quantile(_checked(level), errors.dof.min(initial=self.n))
-        estimate = self.signal_at(own)
-        columns = np.column_stack([estimate, estimate - half, estimate + half])
-        return _frame(columns, ["estimate", "lower", "upper"])
+        return intervals.of_signal(self, self._own_times(t).ravel(), level)
 
     def conf_int(self, level: float = 0.95) -> "DataFrame":
         """Intervals for every estimated quantity, allowing for the noise's colour and level.
@@ -189,22 +181,7 @@ class Fit:
             Columns component (a row of `components`; −1 for the constant and the trend), kind,
             parameter, estimate, se, lower and upper.
         """
-        rows: list[tuple[Any, ...]] = [
-            (index, row["kind"], name, row[name], row[f"{name}_se"], row["dof"])
-            for index, row in enumerate(self.component_rows)
-            for name in table.free_quantities(Kind[row["kind"].upper()], bool(self.rate))
-        ]
-        if self.constant is not None:
-            rows.append(
-                (-1, "constant", "constant", self.constant, self.constant_se, self.constant_dof)
-            )
-        rows += [
-            (-1, "trend", f"trend{row['degree']}", row["coefficient"], row["se"], row["dof"])
-            for row in self.trend_rows
-        ]
-        frame = _frame(rows, ["component", "kind", "parameter", "estimate", "se", "dof"])
-        half = frame["se"] * t_quantile(_checked(level), frame.pop("dof").to_numpy(float))
-        return frame.assign(lower=frame["estimate"] - half, upper=frame["estimate"] + half)
+        return intervals.of_parameters(self, level)
 
     def covariance(self, asymptotic: bool = False) -> "DataFrame":
         """Covariance of all parameters, labelled "a[0]", "alpha[0]", …, "constant".
@@ -212,29 +189,7 @@ class Fit:
         The default is the finite-sample covariance behind the standard errors. With `asymptotic`
         it is the paper's, with the residual variance for cσ².
         """
-        estimate, terms, unit = self.estimate, self.terms, self.unit
-        harmonics, waves = estimate.harmonics, 2 * len(self.component_rows)
-        kinds = [Kind(kind) for kind in estimate.kinds[0]]
-        names = [f"{name}[{index}]" for index in range(waves // 2) for name in "ab"]
-        names += ["constant", *(f"trend{row['degree']}" for row in self.trend_rows)][:terms]
-        names += [f"{RATE_NAMES[at]}[{i}]" for i, kind in enumerate(kinds) for at in kind.free]
-        if not asymptotic:
-            matrix, units = self.uncertainty.covariance[0], np.ones(len(names))
-            units[:waves] = unit
-            units[waves:][:terms] = unit * (2 / self.sampling.span) ** np.arange(terms)
-            return _frame(matrix * np.outer(units, units), names).set_axis(names)
-
-        if self.trend or self.kind.has_envelope or self.known or not self.sampling.plain:
-            raise InputError(
-                "The paper's asymptotic covariance covers only its own two models, on even samples "
-                "of equal weight, with no trend and nothing known. Leave asymptotic out."
-            )
-        variance = self.sse / (self.n - len(names))
-        matrix = np.eye(len(names)) * variance / self.n
-        places = layout(estimate.kinds, terms, harmonics)
-        for kind, (a, b), block in zip(kinds, self.stacked("a", "b"), places, strict=True):
-            matrix[np.ix_(block, block)] = asymptotic_covariance(kind, a, b, self.n, variance)
-        return _frame(matrix, names).set_axis(names)
+        return intervals.covariance(self, asymptotic)
 
     def residual_tests(self) -> "DataFrame":
         """ADF, KPSS and Ljung–Box tests of the residuals.
@@ -242,7 +197,7 @@ class Fit:
         There are none after an exact fit. They need at least 16 even samples without gaps.
         """
         columns = ["test", "statistic", "p_value", "lags", "conclusion"]
-        return _frame([vars(test) for test in self.test_results], columns)
+        return intervals.frame_of([vars(test) for test in self.test_results], columns)
 
     def summary(self) -> str:
         """The finding, the quality of the fit and the components with 95% intervals."""
@@ -382,15 +337,3 @@ class Fit:
 
 def load_fit(path: StrPath) -> Fit:
     return Fit(**storage.read_fields(path))
-
-
-def _checked(level: float) -> float:
-    if not 0.5 <= level < 1:
-        raise InputError(f"level is {level!r}. Give the coverage, such as 0.95.")
-    return level
-
-
-def _frame(rows: Any, columns: list[str]) -> "DataFrame":
-    from pandas import DataFrame
-
-    return DataFrame(rows, columns=columns)
