@@ -90,10 +90,12 @@ def _comparison(best: Description, name: str, rival: Description) -> str:
 
     if left(best) == left(rival) and best.parameters < rival.parameters:
         return f"it is the simplest that fits: the next best, {name}, is larger and no better"
+    sampling = best.problem.sampling
+    weighted = "weighted " * bool(sampling.colour or np.ptp(sampling.roots[sampling.used]))
     return (
         f"it fits best for its size: with {best.parameters} parameters it leaves {left(best)} of "
-        f"the variance{' about the trend' * (best.terms > 1)}, where the next best, {name}, "
-        f"leaves {left(rival)} with {rival.parameters}"
+        f"the {weighted}variance{' about the trend' * (best.terms > 1)}, where the next best, "
+        f"{name}, leaves {left(rival)} with {rival.parameters}"
     )
 
 

@@ -142,9 +142,14 @@ class Fit:
 
     @property
     def explained_variance(self) -> float:
-        """1 − SSE/Σ(y − ȳ)², or 1 − SSE/Σy² for a fit without a constant."""
-        y = self.samples[self.kept]
-        return 1 - self.sse / float(np.sum((y - (0.0 if self.constant is None else y.mean())) ** 2))
+        """1 − SSE/Σ(y − ȳ)², where ȳ is weighted as the fit is, and 0 without a constant."""
+        y, sampling = self.samples[self.kept], self.sampling
+        weights = None
+        if not sampling.plain:
+            weights = sampling.pulled_back(sampling.whiten(np.ones(sampling.n)))
+            weights = weights[self.placing.places][self.kept]
+        mean = 0.0 if self.constant is None else np.average(y, weights=weights)
+        return 1 - self.sse / float(np.sum((y - mean) ** 2))
 
     @property
     def components(self) -> "DataFrame":
