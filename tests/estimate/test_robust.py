@@ -38,9 +38,13 @@ def test_the_papers_estimator_names_a_wild_sample_too():
         chirplike.fit(y, method="sequential", p=1, q=0)
 
 
-def test_clipped_samples_do_not_shrink_the_amplitude():
+def test_clipped_samples_do_not_shrink_the_amplitude(tmp_path):
     y = np.clip(TONE + 0.05 * noise(0, 400), -0.6, 0.6)
-    fit = chirplike.fit(y, "auto", "robust")
+    np.save(tmp_path / "clipped.npy", y)
+    with pytest.warns(chirplike.ChirplikeWarning, match="look clipped.*robust"):
+        recording = chirplike.read(tmp_path / "clipped.npy")
+    assert chirplike.fit(recording, p=1, q=0).warnings == recording.warnings
+    fit = chirplike.fit(recording, "auto", "robust")
     assert (fit.p, fit.q, fit.warnings) == (1, 0, ())
     assert estimates(fit) == pytest.approx([0.21, 1], rel=0.04)
     assert set(np.flatnonzero(np.abs(y) == 0.6)) <= set(fit.outliers)

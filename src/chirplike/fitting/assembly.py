@@ -14,7 +14,7 @@ from chirplike.infer.table import component_rows
 from chirplike.models import model_named
 from chirplike.results.doubts import doubts
 from chirplike.results.fit import Fit
-from chirplike.results.weighing import weighing_notes
+from chirplike.results.weighing import reading_warnings, weighing_notes
 
 _SOURCE_FIELDS = ("name", "start", "length", "file_samples", "file_rate", "automatic")
 
@@ -76,5 +76,5 @@ def assemble(prepared: Prepared, selection: Selection) -> Fit:
         band=sampling.band,
         known=sampling.known,
     )
-    notes, warnings = (*fit.notes, *weighing_notes(fit)), (*fit.warnings, *doubts(fit, selection))
-    return replace(fit, notes=notes, warnings=warnings)
+    warnings = (*reading_warnings(fit), *doubts(fit, selection))
+    return replace(fit, notes=(*fit.notes, *weighing_notes(fit)), warnings=warnings)

@@ -106,8 +106,9 @@ def fit(
     if errors is not None:
         recording = replace(recording, errors=errors)
     result = fit_recording(recording, settings, checked_sample_rate(sample_rate))
-    for message in result.warnings[len(recording.warnings) :]:
-        warnings.warn(message, ChirplikeWarning, stacklevel=2)
+    for message in result.warnings:
+        if message not in recording.warnings:  # `read` has raised those
+            warnings.warn(message, ChirplikeWarning, stacklevel=2)
     return result
 
 

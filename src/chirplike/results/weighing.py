@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from chirplike.estimate.criteria import rounding_floor
-from chirplike.estimate.outliers import outlying
+from chirplike.estimate.outliers import clipping_levels, outlying
+from chirplike.inputs.recording import is_clipping_warning
 
 if TYPE_CHECKING:
     from chirplike.results.fit import Fit
@@ -40,6 +41,15 @@ def domination_warnings(fit: "Fit") -> list[str]:
         f"{they} can hide a component or shift it. Set method to robust, which sets such samples "
         "aside."
     ]
+
+
+def reading_warnings(fit: "Fit") -> list[str]:
+    """The recording's, but for that of clipping once the clipped samples are set aside."""
+    if fit.method != "robust":
+        return list(fit.warnings)
+    clipped = np.isin(fit.samples, clipping_levels(fit.samples[~np.isnan(fit.samples)]))
+    dealt_with = clipped.any() and not fit.kept[clipped].any()
+    return [text for text in fit.warnings if not (dealt_with and is_clipping_warning(text))]
 
 
 def weighing_notes(fit: "Fit") -> list[str]:
