@@ -12,10 +12,13 @@ from chirplike.pipeline.chunks import chunk_files
 from chirplike.pipeline.config import load_config
 from chirplike.pipeline.failures import failure_summary
 from chirplike.pipeline.recordings import fingerprint, list_recordings, reproduces_paper
-from chirplike.pipeline.workarounds import handover, lock, process
+from chirplike.pipeline.workarounds import handover, lock, process, supervision
 from chirplike.pipeline.workarounds.digest import code_digest
 
 process.shorten_interpreter()
+if workflow.remote_exec:
+    with process.plain_refusal():
+        lock.join_run()
 
 
 def checked_settings():
@@ -47,7 +50,8 @@ wildcard_constraints:
 
 onstart:
     with process.plain_refusal():
-        lock.clear_leftovers(Path(config["results"]))
+        lock.claim(Path(config["results"]))
+    supervision.jobs_begin(on_cluster=workflow.non_local_exec)
     handover.hand_over(out("work/handover.json"), config, RECORDINGS)
 
 

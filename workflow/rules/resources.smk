@@ -68,5 +68,9 @@ def tracking_mb(wildcards):
     return reading_mb(wildcards) + 200 * tracking_threads(wildcards)
 
 
+def tracking_disk_mb(wildcards):
+    return cost.tracking_disk_mb(RECORDINGS[wildcards.recording], config["track"])
+
+
 def tracking_minutes(wildcards):
     return cost.tracking_minutes(RECORDINGS[wildcards.recording], config["track"])

@@ -20,6 +20,7 @@ rule track_recording:
     threads: tracking_threads
     resources:
         mem_mb=cost.growing(tracking_mb),
+        disk_mb=cost.growing(tracking_disk_mb),
         runtime=cost.growing(tracking_minutes),
     params:
         source=recording_source,

@@ -3,9 +3,7 @@
 import argparse
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, wait
-from contextlib import suppress
+from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
 from itertools import zip_longest
@@ -14,6 +12,7 @@ from typing import Any
 
 from chirplike.cli.console import search_progress
 from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
+from chirplike.cli.out_folders import places_for
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.fitting.entry import check_settings, fit_recording
 from chirplike.inputs.settings import Settings
@@ -22,7 +21,8 @@ from chirplike.results import storage
 from chirplike.results.fit import Fit
 from chirplike.show.summary import summary, tests_text
 from chirplike.support.files import json_text, write_csv
-from chirplike.support.naming import folder_name, unused_name
+from chirplike.support.interrupts import Stop
+from chirplike.support.processes import ordered_map
 from chirplike.support.threads import available_cpus
 
 _COMPONENTS_SHOWN = 12
@@ -30,15 +30,11 @@ _COMPONENTS_SHOWN = 12
 Outcome = Fit | str  # or why there is none
 
 
-def fit_files(options: argparse.Namespace) -> int:
+def fit_files(options: argparse.Namespace, stop: Stop) -> int:
     chosen = given(options, ("model", "method", "p", "q", "trend", "f0_range", *SEARCH_OPTIONS))
     settings = Settings(constant=not options.no_constant, **chosen)
     check_settings(settings)
     paths: list[Path] = options.files
-    taken: set[str] = set()
-    folders = [options.out and options.out / folder_name(unused_name(p, taken)) for p in paths]
-    if options.out:
-        options.out.mkdir(parents=True, exist_ok=True)
     workers = min(available_cpus(), len(paths))
     task = partial(
         _fit_file,
@@ -48,15 +44,27 @@ def fit_files(options: argparse.Namespace) -> int:
         len(paths) == 1,
     )
 
+    isolate = available_cpus() > 1 and (len(paths) > 1 or not options.json)
+    with places_for(paths, options.out) as places:
+        folders = [place and place.folder for _, place in zip_longest(paths, places)]
+        jobs = zip(paths, folders, strict=True)
+        with ordered_map(task, jobs, workers, isolate=isolate, if_killed=_died) as outcomes:
+            # statsmodels takes longer to import than most fits take to run, so do both at once.
+            if isolate and not options.json:
+                import_module("statsmodels.tsa.stattools")
+            return _report(outcomes, folders, options.json, stop)
+
+
+def _report(outcomes: Iterator[Outcome], folders: list[Any], as_json: bool, stop: Stop) -> int:
     documents, failures = [], 0
-    outcomes = _outcomes(task, paths, folders, workers, with_tests=not options.json)
-    progress = _progress_bar(len(paths))
+    progress = _progress_bar(len(folders))
     show = progress.write if progress is not None else print
     for outcome, folder in zip(outcomes, folders, strict=True):
+        stop.check()
         if isinstance(outcome, str):
             failures += 1
             show(f"chirplike: {outcome}", file=sys.stderr)
-        elif options.json:
+        elif as_json:
             documents.append(storage.document_of(outcome))
             for warning in outcome.warnings:
                 show(f"chirplike: warning: {warning}", file=sys.stderr)
@@ -67,47 +75,16 @@ def fit_files(options: argparse.Namespace) -> int:
             progress.update()
     if progress is not None:
         progress.close()
-    if options.json and (documents or len(paths) > 1):
-        sys.stdout.write(json_text(documents if len(paths) > 1 else documents[0]))
+    if as_json and (documents or len(folders) > 1):
+        sys.stdout.write(json_text(documents if len(folders) > 1 else documents[0]))
     return 2 if failures else 0
 
 
-def _outcomes(
-    task: Callable[..., Outcome],
-    paths: list[Path],
-    folders: list[Any],
-    workers: int,
-    with_tests: bool,
-) -> Iterator[Outcome]:
-    if available_cpus() == 1 or (len(paths) == 1 and not with_tests):
-        yield from map(task, paths, folders)
-        return
-    pool = ProcessPoolExecutor(workers)
-    try:
-        futures = []
-        with suppress(BrokenExecutor):
-            for path, folder in zip(paths, folders, strict=True):
-                futures.append(pool.submit(task, path, folder))
-        # statsmodels takes longer to import than most fits take to run, so do both at once.
-        if with_tests and not wait(futures, timeout=0.1).done:
-            import_module("statsmodels.tsa.stattools")
-        for path, folder, future in zip_longest(paths, folders, futures):
-            # A worker's death breaks the whole pool, and does not say whose file caused it.
-            broken = future is None or isinstance(future.exception(), BrokenExecutor)
-            yield _alone(task, path, folder) if broken else future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _alone(task: Callable[..., Outcome], path: Path, folder: Path | None) -> Outcome:
-    with ProcessPoolExecutor(1) as pool:
-        try:
-            return pool.submit(task, path, folder).result()
-        except BrokenExecutor:
-            return (
-                f"{path}: the process working on it died. Choose a shorter window if memory is "
-                "short; otherwise save the file again in another format."
-            )
+def _died(path: Path, _: Path | None) -> Outcome:
+    return (
+        f"{path}: the process working on it died. Choose a shorter window if memory is "
+        "short; otherwise save the file again in another format."
+    )
 
 
 def _progress_bar(total: int) -> Any:

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -12,37 +13,15 @@ from chirplike.cli.console import spell_out_symbols
 from chirplike.cli.options import add_fit_options, add_read_options, add_search_options
 from chirplike.cli.track_options import add_track_command
 from chirplike.errors import InputError
+from chirplike.support.interrupts import Stop
 from chirplike.support.patterns import expanded
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
-    # The fits use one BLAS thread; starting more only delays NumPy's import.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    spell_out_symbols()
-    warnings.formatwarning = lambda message, *_, **__: f"chirplike: warning: {message}\n"
-    parser, commands = _parsers()
-    # After "--" come files only, even those that begin with a dash.
-    split = arguments.index("--") if "--" in arguments else len(arguments)
-    command, options, files = arguments[:1], arguments[1:split], arguments[split + 1 :]
+    stop = Stop()
     try:
-        if command == ["fit"]:
-            parsed = _with_files(commands["fit"], options, files)
-            from chirplike.cli.fit import fit_files
-
-            return fit_files(parsed)
-        if command == ["track"]:
-            parsed = _with_files(commands["track"], options, files)
-            from chirplike.cli.track import track_files
-
-            return track_files(parsed)
-        if command == ["run"]:
-            parsed, others = commands["run"].parse_known_args(options)
-            from chirplike.cli.run import run_workflow
-
-            return run_workflow(parsed, others, files)
-        parser.parse_args(arguments)
-        return 2
+        with stop:
+            return _command(list(sys.argv[1:] if arguments is None else arguments), stop)
     except InputError as error:
         print(f"chirplike: {error}", file=sys.stderr)
         return 2
@@ -53,7 +32,35 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"chirplike: {error}. Check the folder and its free space.", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        return 130
+        return 128 + (stop.signal or signal.SIGINT)
+
+
+def _command(arguments: list[str], stop: Stop) -> int:
+    # The fits use one BLAS thread; starting more only delays NumPy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    spell_out_symbols()
+    warnings.formatwarning = lambda message, *_, **__: f"chirplike: warning: {message}\n"
+    parser, commands = _parsers()
+    # After "--" come files only, even those that begin with a dash.
+    split = arguments.index("--") if "--" in arguments else len(arguments)
+    command, options, files = arguments[:1], arguments[1:split], arguments[split + 1 :]
+    if command == ["fit"]:
+        parsed = _with_files(commands["fit"], options, files)
+        from chirplike.cli.fit import fit_files
+
+        return fit_files(parsed, stop)
+    if command == ["track"]:
+        parsed = _with_files(commands["track"], options, files)
+        from chirplike.cli.track import track_files
+
+        return track_files(parsed, stop)
+    if command == ["run"]:
+        parsed, others = commands["run"].parse_known_args(options)
+        from chirplike.cli.run import run_workflow
+
+        return run_workflow(parsed, others, files, stop)
+    parser.parse_args(arguments)
+    return 2
 
 
 def _with_files(

@@ -5,7 +5,7 @@ import os
 import re
 import statistics
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -21,9 +21,11 @@ from chirplike.pipeline.findings import recording_findings, simulation_findings,
 from chirplike.pipeline.progress import Progress
 from chirplike.pipeline.recordings import list_recordings, reproduces_paper
 from chirplike.pipeline.workarounds import lock
+from chirplike.pipeline.workarounds.supervision import supervising
 from chirplike.pipeline.workarounds.warm_start import warm_start
 from chirplike.support import bundle
 from chirplike.support.files import write_json
+from chirplike.support.interrupts import Stop
 from chirplike.support.naming import printable
 from chirplike.support.threads import available_cpus
 
@@ -35,7 +37,9 @@ _SAMPLED_FOR_PACE = 20
 Config = dict[str, Any]
 
 
-def run_workflow(options: argparse.Namespace, others: list[str], files: list[str]) -> int:
+def run_workflow(
+    options: argparse.Namespace, others: list[str], files: list[str], stop: Stop
+) -> int:
     parsed, others, named, targets = _split_words(others)
     shipped, local = bundle.ROOT / "config.yaml", Path("config.yaml")
     if not options.configfile and local.exists() and not local.samefile(shipped):
@@ -64,18 +68,24 @@ def run_workflow(options: argparse.Namespace, others: list[str], files: list[str
     # Whoever sets how Snakemake logs wants to see its log.
     own_logging = parsed.verbose or parsed.debug or parsed.logger or parsed.quiet is not None
     log = None if options.full_log or own_logging or parsed.dryrun else out / "logs/run.log"
-    watcher = Watcher(log, partial(_plan, config, recordings, parsed.cores))
+    watcher = Watcher(log, partial(_plan, config, recordings, parsed.cores), stop)
 
+    succeeded = False
     with ExitStack() as stack:
         arguments += ["--nolock"] * lock.claim(out)
         stack.callback(lock.release, out)
         write_json(settings, config)
-        stack.enter_context(watcher.watching())
-        if not parsed.debug:  # the debugger needs a job's standard input
-            stack.enter_context(warm_start())
-        succeeded = _snakemake([*arguments, *others], directory)
-    for line in watcher.closing_lines(succeeded):
-        print(line, file=sys.stderr)
+        try:
+            with (
+                watcher.watching(),
+                supervising(stop, watcher.jobs_begin),
+                nullcontext() if parsed.debug else warm_start(),  # the debugger needs a job's input
+            ):
+                succeeded = _snakemake([*arguments, *others], directory)
+                stop.check()  # Snakemake takes an interrupt for a failure
+        finally:
+            for line in watcher.closing_lines(succeeded):
+                print(line, file=sys.stderr)
     if not succeeded:
         return 1
     if parsed.dryrun or not watcher.executed:

@@ -2,67 +2,80 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import suppress
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from chirplike.cli import tracks_table
 from chirplike.cli.options import given
+from chirplike.cli.out_folders import places_for
 from chirplike.cli.track_options import STREAM_OPTIONS, TRACK_OPTIONS
 from chirplike.errors import InputError
 from chirplike.reading import peek
-from chirplike.show.track_summary import ROW_COLUMNS, summary_row
-from chirplike.support.files import write_csv
-from chirplike.support.naming import folder_name, unused_name
+from chirplike.show.track_summary import summary_row
+from chirplike.support.interrupts import Stop
+from chirplike.support.processes import ordered_map
 from chirplike.support.threads import available_cpus
 from chirplike.tracking.following import track_file
-from chirplike.tracking.parallel import ordered_map, progress_bar
+from chirplike.tracking.progress_bar import progress_bar
 from chirplike.tracking.settings import TrackSettings
 
 # A file of up to this many samples has few chunks, so a core of its own suits it better.
 _SHORT = 2**21
 
-Job = tuple[Path, Path | None]  # a file, and the folder for its results
 Outcome = tuple[str, dict[str, Any] | None]  # the summary and its row, or why there is none
 
 
-def track_files(options: argparse.Namespace) -> int:
+def track_files(options: argparse.Namespace, stop: Stop) -> int:
     settings = TrackSettings(**given(options, TRACK_OPTIONS))
-    taken: set[str] = set()
-    names = [unused_name(path, taken) for path in options.files]
-    folders = [options.out and options.out / folder_name(name) for name in names]
+    paths: list[Path] = options.files
     if options.out:
-        options.out.mkdir(parents=True, exist_ok=True)
-    jobs = list(zip(options.files, folders, strict=True))
-    task = partial(_track_file, settings, given(options, STREAM_OPTIONS))
+        tracks_table.earlier_rows(options.out)  # refuses an unusable table before any work
+    at_once = _files_at_once(paths)
+    task = partial(
+        _track_file, settings, given(options, STREAM_OPTIONS), 1 if at_once > 1 else None
+    )
 
     rows, failures = [], 0
-    with progress_bar(len(jobs), "Tracking", "files", shown=len(jobs) > 1) as bar:
-        for name, (text, row) in zip(names, _outcomes(task, jobs), strict=True):
-            failures += row is None
-            bar.write(
-                f"{text}\n" if row else f"chirplike: {text}", sys.stdout if row else sys.stderr
-            )
-            rows.append({"recording": name, **(row or {"error": text})})
-            bar.update()
-    if options.out:
-        write_csv(options.out / "tracks.csv", ["recording", *ROW_COLUMNS, "error"], rows)
-    elif failures < len(jobs):
+    with places_for(paths, options.out) as places:
+        jobs = [(path, place and place.folder) for path, place in zip_longest(paths, places)]
+        try:
+            with (
+                progress_bar(len(jobs), "Tracking", "files", shown=len(jobs) > 1) as bar,
+                ordered_map(task, jobs, at_once, if_killed=_died) as outcomes,
+            ):
+                for (text, row), place in zip_longest(outcomes, places):
+                    stop.check()
+                    failures += row is None
+                    if place:
+                        rows.append(tracks_table.row_for(place, row, text))
+                    if row:
+                        bar.write(f"{text}\n", sys.stdout)
+                    else:
+                        bar.write(f"chirplike: {text}", sys.stderr)
+                    bar.update()
+        finally:
+            if rows:  # also of the files that were done before an interrupt
+                tracks_table.add_rows(options.out, rows)
+    if not options.out and failures < len(paths):
         print("Add --out DIR to write the tables, the sounds and the picture.")
     return 2 if failures else 0
 
 
-def _outcomes(task: Callable[..., Outcome], jobs: list[Job]) -> Iterator[Outcome]:
-    cores, done = available_cpus(), 0
-    if 1 < cores <= len(jobs) and all((h := peek(p)) and h.count <= _SHORT for p, _ in jobs):
-        # A worker's death does not say whose file caused it, so the rest then go one by one.
-        with suppress(BrokenExecutor):
-            for outcome in ordered_map(partial(task, 1), jobs, cores):
-                done += 1
-                yield outcome
-    yield from (task(None, *job) for job in jobs[done:])
+def _files_at_once(paths: list[Path]) -> int:
+    cores = available_cpus()
+    many_short = 1 < cores <= len(paths) and all(
+        (h := peek(p)) and h.count <= _SHORT for p in paths
+    )
+    return cores if many_short else 1
+
+
+def _died(path: Path, _: Path | None) -> Outcome:
+    return (
+        f"{path}: the process working on it died. Resample if memory is short; otherwise save the "
+        "file again in another format."
+    ), None
 
 
 def _track_file(

@@ -14,8 +14,10 @@ from chirplike.cli.display import Display
 from chirplike.pipeline.failures import job_failure
 from chirplike.pipeline.progress import Progress
 from chirplike.show.numbers import counted
+from chirplike.support.interrupts import Stop
 
 _FAILURES_SHOWN = 5
+_WARNINGS_SHOWN = 10  # some name a job, and would come once for each
 _TICK_SECONDS = 0.5
 _SAYS_NOTHING = re.compile(r"Assuming unrestricted|Exiting because a job|At least one job did not")
 _UNFINISHED = "it was stopped before its end, perhaps for lack of time or memory"
@@ -27,51 +29,63 @@ class Watcher(logging.Filter):
     """Sees the events that a logger plugin would, but at once, so that it can divert the log.
 
     With no `log` it only notes whether jobs were asked for, as opposed to --dag and the like.
+    If the events are not what it expects, the user gets the rest of the log instead.
     """
 
-    def __init__(self, log: Path | None, plan: Callable[[dict[str, int]], Progress]) -> None:
+    def __init__(
+        self, log: Path | None, plan: Callable[[dict[str, int]], Progress], stop: Stop
+    ) -> None:
         super().__init__()
-        self.log, self.plan = log, plan
-        self.executed = self.interrupted = False
+        self.log, self.plan, self.stop = log, plan, stop
+        self.executed = False
         self.display: Display | None = None
         self.progress: Progress | None = None
         self.failed: set[int] = set()
         self.shown: dict[int, str] = {}
         self.errors: list[str] = []
+        self.warnings: set[str] = set()
         self.lock = threading.RLock()
         self.cleanup = ExitStack()
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        from snakemake.logging import logger
-
+        logger = logging.getLogger("snakemake.logging")
         logger.addFilter(self)
         try:
-            with self.cleanup:
-                yield
+            yield
         finally:
             logger.removeFilter(self)
+            self._restore()
 
     def filter(self, record: logging.LogRecord) -> bool:
-        event = vars(record)
         if self.log and _SAYS_NOTHING.search(str(record.msg)):
             return self.display is not None  # for the file alone
         with self.lock:
-            if event.get("event") == "workflow_started" and not self.executed:
+            if vars(record).get("event") == "workflow_started" and not self.executed:
                 self.executed = True
                 if self.log:
                     self._divert(self.log)
             elif self.display:
-                self._follow(event, self.display)
+                try:
+                    self._follow(record, self.display)
+                except Exception:  # a mere display must not cost the run
+                    self._give_up()
         return True
+
+    def jobs_begin(self) -> None:
+        """The Snakefile says so itself. By then the events should have told of the jobs."""
+        with self.lock:
+            self.executed = True
+            if not self.progress:
+                self._give_up()
 
     def closing_lines(self, succeeded: bool) -> list[str]:
         if not (self.executed and self.log):
             return []
+        if self.stop.signal:
+            return ["Interrupted. The same command goes on from here."]
         if succeeded:
             return [] if self.progress else ["Nothing to be done: the results are up to date."]
-        if self.interrupted:
-            return ["Interrupted. The same command goes on from here."]
         if not self.failed:
             return [*self.errors[-2:], f"The run stopped early. The full log is {self.log}"]
         return [
@@ -85,29 +99,52 @@ class Watcher(logging.Filter):
         sys.stderr.flush()
         with log.open("wb") as file:
             console = os.fdopen(os.dup(2), "w", 1, sys.stderr.encoding, sys.stderr.errors)
+            self.cleanup.enter_context(console)
+            self.cleanup.callback(os.dup2, console.fileno(), 2)
             os.dup2(file.fileno(), 2)
-        self.cleanup.enter_context(console)
-        self.cleanup.callback(os.dup2, console.fileno(), 2)
         self.display = Display(console)
         self.cleanup.callback(self.display.close)
 
         over = threading.Event()
-        ticker = threading.Thread(target=self._tick, args=(over, self.display), daemon=True)
-        ticker.start()
-        self.cleanup.callback(ticker.join)
         self.cleanup.callback(over.set)
+        threading.Thread(target=self._tick, args=(over,), daemon=True).start()
 
-    def _tick(self, over: threading.Event, display: Display) -> None:
+    def _restore(self) -> None:
+        with self.lock:
+            self.display = None
+            self.cleanup.close()
+
+    def _give_up(self) -> None:
+        if self.display:
+            self.display.say("chirplike: no bar for this version of Snakemake; its log follows.")
+        self.log = None
+        self._restore()
+
+    def _tick(self, over: threading.Event) -> None:
         while not over.wait(_TICK_SECONDS):
             with self.lock:
-                if self.progress and self.progress.running:
-                    display.show(self.progress.state())
+                if self.display and self.progress and self.progress.running:
+                    self.display.show(self.progress.state())
 
-    def _follow(self, event: Event, display: Display) -> None:
-        kind = event.get("event")
-        self.interrupted |= str(event["msg"]).startswith("Terminating processes on user request")
-        if self.interrupted:  # the jobs that it ends have not failed
+    def _follow(self, record: logging.LogRecord, display: Display) -> None:
+        if record.levelno == logging.WARNING:
+            self._warn(record.getMessage().strip(), display)
+        elif not self.stop.signal:
+            self._follow_jobs(vars(record), display)
+        elif _is_about_stopping(record):
+            display.say(f"chirplike: {record.getMessage().strip()}")
+
+    def _warn(self, message: str, display: Display) -> None:
+        if message in self.warnings:
             return
+        self.warnings.add(message)
+        if len(self.warnings) <= _WARNINGS_SHOWN or self.stop.signal:
+            display.say(f"chirplike: warning: {message}")
+        elif len(self.warnings) == _WARNINGS_SHOWN + 1:
+            display.say(f"chirplike: further warnings are in {self.log}")
+
+    def _follow_jobs(self, event: Event, display: Display) -> None:
+        kind = event.get("event")
         if kind == "run_info" and not self.progress:
             jobs = {rule: count for rule, count in event["stats"].items() if rule != "total"}
             self.progress = self.plan(jobs)
@@ -140,3 +177,10 @@ class Watcher(logging.Filter):
             display.say(f"chirplike: {self.shown[first]} failed: {cause}\n  See {log.absolute()}")
         self.failed.add(first)
         self.errors = []
+
+
+def _is_about_stopping(record: logging.LogRecord) -> bool:
+    """An error such as a failed `scancel`. The jobs that an interrupt ends have not failed."""
+    of_a_job = vars(record).get("event") in ("job_error", "group_error")
+    in_scheduler = record.thread == threading.main_thread().ident
+    return record.levelno >= logging.ERROR and in_scheduler and not of_a_job

@@ -1,6 +1,5 @@
 """A finished run's findings in a few lines, from its tables."""
 
-import csv
 from collections.abc import Callable
 from itertools import islice
 from operator import itemgetter
@@ -11,6 +10,7 @@ from chirplike.paper.claims import simulation_claims
 from chirplike.paper.simulation.study import labelled_cells
 from chirplike.paper.simulation.tables import read_rows
 from chirplike.show.numbers import counted, percent
+from chirplike.support.files import read_csv
 from chirplike.support.naming import printable
 
 _LISTED = 8
@@ -32,8 +32,7 @@ def track_findings(results: Path) -> list[str]:
 def _lines(table: Path, finding: Callable[[dict[str, str]], str]) -> list[str]:
     if not table.exists():
         return []
-    with table.open(newline="", encoding="utf-8") as file:
-        rows = list(islice((row for row in csv.DictReader(file) if not row["error"]), _LISTED + 1))
+    rows = list(islice((row for row in read_csv(table) if not row["error"]), _LISTED + 1))
     lines = [
         f"{printable(row['recording'])}{' (stand-in)' * (row.get('stand_in') == 'True')}: "
         + finding(row)

@@ -10,6 +10,7 @@ from typing import Any
 
 from chirplike.errors import InputError
 from chirplike.pipeline.usage import usage_line
+from chirplike.pipeline.workarounds import lock
 from chirplike.support.files import read_json, write_json
 
 # The object that Snakemake gives a script. Its inputs, outputs and params are named at run time.
@@ -25,6 +26,7 @@ _LASTING = {
 @contextmanager
 def logged(job: Snakemake) -> Iterator[None]:
     """Send warnings, any traceback and the resources used to the rule's log."""
+    lock.join_run()
     with Path(job.log[0]).open("w", encoding="utf-8") as log, redirect_stderr(log):
         try:
             yield

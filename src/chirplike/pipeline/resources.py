@@ -1,4 +1,4 @@
-"""Memory (MB) and run time (minutes) for each rule, from the size of its input.
+"""Memory and disk (MB) and run time (minutes) for each rule, from the size of its input.
 
 Each is a few times the use measured in docs/cluster.md, and doubles with every retry.
 """
@@ -6,6 +6,7 @@ Each is a few times the use measured in docs/cluster.md, and doubles with every 
 import math
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ BASE_MB = 700
 # A smaller file holds a few thousand samples at most, so planning need not open it.
 _SMALL_MB = 0.012
 _USUAL_RATE = 48_000.0
+_USUAL_HOP_SECONDS = 0.01
 # At this rate, the default window is as long as that of a file without one.
 _WITHOUT_RATE = DEFAULT_WITHOUT_RATE / DEFAULT_SECONDS
 
@@ -109,6 +111,18 @@ def tracking_minutes(entry: dict[str, Any], settings: dict[str, Any]) -> float:
     rate, count = _extent(entry)
     seconds = max(count / rate, count / _USUAL_RATE)
     return 1 + seconds * (30 if TrackSettings(**settings).follows == "frames" else 0.6) / 60
+
+
+def tracking_disk_mb(entry: dict[str, Any], settings: dict[str, Any]) -> float:
+    """In `tmpdir`: the sound and its fit in double precision, after a first copy in single, and a
+    row of 64 bytes for each of up to 64 harmonics in every frame."""
+    rate, count = _extent(entry)
+    seconds, frames = count / rate, count / rate / _USUAL_HOP_SECONDS
+    with suppress(InputError):  # the job will name the mistake
+        rate = rate_option("resample", entry["options"].get("resample")) or rate
+        if hop := TrackSettings(**settings).samples("hop", rate):
+            frames = seconds * rate / hop
+    return 10 + ((8 + 8 + 4) * seconds * rate + 64 * 64 * frames) / 1e6
 
 
 def arrays_mb(n: int, components: int) -> float:

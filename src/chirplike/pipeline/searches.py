@@ -1,7 +1,6 @@
 """The searches of one window for the paper's models, with both estimators."""
 
 import time
-from concurrent.futures import BrokenExecutor
 from dataclasses import asdict
 from typing import Any
 
@@ -12,8 +11,8 @@ from chirplike.inputs.settings import Settings
 from chirplike.models import PAPER_MODELS, model_named
 from chirplike.models.base import PaperModel
 from chirplike.search.step import best_component
+from chirplike.support.processes import ordered_map
 from chirplike.support.threads import using_threads
-from chirplike.tracking.parallel import ordered_map
 
 
 def search_paper_models(
@@ -23,12 +22,9 @@ def search_paper_models(
     # Keeps the FFT library's import out of the timings.
     best_component(samples[None, :16], Kind.QUADRATIC)
     tasks = [(samples, options, threads, name) for name in PAPER_MODELS]
-    try:
-        # Side by side in processes: outside its scans, a search holds Python's lock.
-        found = list(ordered_map(_search, tasks, min(threads, len(tasks))))
-    except BrokenExecutor:
-        raise ChildProcessError("a search was killed, perhaps for lack of memory") from None
-    return dict(zip(PAPER_MODELS, found, strict=True))
+    # Side by side in processes: outside its scans, a search holds Python's lock.
+    with ordered_map(_search, tasks, min(threads, len(tasks))) as found:
+        return dict(zip(PAPER_MODELS, found, strict=True))
 
 
 def _search(

@@ -3,8 +3,9 @@
 import csv
 import json
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,9 @@ StrPath = str | os.PathLike[str]
 
 # A file's name need not be valid UTF-8, and must not cost the result.
 _ENCODING: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace"}
+# Text that a spreadsheet would run, or that would pass for such text behind its apostrophe.
+_FORMULA = re.compile(r"'*[-=+@\t\r]")
+PARTIAL_FILES = ".*.[0-9]*.partial"
 
 
 @contextmanager
@@ -27,11 +31,10 @@ def whole_file(path: StrPath) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
-def remove_partial_files(folders: Iterable[Path]) -> None:
-    """Clear away what a killed `whole_file` left."""
-    for folder in folders:
-        for path in folder.rglob(".*.[0-9]*.partial"):
-            path.unlink(missing_ok=True)
+def remove_partial_files(folder: Path, *, below: bool = False) -> None:
+    """Clear away what a killed `whole_file` left in `folder`, and perhaps `below` it."""
+    for path in (folder.rglob if below else folder.glob)(PARTIAL_FILES):
+        path.unlink(missing_ok=True)
 
 
 def write_bytes(path: StrPath, content: bytes) -> None:
@@ -63,8 +66,25 @@ def write_csv(path: StrPath, columns: Sequence[str], rows: Iterable[Mapping[str,
         writer.writerows([_as_cell(row.get(name)) for name in columns] for row in rows)
 
 
+def read_csv(path: StrPath) -> Iterator[dict[str, Any]]:
+    """The rows of `write_csv`, which would write them back as they were.
+
+    Cells are text without the guarding apostrophe, but negative numbers, having none, are numbers.
+    """
+    with Path(path).open(newline="", encoding="utf-8-sig") as file:
+        for row in csv.DictReader(file, restval=""):
+            if None in row:
+                raise csv.Error("a row has more cells than the header")
+            yield {name: _from_cell(cell) for name, cell in row.items()}
+
+
 def _as_cell(value: Any) -> Any:
     """Mark text that a spreadsheet would run as a formula with a leading apostrophe."""
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{value}"
-    return value
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def _from_cell(cell: str) -> Any:
+    if cell.startswith("-"):
+        with suppress(ValueError):
+            return int(cell) if cell[1:].isdecimal() else float(cell)
+    return cell.removeprefix("'") if _FORMULA.match(cell) else cell

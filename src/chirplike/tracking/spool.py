@@ -1,11 +1,14 @@
 """Arrays and tables that grow at their end, and move to a temporary file once they are large."""
 
-import tempfile
-import weakref
+import os
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from chirplike.support.scratch import ScratchFile, scratch_file
 
 BLOCK = 2**16  # values handled at once
 TEXT = np.dtype("S12")  # for the names of models and of kinds
@@ -14,13 +17,25 @@ _BYTES_IN_MEMORY = 2**21
 Columns = Mapping[str, np.ndarray]
 
 
+class _Stretch(NamedTuple):
+    """The bytes from `start` to `stop` of a spool are at `offset` in `file`."""
+
+    start: int
+    stop: int
+    file: ScratchFile
+    offset: int
+
+
 class Spool:
-    """A 1-D array. It is read rather than mapped, since mapped pages count as memory in use."""
+    """A 1-D array. It is read rather than mapped, since mapped pages count as memory in use.
+
+    Once it is complete, any number of threads may read it.
+    """
 
     def __init__(self, dtype: Any, values: Any = ()) -> None:
         self.dtype, self._count = np.dtype(dtype), 0
-        self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
+        self._memory = bytearray()
+        self._stretches: list[_Stretch] = []
         self.append(values)
 
     def __len__(self) -> int:
@@ -30,19 +45,37 @@ class Spool:
         return Spool, (self.dtype, self.read())
 
     def append(self, values: Any) -> None:
-        self._file.seek(self._count * self.dtype.itemsize)
-        self._file.write(np.asarray(values, self.dtype).tobytes())
+        self._memory += np.asarray(values, self.dtype).tobytes()
+        if len(self._memory) > (0 if self._stretches else _BYTES_IN_MEMORY):
+            self._move_to_disk()
         self._count += len(values)
 
     def read(self, start: int = 0, stop: int | None = None) -> np.ndarray:
         start, stop, _ = slice(max(start, 0), stop).indices(self._count)
         values = np.empty(max(stop - start, 0), self.dtype)
-        self._file.seek(start * self.dtype.itemsize)
-        self._file.readinto(values.view(np.uint8).data)
+        target, position = values.view(np.uint8).data, start * self.dtype.itemsize
+        if not self._stretches:
+            target[:] = self._memory[position : position + len(target)]
+            return values
+        while target:
+            stretch = self._stretches[
+                bisect_right(self._stretches, position, key=attrgetter("stop"))
+            ]
+            part = target[: stretch.stop - position]
+            stretch.file.read_into(part, stretch.offset + position - stretch.start)
+            target, position = target[len(part) :], position + len(part)
         return values
 
     def blocks(self) -> Iterator[np.ndarray]:
         return (self.read(start, start + BLOCK) for start in range(0, self._count, BLOCK))
+
+    def _move_to_disk(self) -> None:
+        last = self._stretches[-1] if self._stretches else None
+        file = last.file if last and last.file.process == os.getpid() else scratch_file()
+        start = last.stop if last else 0
+        offset = file.append(self._memory)
+        self._stretches.append(_Stretch(start, start + len(self._memory), file, offset))
+        self._memory = bytearray()
 
 
 class Table:

@@ -3,9 +3,9 @@
 It is written and read a block at a time, and `numpy.load` opens it too.
 """
 
+import errno
 import json
 import zipfile
-import zlib
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,6 +14,7 @@ from numpy.lib import format as npy
 
 from chirplike.errors import InputError
 from chirplike.support.files import StrPath, json_text, whole_file
+from chirplike.tracking.soundness import check_track
 from chirplike.tracking.spool import BLOCK, TEXT, Spool, Table
 
 FORMAT_VERSION = 1
@@ -37,6 +38,12 @@ _FIELDS: dict[str, Any] = {
     "notes": list,
     "warnings": list,
 }
+_NO_ROOM = "Free some space in TMPDIR, where long tracks wait, or set it to another folder."
+# The faults that are the machine's, not the path's.
+_REMEDIES = {
+    **dict.fromkeys((errno.EMFILE, errno.ENFILE), "Close some files, or raise ulimit -n."),
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT, errno.EFBIG), _NO_ROOM),
+}
 
 
 def is_track(path: StrPath) -> bool:
@@ -44,7 +51,9 @@ def is_track(path: StrPath) -> bool:
     try:
         with Path(path).open("rb") as file:
             start = file.read(_ZIP_HEADER_BYTES + len(_HEADER))
-    except OSError:
+    except OSError as error:
+        if error.errno in _REMEDIES:
+            raise _unreadable(path, error) from error
         return False
     return start.startswith(b"PK") and start.endswith(_HEADER.encode())
 
@@ -75,12 +84,20 @@ def read_fields(path: StrPath) -> dict[str, Any]:
             return _fields(archive)
     except InputError as error:
         raise InputError(f"{path} {error}") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:
+    except MemoryError:
+        raise
+    except Exception as error:  # on damaged bytes, zipfile and NumPy raise nearly every type
+        # A damaged offset makes a seek invalid.
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise _unreadable(path, error) from error
         raise InputError(
             f"{path} is damaged or cut short ({error}). Save the track again."
         ) from None
+
+
+def _unreadable(path: StrPath, error: OSError) -> InputError:
+    remedy = _REMEDIES.get(error.errno or 0, "Check the path.")
+    return InputError(f"{path} cannot be loaded: {error.strerror}. {remedy}")
 
 
 def _fields(archive: zipfile.ZipFile) -> dict[str, Any]:
@@ -99,11 +116,13 @@ def _fields(archive: zipfile.ZipFile) -> dict[str, Any]:
             raise ValueError("its arrays differ in length")
         return found
 
-    return {
+    fields: dict[str, Any] = {
         **{key: tuple(x) if isinstance(x := header[key], list) else x for key in _FIELDS},
         "sounds": arrays("", _SOUNDS),
         "tables": {name: Table(arrays(f"{name}/", header["columns"][name])) for name in TABLES},
     }
+    check_track(fields)
+    return fields
 
 
 def _array(member: IO[bytes]) -> Spool:

@@ -1,15 +1,14 @@
 """Run a follower over a signal, and join its pieces."""
 
 from collections import Counter
-from concurrent.futures import BrokenExecutor
-from contextlib import closing
 
 import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.support.naming import printable
+from chirplike.support.processes import WorkerDiedError, ordered_map
 from chirplike.tracking.chunks import Follower, Piece
-from chirplike.tracking.parallel import ordered_map, progress_bar
+from chirplike.tracking.progress_bar import progress_bar
 from chirplike.tracking.result import TABLES
 from chirplike.tracking.signals import Signal
 from chirplike.tracking.spool import BLOCK, Spool, Table
@@ -21,19 +20,18 @@ def run(
     """The tables, the fitted sound and the warnings."""
     chunks = list(follower.chunks())
     work = ((c, signal.samples.read(c.start, c.stop).astype(float)) for c in chunks)
-    pieces = ordered_map(follower.follow, work, min(cores, len(chunks)))
     tables, troubles = {name: Table() for name in TABLES}, Counter[str]()
     sound = _OverlapAdd(Spool(signal.samples.dtype))
     seconds = signal.count / signal.rate
     bar = progress_bar(seconds, printable(signal.name) or "Tracking", "s", progress)
     try:
-        with bar, closing(pieces):  # type: ignore[type-var]
+        with bar, ordered_map(follower.follow, work, min(cores, len(chunks))) as pieces:
             for chunk, piece in zip(chunks, pieces, strict=True):
                 sound.add(chunk.start, piece)
                 _append(tables, piece)
                 troubles.update(piece.troubles)
                 bar.update(min(seconds / len(chunks), seconds - bar.n))
-    except BrokenExecutor:
+    except WorkerDiedError:
         raise InputError(
             "A process working on it died. If memory is short, set OMP_NUM_THREADS to fewer cores."
         ) from None

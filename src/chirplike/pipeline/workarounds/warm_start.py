@@ -2,43 +2,65 @@
 
 Snakemake starts a new Python for every `script:`, and the imports take a third of the whole
 reproduction. A job is still a process of its own. Linux only: elsewhere, forks are unsafe.
+This replaces a private method, so jobs start as usual unless all that it relies on is there.
 """
 
+import inspect
 import multiprocessing.connection
 import os
 import runpy
 import signal
 import sys
+import tempfile
 import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
 # Jobs that ask for any of these are left to Snakemake.
 _OWN_ENVIRONMENT = ("conda_env", "container_img", "env_modules", "shadow_dir", "bench_record")
+_PARAMETERS = ["self", "fname", "edit"]
+_TEMPORARY_FOLDERS = ("TMPDIR", "TMP", "TEMPDIR", "TEMP")
 
 
 @contextmanager
 def warm_start() -> Iterator[None]:
-    from snakemake.script import PythonScript
+    if sys.platform != "linux" or not (scripts := _script_class()):
+        yield
+        return
+    cold_start, server = scripts.execute_script, _Server()
 
-    cold_start = PythonScript.execute_script
-    server = _Server()
-
-    def execute_script(script: Any, fname: str, edit: bool = False) -> None:
-        if any(getattr(script, name, True) for name in _OWN_ENVIRONMENT) or not server.ready():
-            cold_start(script, fname, edit)
+    def execute_script(self: Any, fname: str, edit: bool = False) -> None:
+        if (environment := _environment_of(self)) and server.ready():
+            server.run(fname, environment)
         else:
-            server.run(fname, script.threads)
+            cold_start(self, fname, edit)
 
-    if sys.platform == "linux":
-        PythonScript.execute_script = execute_script
+    scripts.execute_script = execute_script
     try:
         yield
     finally:
-        PythonScript.execute_script = cold_start
+        scripts.execute_script = cold_start
         server.stop()
+
+
+def _script_class() -> Any:
+    with suppress(ImportError, AttributeError, TypeError):
+        from snakemake.script import PythonScript
+
+        if list(inspect.signature(PythonScript.execute_script).parameters) == _PARAMETERS:
+            return PythonScript
+    return None
+
+
+def _environment_of(script: Any) -> dict[str, str] | None:
+    """What Snakemake would set for this job. None if the job is left to Snakemake."""
+    with suppress(AttributeError, TypeError):
+        if not any(getattr(script, name) for name in _OWN_ENVIRONMENT):
+            folder = script.resources.get("tmpdir")
+            temporary = dict.fromkeys(_TEMPORARY_FOLDERS, str(folder)) if folder else {}
+            return {"OMP_NUM_THREADS": str(script.threads), **temporary}
+    return None
 
 
 class _Server:
@@ -63,12 +85,17 @@ class _Server:
         # Or a signal.py in the user's folder would take the place of the library's.
         os.environ["PYTHONSAFEPATH"] = "1"
         # It fails where, for one, the temporary folder's path is too long for a socket.
-        faults = OSError, EOFError, BrokenExecutor
-        with suppress(*faults), ProcessPoolExecutor(1, self.context) as pool:
-            self.pid = pool.submit(os.getppid).result()
+        with suppress(OSError, EOFError):
+            answer, question = self.context.Pipe(duplex=False)
+            with answer:
+                with question:
+                    probe = self.context.Process(target=_name_server, args=(question,))
+                    probe.start()
+                self.pid = answer.recv()
+            probe.join()
 
-    def run(self, script: str, threads: int) -> None:
-        job = self.context.Process(target=_run_script, args=(script, threads))
+    def run(self, script: str, environment: dict[str, str]) -> None:
+        job = self.context.Process(target=_run_script, args=(script, environment))
         with self.lock:
             job.start()
         multiprocessing.connection.wait([job.sentinel])
@@ -89,7 +116,12 @@ class _Server:
                 os.waitpid(self.pid, 0)
 
 
-def _run_script(script: str, threads: int) -> None:
-    os.environ["OMP_NUM_THREADS"] = str(threads)  # as Snakemake does
+def _name_server(question: multiprocessing.connection.Connection) -> None:
+    question.send(os.getppid())
+
+
+def _run_script(script: str, environment: dict[str, str]) -> None:
+    os.environ.update(environment)
+    tempfile.tempdir = None  # it remembers the server's
     multiprocessing.set_start_method(None, force=True)  # its own workers start as usual
     runpy.run_path(script, run_name="__main__")

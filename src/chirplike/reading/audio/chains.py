@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from chirplike.errors import InputError
+from chirplike.reading.audio import id3
 
 _MOST_LINKS = 10_000
 _MOST_FALSE_STARTS = 100_000
@@ -109,9 +110,9 @@ def _mpeg_frames(data: mmap.mmap) -> Iterator[tuple[int, _MpegFrame]]:
     position, expected, false_starts = 0, -1, 0
     while false_starts < _MOST_FALSE_STARTS and (sync := _MPEG_SYNC.search(data, position)):
         position = sync.start()
-        head = data[position : position + 10]
-        if head.startswith(b"ID3") and len(head) == 10 and max(head[6:]) < 128:
-            position += 10 + sum(byte << 7 * place for place, byte in enumerate(head[:5:-1]))
+        head = data[position : position + id3.HEADER_BYTES]
+        if size := id3.tag_size(head):
+            position += size
             continue
         frame = _mpeg_frame(head)
         if frame and (position == expected or _begins_run(data, position, frame)):

@@ -7,6 +7,7 @@ import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.reading.common.source import BLOCK_FRAMES
+from chirplike.support import interrupts
 
 AUDIO_REMEDY = "Copy it again, or export it as WAV or FLAC."
 _KEPT_VALUES = 32 * BLOCK_FRAMES  # 17 MB: how far a range may reach back without a new start
@@ -53,7 +54,7 @@ class Cursor:
         self._kept.clear()
 
     def _advance(self) -> bool:
-        self._decoding = self._decoding or self._decode()
+        self._decoding = self._decoding or interrupts.between_items(self._decode())
         block = next(self._decoding, None)
         if block is None:
             return False

@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.reading.audio import id3
 from chirplike.reading.audio.cursor import AUDIO_REMEDY, Cursor, Decoding, count_warning
 from chirplike.reading.common.faults import parsing
 from chirplike.reading.common.source import (
     BLOCK_FRAMES,
-    HEAD_BYTES,
     Format,
     Header,
     Remarks,
     Selection,
     Source,
 )
+from chirplike.support import interrupts
 
 # The name for people, and FFmpeg's. Naming the container keeps FFmpeg from following playlists.
 _M4A = ("M4A (MPEG-4)", "mov")
@@ -40,16 +41,13 @@ def _container_kind(head: bytes) -> tuple[str, str] | None:
     return next((kind for mark, kind in _BY_MARK.items() if head.startswith(mark)), None)
 
 
+def is_container(file: Path) -> bool:
+    """Also behind ID3 tags, which can be longer than the head that `FORMAT` is shown."""
+    return _container_kind(id3.head_after_tags(file)) is not None
+
+
 def open_container(file: Path, selection: Selection, remarks: Remarks) -> Source:
-    with _sound_track(file) as track:
-        # Only a decoded frame is sure: high-efficiency AAC doubles the rate in its header.
-        first = next(track.container.decode(track), None)
-        if first is None:
-            raise InputError(f"the file holds no samples. {AUDIO_REMEDY}")
-        rate, channels = first.sample_rate, len(first.layout.channels)
-        declared = _declared_count(track, rate)
-        if (tracks := len(track.container.streams.audio)) > 1:
-            remarks.warnings.append(f"used the first of {tracks} sound tracks")
+    rate, channels, declared = _inspect(file, remarks)
     kept = selection.audio_channels(channels, remarks)
     jumps: set[float] = set()
     cursor = Cursor(lambda: _decode(file, rate, channels, jumps))
@@ -74,11 +72,25 @@ def open_container(file: Path, selection: Selection, remarks: Remarks) -> Source
     return Source(blocks, count, float(rate), len(range(channels)[kept]), 1.0, close=cursor.close)
 
 
+@interrupts.held()
+def _inspect(file: Path, remarks: Remarks) -> tuple[int, int, int | None]:
+    """The rate, the channels and the declared count."""
+    with _sound_track(file) as track:
+        # Only a decoded frame is sure: high-efficiency AAC doubles the rate in its header.
+        first = next(track.container.decode(track), None)
+        if first is None:
+            raise InputError(f"the file holds no samples. {AUDIO_REMEDY}")
+        if (tracks := len(track.container.streams.audio)) > 1:
+            remarks.warnings.append(f"used the first of {tracks} sound tracks")
+        rate = first.sample_rate
+        return rate, len(first.layout.channels), _declared_count(track, rate)
+
+
 @contextmanager
 def _sound_track(file: Path) -> Iterator[Any]:
+    """Use it with interrupts held: FFmpeg reads through callbacks, which cannot pass one on."""
+    name, container_format = _container_kind(id3.head_after_tags(file)) or _M4A
     with file.open("rb") as stream:
-        name, container_format = _container_kind(stream.read(HEAD_BYTES)) or _M4A
-        stream.seek(0)
         try:
             import av
         except ImportError:
@@ -129,6 +141,7 @@ def _decode(file: Path, rate: int, channels: int, jumps: set[float]) -> Decoding
             yield np.concatenate(pending)
 
 
+@interrupts.held()
 def _peek(file: Path) -> Header | None:
     with _sound_track(file) as track:
         seconds = (track.container.duration or 0) / 1e6

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.reading.audio import ffmpeg
 from chirplike.reading.audio.chains import Link, find_links
 from chirplike.reading.audio.cursor import AUDIO_REMEDY, Cursor, Decoding, count_warning
 from chirplike.reading.audio.file_view import FileView
@@ -17,6 +19,7 @@ from chirplike.reading.audio.guano import true_rate
 from chirplike.reading.audio.wav_header import SizeRepair, find_size_repair
 from chirplike.reading.common.faults import listing, parsing
 from chirplike.reading.common.source import BLOCK_FRAMES, Format, Header, Remarks, Selection, Source
+from chirplike.support import interrupts
 
 _MARKS = (
     *(b"RIFF", b"RIFX", b"RF64", b"riff.", b"fLaC", b"OggS", b"FORM\0", b"NIST_1A"),
@@ -35,18 +38,33 @@ _USUAL_FULL_SCALE = 32767 / 32768
 _SIZE_COMPLAINT = re.compile(r"(SSND|Data Size|data|riff) *: \d+ \(should be|not equal to frame")
 
 
+@dataclass(frozen=True)
+class _Layout:
+    """What libsndfile says of a file, or of one stream in it."""
+
+    kind: str
+    subtype: str
+    rate: int
+    channels: int
+    frames: int
+    can_seek: bool
+    log: str
+
+
 def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
+    if ffmpeg.is_container(file):  # an ID3 tag does not make it an MP3
+        return ffmpeg.FORMAT.open(file, selection, remarks)
     repair = find_size_repair(file)
-    with _decoder(file, repair) as sound:
-        declared, kind, channels = sound.frames, sound.format, sound.channels
-        rate = true_rate(file, float(sound.samplerate), remarks)
-        full_scale = _FULL_SCALE.get(sound.subtype, _USUAL_FULL_SCALE)
-        # A seek in Ogg Vorbis can land on the wrong sample, and an MP3's length is a claim.
-        random_access = (
-            sound.can_seek() and kind not in ("OGG", "MP3") and declared < _UNKNOWN_LENGTH
-        )
-        remarks.warnings += _header_warnings(file, sound, repair)
-    links = find_links(file, kind)
+    layout = _inspect(file, repair)
+    declared, channels = layout.frames, layout.channels
+    rate = true_rate(file, float(layout.rate), remarks)
+    full_scale = _FULL_SCALE.get(layout.subtype, _USUAL_FULL_SCALE)
+    # A seek in Ogg Vorbis can land on the wrong sample, and an MP3's length is a claim.
+    random_access = (
+        layout.can_seek and layout.kind not in ("OGG", "MP3") and declared < _UNKNOWN_LENGTH
+    )
+    remarks.warnings += _header_warnings(file, layout, repair)
+    links = find_links(file, layout.kind)
     if links:
         declared, channels = _check_links(file, links, remarks)
     kept = selection.audio_channels(channels, remarks)
@@ -61,7 +79,7 @@ def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
 
     cursor = Cursor(decode)
 
-    def seek_and_decode(start: int, stop: int) -> Iterator[np.ndarray]:
+    def seek_and_decode(start: int, stop: int) -> Decoding:
         with _decoder(file, repair) as sound:
             position = sound.seek(start) if start else 0
             for block in _decode(sound, stop - position):
@@ -71,7 +89,11 @@ def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
             raise InputError(f"the audio breaks off at sample {position:,}. {AUDIO_REMEDY}")
 
     def blocks(start: int, stop: int) -> Iterator[np.ndarray]:
-        for block in (seek_and_decode if random_access else cursor.blocks)(start, stop):
+        if random_access:
+            decoded: Iterator[np.ndarray] = interrupts.between_items(seek_and_decode(start, stop))
+        else:
+            decoded = cursor.blocks(start, stop)
+        for block in decoded:
             yield block[:, kept]
 
     @cache
@@ -87,13 +109,30 @@ def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
 
 
 def _peek(file: Path) -> Header | None:
-    with _decoder(file, find_size_repair(file)) as sound:
-        rate = true_rate(file, sound.samplerate, Remarks())
-        return Header(rate, sound.frames) if sound.frames < _UNKNOWN_LENGTH else None
+    if ffmpeg.is_container(file):
+        return ffmpeg.FORMAT.peek(file)
+    layout = _inspect(file, find_size_repair(file))
+    rate = true_rate(file, layout.rate, Remarks())
+    return Header(rate, layout.frames) if layout.frames < _UNKNOWN_LENGTH else None
+
+
+@interrupts.held()
+def _inspect(file: Path, repair: SizeRepair | None, link: Link | None = None) -> _Layout:
+    with _decoder(file, repair, link) as sound:
+        return _Layout(
+            kind=sound.format,
+            subtype=sound.subtype,
+            rate=sound.samplerate,
+            channels=sound.channels,
+            frames=sound.frames,
+            can_seek=sound.can_seek(),
+            log=sound.extra_info,
+        )
 
 
 @contextmanager
 def _decoder(file: Path, repair: SizeRepair | None, link: Link | None = None) -> Iterator[Any]:
+    """Use it with interrupts held: libsndfile would take one for the end of the sound."""
     import soundfile
 
     class ForwardReader(soundfile.SoundFile):
@@ -128,10 +167,10 @@ def _check_links(file: Path, links: list[Link], remarks: Remarks) -> tuple[int, 
     """The samples that the streams should hold and their most channels, if they can be joined."""
     rates, widths, declared = set(), set(), 0
     for link in links:
-        with _decoder(file, None, link) as sound:
-            rates.add(sound.samplerate)
-            widths.add(sound.channels)
-            declared += link.frames or sound.frames
+        layout = _inspect(file, None, link)
+        rates.add(layout.rate)
+        widths.add(layout.channels)
+        declared += link.frames or layout.frames
     if len(rates) > 1:
         raise InputError(
             f"it joins streams of different rates ({listing(sorted(rates))} Hz). "
@@ -151,21 +190,21 @@ def _check_links(file: Path, links: list[Link], remarks: Remarks) -> tuple[int, 
     return declared, max(widths)
 
 
-def _header_warnings(file: Path, sound: Any, repair: SizeRepair | None) -> list[str]:
+def _header_warnings(file: Path, layout: _Layout, repair: SizeRepair | None) -> list[str]:
     if repair:
         return [
             f"the header gives {repair.declared:,} bytes of samples but the file holds "
-            f"{repair.actual:,}; used the {sound.frames:,} samples that are there"
+            f"{repair.actual:,}; used the {layout.frames:,} samples that are there"
         ]
-    if sound.format == "NIST":
+    if layout.kind == "NIST":
         with file.open("rb") as stream:
             stated = re.search(rb"sample_count -i (\d+)", stream.read(1024))
-        if stated and int(stated[1]) != sound.frames:
-            return [count_warning(int(stated[1]), sound.frames)]
-    if _SIZE_COMPLAINT.search(sound.extra_info):
+        if stated and int(stated[1]) != layout.frames:
+            return [count_warning(int(stated[1]), layout.frames)]
+    if _SIZE_COMPLAINT.search(layout.log):
         return [
             "the size in the header is wrong, so the file may be cut short; "
-            f"used the {sound.frames:,} samples that are there"
+            f"used the {layout.frames:,} samples that are there"
         ]
     return []
 
