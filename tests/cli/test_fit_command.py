@@ -97,7 +97,7 @@ def test_an_unforeseen_fault_costs_only_its_file(tmp_path, fault, message):
     ("arguments", "message"),
     [
         (["fit", "missing.wav"], "missing.wav"),
-        (["fit", "a.txt", "-p", "90"], "a.txt: This order has"),
+        (["fit", "a.txt", "-p", "90"], "a.txt: This fit has"),
         (["fit", "a.txt", "--start", "9s"], "a.txt"),
         (["fit", "a.txt", "--out", "a.txt"], "a.txt"),
         (["run", "missing.wav"], "no such recording"),

@@ -1,13 +1,18 @@
 """What `chirplike run` takes from its command line, and what it shows."""
 
 import io
+import logging
 
 import pytest
 from runs import CHIRPLIKE, planned, run, write_signal
 
 from chirplike.cli.display import Display
+from chirplike.cli.watch import Watcher
 from chirplike.pipeline.failures import job_failure
+from chirplike.pipeline.findings import track_findings
 from chirplike.pipeline.progress import Progress, State
+from chirplike.support.files import write_csv
+from chirplike.support.interrupts import Stop
 
 
 def test_a_file_may_be_named_like_an_options_value(tmp_path):
@@ -78,3 +83,26 @@ def test_a_failed_jobs_cause_is_found(tmp_path, own, whole, message, cause, log)
     (tmp_path / "run").write_text(whole)
     found = job_failure([tmp_path / "absent", tmp_path / "own"], message, tmp_path / "run")
     assert cause in found[0] and found[1].name == log
+
+
+def test_warnings_reach_the_user_once_and_a_failure_to_cancel_always_does(tmp_path, capfd):
+    logger, stop = logging.getLogger("snakemake.logging"), Stop()
+    with Watcher(tmp_path / "run.log", None, stop).watching():
+        logger.critical("", extra={"event": "workflow_started"})
+        for job in range(50):
+            logger.warning("Guessed SLURM account: physics")
+            logger.warning("Job %d was preempted", job)
+        stop.signal = 2
+        logger.error("Error in rule ingest", extra={"event": "job_error"})
+        logger.warning("Unable to cancel jobs within a minute.")
+        logger.error("Unable to cancel jobs with scancel")
+    shown = [line for line in capfd.readouterr().err.splitlines() if line.startswith("chirplike")]
+    assert shown[0] == "chirplike: warning: Guessed SLURM account: physics" and len(shown) == 13
+    assert "further warnings" in shown[-3] and all("Unable to cancel" in x for x in shown[-2:])
+
+
+@pytest.mark.parametrize("name", ["=a", "-5", "'=a", "'tis"])
+def test_the_closing_lines_give_a_name_without_the_tables_apostrophe(tmp_path, name):
+    row = {"recording": name, "calls": 2, "duration_s": 1.5, "error": ""}
+    write_csv(tmp_path / "tables/tracks.csv", list(row), [row])
+    assert track_findings(tmp_path) == [f"{name}: 2 calls in 1.5 s"]

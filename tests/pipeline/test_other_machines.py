@@ -1,13 +1,13 @@
 """Faults that other people's machines bring: paths, processors, file systems and company."""
 
 import errno
-import os
 import subprocess
 import time
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from machines import ON_READING, machine_with
 from runs import CHIRPLIKE, SNAKEMAKE, python_behind_a_space, run, write_signal
 from signals import ROOT
 
@@ -27,22 +27,6 @@ def refuse(event, arguments):
         raise OSError(86, "Bad CPU type in executable")
 sys.addaudithook(refuse)
 """
-# Does something whenever a job, rather than the planning, opens the recording.
-ON_READING = """
-import errno, os, pathlib, sys, time
-def watch(event, arguments):
-    if event == "open" and str(arguments[0]).endswith("a.txt") and "ingest" in sys.argv[0]:
-        %s
-sys.addaudithook(watch)
-"""
-
-
-def machine_with(folder, code):
-    """An environment in which every Python starts by running `code`."""
-    (folder / "site").mkdir(exist_ok=True)
-    (folder / "site/sitecustomize.py").write_text(code)
-    paths = [str(folder / "site"), *filter(None, [os.environ.get("PYTHONPATH")])]
-    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
 
 
 @pytest.fixture

@@ -50,9 +50,11 @@ def test_a_bad_file_or_option_does_not_stop_the_planning(tmp_path, options):
         assert expected_samples({"path": str(tmp_path / name), "options": options}) >= 16
 
 
-def test_an_ultrasonic_recording_asks_for_the_time_that_its_window_needs(tmp_path):
+def test_an_ultrasonic_recording_asks_for_the_time_and_the_disk_that_it_needs(tmp_path):
     write(tmp_path / "bat.wav", 384_000, 0.3)
-    plan = run([*CHIRPLIKE, "run", "bat.wav", "--dry-run"], tmp_path).stdout
+    plan = run([*CHIRPLIKE, "run", "bat.wav", "all", "track", "--dry-run"], tmp_path).stdout
+    disk_mb = int(re.search(r"rule track_recording:.*?disk_mb=(\d+)", plan, re.DOTALL)[1])
+    assert 2 * 8 * 0.384 * 0.3 < disk_mb < 20
     asked = int(re.search(r"rule select_order:.*?runtime=(\d+)", plan, re.DOTALL)[1])
     assert asked >= search_minutes(19_200, 60, "auto") > 5 * search_minutes(2_400, 60, "auto")
 

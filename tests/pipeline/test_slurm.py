@@ -1,11 +1,13 @@
 """The shipped profile on real Slurm."""
 
 import os
+import signal
 import subprocess
 
 import numpy as np
 import pytest
 from cluster import private_cluster, wait_for
+from machines import ON_READING, machine_with, started
 from runs import CHIRPLIKE, numbers_in, python_behind_a_space, rows_of, run, write_signal
 from signals import noise, wave
 
@@ -74,3 +76,28 @@ def test_tracks_and_descriptions_match_a_local_run(cluster, tmp_path):
 
     run([*command, "--cores", "1", "--out", "local"], tmp_path)
     assert numbers_in(tmp_path / "results") == numbers_in(tmp_path / "local")
+
+
+@pytest.mark.parametrize("ending", ["cancelled", "scancel fails", "killed"])
+def test_a_stopped_runs_jobs_are_cancelled_or_keep_the_next_run_out(cluster, tmp_path, ending):
+    write_signal(tmp_path / "a.txt")
+    hang = ON_READING % 'open("reading", "w"); time.sleep(600)'
+    environment = cluster.environment | {"PYTHONPATH": machine_with(tmp_path, hang)["PYTHONPATH"]}
+    if ending == "scancel fails":
+        (scancel := tmp_path / "site/scancel").write_text("#!/bin/sh\necho no answer >&2; exit 1")
+        scancel.chmod(0o755)
+        environment["PATH"] = f"{scancel.parent}:{environment['PATH']}"
+    command = [*CHIRPLIKE, "run", "a.txt", "describe"]
+    without_account = [word for word in ON_SLURM if word != "--slurm-no-account"]
+    with started([*command, *without_account], tmp_path, environment) as family:
+        family.run_until((tmp_path / "reading").exists)
+        family.send_signal(signal.SIGKILL if ending == "killed" else signal.SIGINT)
+        assert family.wait(120) == (-signal.SIGKILL if ending == "killed" else 130)
+        said = family.log.read_text()
+        assert "warning: No SLURM account given" in said
+        assert ("Unable to cancel jobs" in said) == (ending == "scancel fails")
+        if ending != "cancelled":
+            assert "earlier run are still writing" in run(command, tmp_path, status=2).stderr
+            cluster.ask("scancel", "--partition=test")
+        wait_for(lambda: not cluster.jobs("RUNNING,COMPLETING"), cluster)
+    run(command, tmp_path)

@@ -126,3 +126,12 @@ def test_m4a_without_its_library_names_the_remedy(save, monkeypatch):
     monkeypatch.setitem(sys.modules, "av", None)
     with pytest.raises(InputError, match=r"this is M4A .* 'pip install av'"):
         read(save(b"\0\0\0\x1cftypM4A " + bytes(100)))
+
+
+@pytest.mark.parametrize("size", [20, 100_000])  # the larger as with a picture of the cover
+def test_aac_behind_an_id3_tag(save, size):
+    data = writers.container(TONE[None], 44100, "adts")
+    tag = b"ID3\4\0\0" + bytes(size >> shift & 127 for shift in (21, 14, 7, 0)) + bytes(size)
+    tagged = save(tag + data, "tagged.aac")
+    np.testing.assert_array_equal(read(tagged).samples, read(save(data, "bare.aac")).samples)
+    assert peek(tagged).rate == 44100

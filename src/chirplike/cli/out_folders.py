@@ -1,20 +1,23 @@
-"""A folder in --out for each file, which no other file ever takes over.
+"""A folder in --out for each file, whose results no other file's ever replace.
 
 Each folder records whose it is before it gets any result, so that holds after a kill too.
 """
 
 import os
+import shutil
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from chirplike.support.files import PARTIAL_FILES, read_json, remove_partial_files, write_json
+from chirplike.support.files import read_json, remove_partial_files, write_json
 from chirplike.support.locks import taking_turns
-from chirplike.support.naming import folder_name, unused_name
+from chirplike.support.naming import folder_name, printable, unused_name
 
 _RECORD = ".source"
+_SIGNS_OF_RESULTS = ("*components.csv", "track.npz", "*.json")
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class Place:
     name: str
     folder: Path
     source: str  # the way from --out to the file, which stays right when both are moved
+
+
+def backup_of(folder: Path) -> Path:
+    """For results of an unknown file. No recording's folder has a dot in its name."""
+    return folder.with_name(f"{folder.name}.earlier")
 
 
 @contextmanager
@@ -32,12 +40,13 @@ def places_for(paths: list[Path], out: Path | None) -> Iterator[list[Place]]:
         if out:
             out.mkdir(parents=True, exist_ok=True)
             with taking_turns(out):
-                for place in _choose(paths, out):
+                chosen, usual_names = list(_choose(paths, out)), set[str]()
+                for path, place in zip(paths, chosen, strict=True):
+                    usual = out / folder_name(unused_name(path, usual_names))
+                    if usual != place.folder and usual.exists() and path.exists():
+                        _warn(f"{usual} is taken, so the results of {path} go to {place.folder}")
                     places.append(place)
-                    remove_partial_files(place.folder)
-                    write_json(
-                        place.folder / _RECORD, {"recording": place.name, "path": place.source}
-                    )
+                    _take(place)
         yield places
     finally:
         for place in places:
@@ -47,20 +56,51 @@ def places_for(paths: list[Path], out: Path | None) -> Iterator[list[Place]]:
 
 def _choose(paths: list[Path], out: Path) -> Iterator[Place]:
     earlier: dict[str, list[Place]] = defaultdict(list)
-    occupied = set()
-    for entry in sorted(out.iterdir()):
-        if place := _recorded(entry):
-            earlier[place.source].append(place)
-        if place or not _is_vacant(entry):
-            occupied.add(entry.name.casefold())
-    taken = {place.name.casefold() for places in earlier.values() for place in places}
+    for place in filter(None, map(_recorded, sorted(out.iterdir()))):
+        earlier[place.source].append(place)
+    taken: set[str] = set()
     for path in paths:
+        name = unused_name(path, taken)
         if earlier[source := _way_to(path, out)]:
             yield earlier[source].pop(0)
             continue
-        while folder_name(name := unused_name(path, taken)).casefold() in occupied:
-            pass
+        while not _is_free_for(path, out / folder_name(name)):
+            name = unused_name(path, taken)
         yield Place(name, out / folder_name(name), source)
+
+
+def _is_free_for(path: Path, folder: Path) -> bool:
+    """Version 0.2 kept no record, and scripts that run again expect their results in its folder."""
+    if folder.is_file() or (folder / _RECORD).exists():
+        return False
+    return not _has_results(folder) or (path.exists() and not backup_of(folder).exists())
+
+
+def _take(place: Place) -> None:
+    folder = place.folder
+    remove_partial_files(folder)
+    if not (folder / _RECORD).exists() and _has_results(folder):
+        _back_up(folder)
+        _warn(f"the results in {folder} may be another file's; {backup_of(folder)} keeps them")
+    write_json(folder / _RECORD, {"recording": place.name, "path": place.source})
+
+
+def _has_results(folder: Path) -> bool:
+    return any(any(folder.glob(pattern)) for pattern in _SIGNS_OF_RESULTS)
+
+
+def _back_up(folder: Path) -> None:
+    backup = backup_of(folder)
+    backup.mkdir()
+    for file in filter(Path.is_file, folder.iterdir()):
+        try:  # a link takes no room, and a result is replaced rather than written into
+            os.link(file, backup / file.name)
+        except OSError:
+            shutil.copy2(file, backup)
+
+
+def _warn(message: str) -> None:
+    print(f"chirplike: warning: {printable(message)}", file=sys.stderr)
 
 
 def _way_to(path: Path, out: Path) -> str:
@@ -79,13 +119,6 @@ def _recorded(folder: Path) -> Place | None:
         if folder_name(record["recording"]) == folder.name:
             return Place(record["recording"], folder, str(record["path"]))
     return None
-
-
-def _is_vacant(entry: Path) -> bool:
-    try:
-        return all(path.match(PARTIAL_FILES) for path in entry.iterdir())
-    except OSError:
-        return False
 
 
 def _tidy(folder: Path) -> None:

@@ -4,15 +4,15 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from chirplike.cli.out_folders import Place
+from chirplike.cli.out_folders import Place, backup_of
 from chirplike.errors import InputError
 from chirplike.show.track_summary import ROW_COLUMNS
 from chirplike.support.files import read_csv, remove_partial_files, write_csv
 from chirplike.support.locks import taking_turns
-from chirplike.support.naming import printable
+from chirplike.support.naming import folder_name, printable
 
 _NAME = "tracks.csv"
-_COLUMNS = ("recording", *ROW_COLUMNS, "error", "path", "folder")
+_COLUMNS = ("recording", *ROW_COLUMNS, "error", "folder", "path")
 
 Row = dict[str, Any]
 
@@ -44,6 +44,18 @@ def add_rows(out: Path, rows: list[Row]) -> None:
     with taking_turns(out):
         earlier = earlier_rows(out)
         columns = dict.fromkeys([*_COLUMNS, *(earlier[0] if earlier else ())])
-        kept = [row for row in earlier if (row.get("path"), row.get("folder")) not in replaced]
+        kept = [
+            row if row.get("path") else _after_its_results(row, out)
+            for row in earlier
+            if (row.get("path"), row.get("folder")) not in replaced
+        ]
         remove_partial_files(out)
         write_csv(out / _NAME, list(columns), kept + rows)
+
+
+def _after_its_results(row: Row, out: Path) -> Row:
+    """A row of version 0.2 names no file, and its results may since have moved to a backup."""
+    backup = backup_of(out / folder_name(str(row["recording"])))
+    if row.get("error") or not backup.exists():
+        return row
+    return row | {"recording": f"{row['recording']}{backup.suffix}", "folder": backup.name}

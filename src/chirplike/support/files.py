@@ -15,7 +15,7 @@ StrPath = str | os.PathLike[str]
 _ENCODING: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace"}
 # Text that a spreadsheet would run, or that would pass for such text behind its apostrophe.
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
-PARTIAL_FILES = ".*.[0-9]*.partial"
+_PARTIAL_FILES = ".*.[0-9]*.partial"
 
 
 @contextmanager
@@ -33,7 +33,7 @@ def whole_file(path: StrPath) -> Iterator[Path]:
 
 def remove_partial_files(folder: Path, *, below: bool = False) -> None:
     """Clear away what a killed `whole_file` left in `folder`, and perhaps `below` it."""
-    for path in (folder.rglob if below else folder.glob)(PARTIAL_FILES):
+    for path in (folder.rglob if below else folder.glob)(_PARTIAL_FILES):
         path.unlink(missing_ok=True)
 
 

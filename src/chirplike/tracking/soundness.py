@@ -10,7 +10,7 @@ _SMALLEST, _LARGEST = 1e-30, 1e30
 
 _CALL_MEASURES = ("start_s", "duration_s", "start_hz", "end_hz", "peak_hz", "slope_hz_per_s")
 # The columns that a summary, a picture or an export reads, by what the track follows.
-_COLUMNS = {
+_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     "voice": {"frames": ("time_s", "voiced", "f0_hz", "f0_hz_se", "hnr_db")},
     "calls": {
         "frames": ("call", "time_s", "frequency_hz", "frequency_hz_se"),
