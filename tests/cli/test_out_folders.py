@@ -10,8 +10,9 @@ from voices import RATE, voice
 
 import chirplike
 from chirplike.cli.main import main
+from chirplike.cli.out_folders import places_for
 from chirplike.show.figures import style
-from chirplike.support.files import write_csv
+from chirplike.support.files import whole_file, write_csv
 
 
 @pytest.fixture(autouse=True)
@@ -89,3 +90,19 @@ def test_fit_keeps_the_results_of_both_files():
         assert main(["fit", str(path), "--json", "-p", "1", "-q", "1", "--out", "out"]) == 0
     saved = [chirplike.load(path).samples for path in sorted(Path("out").glob("*/*.json"))]
     assert list(map(list, saved)) == [list(chirplike.read(f"{f}/rec.txt").samples) for f in "ab"]
+
+
+def test_a_command_that_ends_leaves_alone_what_another_is_writing():
+    with places_for([Path("a/rec.wav")], Path("out")) as (place,):
+        with whole_file(place.folder / "chirp.json") as partial:
+            partial.write_text("{}")
+            assert main(["fit", "a/rec.wav", "--start", "9s", "--out", "out"]) == 2
+        (place.folder / ".of-a-killed-worker.7.partial").touch()
+    assert sorted(path.name for path in Path("out").rglob("*")) == [".source", "chirp.json", "rec"]
+
+
+def test_the_folder_of_the_recording_itself_is_not_taken_for_earlier_results(capsys):
+    Path("a/rec.wav").rename("a/a.wav")
+    Path("a/notes.json").touch()
+    assert main(["track", "a/a.wav", "--out", "."]) == 0
+    assert capsys.readouterr().err == "" and not Path("a.earlier").exists()

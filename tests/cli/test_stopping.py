@@ -92,9 +92,8 @@ def test_a_job_uses_its_tmpdir_and_ends_with_its_run(folder, command, number):
         assert family.survivors_of(number) == [] and family.wait() == STATUS[number]
     assert (folder / "tmpdir").read_text() == f"{folder}/scratch"
     if number != SIGKILL:
-        assert family.log.read_text().splitlines()[1:] == [
-            "Interrupted. The same command goes on from here."
-        ]
+        said = [line for line in family.log.read_text().splitlines() if "%" not in line]  # progress
+        assert said[1:] == ["Interrupted. The same command goes on from here."]
 
 
 def test_a_clusters_job_and_a_later_run_never_write_together(tmp_path, monkeypatch):

@@ -12,12 +12,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from chirplike.models import NAMES
 from chirplike.support.files import read_json, remove_partial_files, write_json
-from chirplike.support.locks import taking_turns
+from chirplike.support.locks import last_one_tidies, taking_turns
 from chirplike.support.naming import folder_name, printable, unused_name
 
 _RECORD = ".source"
-_SIGNS_OF_RESULTS = ("*components.csv", "track.npz", "*.json")
+_SIGNS_OF_RESULTS = ("*components.csv", "track.npz", *(f"{model}.json" for model in NAMES))
 
 
 @dataclass(frozen=True)
@@ -36,22 +37,20 @@ def backup_of(folder: Path) -> Path:
 def places_for(paths: list[Path], out: Path | None) -> Iterator[list[Place]]:
     """One for each path, or none without `out`. A folder that gets no result is removed again."""
     places: list[Place] = []
-    try:
-        if out:
-            out.mkdir(parents=True, exist_ok=True)
-            with taking_turns(out):
-                chosen, usual_names = list(_choose(paths, out)), set[str]()
-                for path, place in zip(paths, chosen, strict=True):
-                    usual = out / folder_name(unused_name(path, usual_names))
-                    if usual != place.folder and usual.exists() and path.exists():
-                        _warn(f"{usual} is taken, so the results of {path} go to {place.folder}")
-                    places.append(place)
-                    _take(place)
+    if not out:
         yield places
-    finally:
-        for place in places:
-            with suppress(OSError):
-                _tidy(place.folder)
+        return
+    out.mkdir(parents=True, exist_ok=True)
+    with last_one_tidies(out, lambda: _tidy(places)):
+        with taking_turns(out):
+            usual_names: set[str] = set()
+            for path, place in zip(paths, list(_choose(paths, out)), strict=True):
+                usual = out / folder_name(unused_name(path, usual_names))
+                if usual != place.folder and usual.exists() and path.exists():
+                    _warn(f"{usual} is taken, so the results of {path} go to {place.folder}")
+                places.append(place)
+                _take(place)
+        yield places
 
 
 def _choose(paths: list[Path], out: Path) -> Iterator[Place]:
@@ -78,7 +77,6 @@ def _is_free_for(path: Path, folder: Path) -> bool:
 
 def _take(place: Place) -> None:
     folder = place.folder
-    remove_partial_files(folder)
     if not (folder / _RECORD).exists() and _has_results(folder):
         _back_up(folder)
         _warn(f"the results in {folder} may be another file's; {backup_of(folder)} keeps them")
@@ -121,8 +119,10 @@ def _recorded(folder: Path) -> Place | None:
     return None
 
 
-def _tidy(folder: Path) -> None:
-    remove_partial_files(folder)
-    if [path.name for path in folder.iterdir()] == [_RECORD]:
-        (folder / _RECORD).unlink()
-        folder.rmdir()
+def _tidy(places: list[Place]) -> None:
+    for folder in (place.folder for place in places):
+        with suppress(OSError):
+            remove_partial_files(folder)
+            if [path.name for path in folder.iterdir()] == [_RECORD]:
+                (folder / _RECORD).unlink()
+                folder.rmdir()

@@ -1,7 +1,7 @@
 """File locks. The system drops them when their process ends, however it does."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
@@ -30,3 +30,21 @@ def taking_turns(folder: Path) -> Iterator[None]:
             stack.callback(os.close, descriptor)
             lock(descriptor, wait=True)
         yield
+
+
+@contextmanager
+def last_one_tidies(folder: Path, tidy: Callable[[], None]) -> Iterator[None]:
+    """Call `tidy` after this block, unless another process is still in it and may be writing."""
+    path = folder / ".in-use"
+    with ExitStack() as stack:
+        with taking_turns(folder):
+            file = stack.enter_context(path.open("a+"))
+            lock(file, shared=True, wait=True)
+        try:
+            yield
+        finally:
+            with taking_turns(folder), file, suppress(BlockingIOError):
+                lock(file)
+                tidy()
+                with suppress(OSError):  # Windows keeps a file that is open
+                    path.unlink()
