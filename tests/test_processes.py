@@ -41,6 +41,14 @@ def command(*_):
 main._command = command
 sys.exit(main.main([]))
 """
+# As while a library is imported: its dataclasses and named tuples are made by `exec`.
+STOPPED_IN_EXEC = """
+import signal, sys
+from chirplike.cli import main
+
+main._command = lambda *_: exec("signal.raise_signal(%d)")
+sys.exit(main.main([]))
+"""
 
 
 def test_results_keep_their_order_and_few_tasks_are_read_ahead():
@@ -93,3 +101,10 @@ def test_an_interrupt_that_a_library_swallows_still_ends_the_command(
     with started(command, tmp_path) as family:
         family.run_until((tmp_path / "ready").exists)
         assert family.survivors_of(signal.SIGINT) == [] and family.wait() == 130
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_the_status_is_the_same_if_the_signal_lands_in_generated_code(tmp_path, number):
+    (tmp_path / "program.py").write_text(STOPPED_IN_EXEC % number)
+    with started([sys.executable, "-m", "program"], tmp_path) as family:
+        assert family.wait() == 128 + number

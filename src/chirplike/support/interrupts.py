@@ -63,6 +63,10 @@ def between_items(items: Generator[Item, None, None]) -> Generator[Item, None, N
             items.close()
 
 
+class _Stopped(KeyboardInterrupt):
+    """If a plain one passes through `exec`, Python ends by SIGINT, whatever status it was given."""
+
+
 class Stop:
     """While it is entered, SIGINT and SIGTERM raise KeyboardInterrupt until the block has ended."""
 
@@ -87,7 +91,7 @@ class Stop:
     def check(self) -> None:
         """Raise again what may have been discarded."""
         if self.signal:
-            raise KeyboardInterrupt
+            raise _Stopped
 
     def reclaim(self) -> None:
         """Take the signals back from a library that has set its own handlers."""
@@ -102,7 +106,7 @@ class Stop:
                 signal.setitimer(signal.ITIMER_REAL, _REPEAT_SECONDS, _REPEAT_SECONDS)
             for listener in self.listeners:
                 listener()
-        raise KeyboardInterrupt
+        raise _Stopped
 
     def _repeat(self, *_: object) -> None:
         """Unless the program is already tidying up after it."""
@@ -110,4 +114,4 @@ class Stop:
         while error and not isinstance(error, KeyboardInterrupt):
             error = error.__context__
         if not error:
-            raise KeyboardInterrupt
+            raise _Stopped
