@@ -53,7 +53,7 @@ def select(samples: Samples, settings: Settings, sample_rate: float | None) -> S
         return selected(default.name, tones, _reason(default.name, tones, ground))
 
     harmonic, series = models.model_named("harmonic"), problem.nothing
-    if harmonic.parameters(2, 0) <= sampling.count - settings.terms - limits.SPARE_SAMPLES:
+    if harmonic.parameters(2, 0) <= sampling.distinct - settings.terms - limits.SPARE_SAMPLES:
         series = harmonic.describe(problem, sample_rate)
     numbers = _evident_harmonics(series)
     lines = len(numbers)
@@ -90,10 +90,12 @@ def _comparison(best: Description, name: str, rival: Description) -> str:
 
     if left(best) == left(rival) and best.parameters < rival.parameters:
         return f"it is the simplest that fits: the next best, {name}, is larger and no better"
+    sampling = best.problem.sampling
+    weighted = "weighted " * bool(sampling.colour or np.ptp(sampling.roots[sampling.used]))
     return (
         f"it fits best for its size: with {best.parameters} parameters it leaves {left(best)} of "
-        f"the variance{' about the trend' * (best.terms > 1)}, where the next best, {name}, "
-        f"leaves {left(rival)} with {rival.parameters}"
+        f"the {weighted}variance{' about the trend' * (best.terms > 1)}, where the next best, "
+        f"{name}, leaves {left(rival)} with {rival.parameters}"
     )
 
 

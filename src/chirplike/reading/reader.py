@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.inputs.recording import Axes, Recording
+from chirplike.inputs.recording import CLIPPING_ADVICE, Axes, Recording
 from chirplike.inputs.units import duration
 from chirplike.reading.common.faults import PathLike, counted, opening
 from chirplike.reading.common.quantities import count_option, parse_span, rate_option
-from chirplike.reading.common.source import Remarks, Source
+from chirplike.reading.common.source import NONE, Remarks, Source
 from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mixed
 from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
 from chirplike.reading.stream import open_source, selection_of
@@ -52,7 +52,8 @@ def read(
     sample_rate : float, optional
         The file's rate in Hz, or one such as "12/year". It replaces the file's own, with a warning.
     resample : float, optional
-        The rate in Hz to resample the window to. It needs even samples without gaps or errors.
+        The rate in Hz to resample the window to. It needs even samples without gaps, and
+        leaves out their errors.
     time, error : int or str, optional
         The column of the times, or of the samples' standard errors, given like `column`, or a
         .mat variable. Needed only where the headings do not say it; "none" ignores them.
@@ -77,6 +78,8 @@ def read(
     with opening(path) as file, np.errstate(all="ignore"), ExitStack() as cleanup:
         spans = parse_span("start", start), parse_span("length", length)
         target_rate = rate_option("resample", resample)
+        if target_rate and error is None:  # resampled values have no errors of their own
+            error = NONE
         selection = selection_of(channel, column, variable, time, time_unit, error)
         source = open_source(file, selection, remarks, sample_rate)
         cleanup.callback(source.close)
@@ -90,7 +93,9 @@ def read(
         gaps = int(np.count_nonzero(np.isnan(samples)))
         if gaps and not source.has_gaps:  # a table or array has counted its own
             remarks.notes.append(f"NaN or infinite samples leave {counted(gaps, 'gap')}")
-        remarks.warnings += clipping_warnings(source, window.start, stop)
+        for clipping in clipping_warnings(source, window.start, stop):
+            # Resampling rounds the flat tops off, so that no fit can find them.
+            remarks.warnings.append(f"{clipping}; {CLIPPING_ADVICE}" if ratio == 1 else clipping)
         rate = source.rate
         if rate and ratio != 1:
             _refuse_to_resample(gaps, source)
@@ -191,8 +196,7 @@ def _refuse_to_resample(gaps: int, source: Source) -> None:
         )
     if source.errors is not None:
         raise InputError(
-            "resample needs even samples of equal weight, but these have errors. "
-            "Leave resample unset, or set error to none."
+            "resample needs even samples of equal weight, but error is set. Leave one unset."
         )
 
 

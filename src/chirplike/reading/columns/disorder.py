@@ -17,6 +17,9 @@ _REPLICATE = re.compile(r"rep(licate|eat|etition)?s?(?![a-z])", re.IGNORECASE)
 # A misplaced row or block changes runs up to three times once sorted. Overlapping runs keep on.
 _SWITCHES_PER_RESTART = 4
 _SWITCH_MONTHS = (3, 4, 9, 10, 11)  # of summer time, in either hemisphere
+# Where rows are often missing or repeated, a few are so at that hour by chance. At this many times
+# their expected number, chance gives the warning to under one such file in five.
+_TIMES_CHANCE = 5
 
 
 def disorder_warning(
@@ -34,6 +37,11 @@ def disorder_warning(
         return (
             f"{place(int(rows[change]))}: the clock in {axis.title} jumps by an hour, as at a "
             "change of summer time; if it is one, save the times in UTC or with their offset"
+        )
+    if timing.slots is not None and _skips_regularly(axis, timing.slots, timing.unit):
+        return (
+            f"{axis.title} skips a step at regular intervals, which was taken for missing rows; "
+            "if the times are only written too coarsely, save more digits"
         )
     if timing.times is None and steps.min() > 0:
         return None
@@ -56,10 +64,10 @@ def disorder_warning(
             "series were stacked, and they were merged in the order of time; unless they measure "
             "one signal on one scale, save each in a file of its own"
         )
-    if repeats and timing.times is None and not has_rate:
+    if timing.times is None and not has_rate and _repeats_alike(times):
         return (
-            f"{repeats:,} times in {axis.title} repeat, as rounding would make them, so the rows "
-            "were spread evenly; to be sure of the rate, save the times with more digits"
+            f"{repeats:,} times in {axis.title} repeat, as if written too coarsely, so the rows "
+            "were spread evenly; if they are replicates, number them in a column headed replicate"
         )
     # A row that was logged twice is rare. Coarse times repeat all along.
     if timing.times is not None and repeats > len(times) / 10 and _is_coarse(axis, times):
@@ -69,6 +77,37 @@ def disorder_warning(
             "sample rate"
         )
     return None
+
+
+def has_replicates(axis: Column, others: list[Column]) -> bool:
+    """Whether times repeat for another reason than rounding, which keeps them in order."""
+    rows, times = np.flatnonzero(np.isfinite(axis.values)), axis.present
+    steps = np.diff(times)
+    if np.any(steps < 0) and np.any(steps > 0):
+        return len(np.unique(times)) < len(times)
+    repeats = int(np.count_nonzero(steps == 0))
+    labels = (
+        c
+        for c in others
+        if c.is_text or _REPLICATE.match(c.name) or _SERIES_WORDS & {*words(c.name)}
+    )
+    return repeats > 0 and any(_separates(c, rows, times, False, repeats) for c in labels)
+
+
+def _repeats_alike(times: np.ndarray) -> bool:
+    """Replicates are as many at each time, but for a few lost ones. Rounding seldom is so neat."""
+    how_often = np.bincount(np.unique(times, return_counts=True)[1])
+    return bool(how_often[2:].max(initial=0) >= 0.75 * how_often.sum())
+
+
+def _skips_regularly(axis: Column, slots: np.ndarray, unit: str | None) -> bool:
+    """As rounding does, once a real gap has hidden it. Whole days may skip each Sunday."""
+    spacings = np.diff(np.flatnonzero(np.diff(slots) == 2))
+    # Among fewer, or with more exceptions than a few real gaps make, chance looks as regular.
+    if len(spacings) < 5 or np.mean(np.abs(spacings - np.median(spacings)) <= 1) < 0.8:
+        return False
+    times = axis.present
+    return _is_coarse(axis, times) and (unit is None or resolution_of(times) < 1)
 
 
 def _separates(
@@ -81,7 +120,8 @@ def _separates(
         return False
     order = np.argsort(codes, kind="stable")
     if _SERIES_WORDS.intersection(words(column.name)):
-        return np.count_nonzero(np.diff(codes[np.argsort(times, kind="stable")])) >= len(labels)
+        switches = np.count_nonzero(np.diff(codes[np.argsort(times, kind="stable")]))
+        return int(switches) >= len(labels)
     # Any other label must account for the disorder: a flag or a remark does not.
     within = np.diff(times[order])[np.diff(codes[order]) == 0]
     if restarts:
@@ -104,13 +144,14 @@ def _summer_time(axis: Column, times: np.ndarray) -> int | None:
     usual = np.median(steps)
     if axis.origin is None or not 0 < usual < _DAY:
         return None
+    after = axis.origin + times[1:]
+    months = after.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
+    into_week = (after + 4 * _DAY) % (7 * _DAY)  # 1970 began on a Thursday
+    may_switch = np.isin(months, _SWITCH_MONTHS) & (into_week < 4 * _HOUR + usual)
     for shift in (-_HOUR, _HOUR):
         jumps = np.flatnonzero(np.abs(steps - usual - shift) <= 0.1 * min(usual, _HOUR))
-        after = axis.origin + times[jumps + 1]
-        months = after.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
-        into_week = (after + 4 * _DAY) % (7 * _DAY)  # 1970 began on a Thursday
-        fits = np.isin(months, _SWITCH_MONTHS) & (into_week <= 4 * _HOUR + usual)
-        # Where rows are often missing or repeated, a few are so at that hour by chance.
-        if 2 * np.count_nonzero(fits) > len(jumps):
-            return int(jumps[fits][0]) + 1
+        found = jumps[may_switch[jumps]]
+        by_chance = len(jumps) * may_switch.mean()
+        if len(found) > min(len(jumps) / 2, _TIMES_CHANCE * by_chance):
+            return int(found[0]) + 1
     return None
