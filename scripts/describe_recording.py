@@ -9,7 +9,7 @@ from chirplike.inputs.settings import Settings
 from chirplike.models import AUTO
 from chirplike.paper.harmonic_rival import harmonic_measures
 from chirplike.pipeline.job import Snakemake, isolated
-from chirplike.pipeline.stages import read_recording
+from chirplike.pipeline.window_file import read_recording
 from chirplike.show.finding import description_row
 from chirplike.show.pages.description import description_section, draw_description
 from chirplike.support import bundle

@@ -3,7 +3,8 @@
 from chirplike.fitting.assembly import assemble
 from chirplike.fitting.preparation import as_in_the_paper, prepared
 from chirplike.pipeline.job import Snakemake, isolated, read_result
-from chirplike.pipeline.stages import read_recording, selection_from
+from chirplike.pipeline.stages import selection_from
+from chirplike.pipeline.window_file import read_recording
 from chirplike.support.threads import using_threads
 
 

@@ -3,7 +3,7 @@
 from chirplike.fitting.preparation import as_in_the_paper
 from chirplike.pipeline.job import Snakemake, isolated
 from chirplike.pipeline.searches import search_paper_models
-from chirplike.pipeline.stages import read_recording
+from chirplike.pipeline.window_file import read_recording
 from chirplike.support.files import write_json
 
 

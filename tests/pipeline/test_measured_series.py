@@ -8,7 +8,7 @@ import chirplike
 from chirplike.pipeline.config import load_config
 from chirplike.pipeline.recordings import list_recordings
 from chirplike.pipeline.resources import expected_samples
-from chirplike.pipeline.stages import read_recording, recording_fields
+from chirplike.pipeline.window_file import read_recording, recording_fields
 from chirplike.support.files import write_json
 
 STAR = {"time": "when", "time_unit": "day", "error": "spread"}

@@ -70,8 +70,8 @@ def test_a_slow_series_is_given_in_its_own_unit_with_periods(tmp_path):
     chirplike.fit(chirplike.read(tmp_path / "co2.csv"), "auto").save(tmp_path / "fit.json")
     fit = chirplike.load(tmp_path / "fit.json")
     assert re.search(r"cycles/year \(a period of (1\.000|0\.999)\d* ± \S+ years\)", first_line(fit))
-    assert (
-        "Hz" not in fit.summary()
-        and fit.plot().axes[0].get_xlabel() == "Time in the window (years)"
-    )
+    assert "Hz" not in fit.summary()
+    axes = fit.plot().axes[0]
+    assert axes.get_xlabel() == "year"
+    assert axes.get_xlim() == pytest.approx((1990, 2010), abs=0.5)
     assert fit.components["frequency_hz"][0] == pytest.approx(1 / (365.25 * 86_400), rel=1e-3)

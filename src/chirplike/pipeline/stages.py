@@ -1,34 +1,11 @@
-"""What passes between one recording's jobs, as JSON."""
+"""The selections and fits that pass between one recording's jobs, as JSON."""
 
-from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from chirplike.estimate.selection import Selection
-from chirplike.inputs.recording import Axes, Recording
 from chirplike.inputs.settings import Settings
 from chirplike.pipeline.job import read_result
 from chirplike.results.fit import Fit, load_fit
-
-_ARRAYS = ("samples", "times", "errors")
-
-
-def with_nulls(values: np.ndarray) -> list[Any]:
-    """JSON has no NaN. `np.array(..., float)` turns null back into it."""
-    return np.where(np.isnan(values), np.array(None), values).tolist()
-
-
-def recording_fields(recording: Recording) -> dict[str, Any]:
-    fields = asdict(recording)
-    return fields | {key: with_nulls(fields[key]) for key in _ARRAYS if fields[key] is not None}
-
-
-def read_recording(path: str) -> Recording:
-    fields = read_result(path)["recording"]
-    fields |= {key: tuple(fields[key]) for key in ("notes", "warnings")}
-    fields |= {key: np.array(fields[key], float) for key in _ARRAYS if fields.get(key)}
-    return Recording(**fields | {"axes": Axes(**fields["axes"]) if fields.get("axes") else None})
 
 
 def read_fits(paths: list[str]) -> list[Fit]:
