@@ -8,20 +8,24 @@ BENCH := .venv-bench/bin
 # Twice quiet: errors only. Some indexes make pip warn once for every package.
 PIP := -m pip install --quiet --quiet --quiet --disable-pip-version-check
 
-.PHONY: reproduce install test test-slow test-slurm lint bench
+.PHONY: reproduce install compiled test test-slow test-slurm lint bench
 
 reproduce: .venv/installed
 	$(BIN)/python -m chirplike run $(ARGS)
 
 install: .venv/installed
 
-test: .venv/installed-dev
+# The tests start hundreds of Pythons, each of which compiles the library if it may cache nothing.
+compiled: .venv/installed-dev
+	$(BIN)/python -m compileall -q src
+
+test: compiled
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-test-slow: .venv/installed-dev
+test-slow: compiled
 	$(BIN)/python -m pytest -m slow --numprocesses 2 --dist loadfile
 
-test-slurm: .venv/installed-dev
+test-slurm: compiled
 	$(BIN)/python -m pytest -m slurm
 
 lint: .venv/installed-dev

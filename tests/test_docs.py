@@ -30,14 +30,9 @@ def write_examples(folder):
     np.savetxt(folder / "table.csv", table, delimiter=",", header="time,left,right", comments="")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    "page",
-    [
-        # The README's runs the whole workflow on a 44.1 kHz recording.
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name == "README.md"))
-        for page in PAGES
-        if BLOCK.search(page.read_text())
-    ],
+    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
 def test_examples_run(page, tmp_path):
     write_examples(tmp_path)

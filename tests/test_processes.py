@@ -65,6 +65,14 @@ def test_results_keep_their_order_and_few_tasks_are_read_ahead():
             os.kill(worker, 0)
 
 
+@pytest.mark.parametrize(("seconds", "calls"), [(0, 0), (2, 1)])
+def test_other_work_is_done_only_while_waiting(monkeypatch, seconds, calls):
+    monkeypatch.setattr("chirplike.support.processes._PROMPT_SECONDS", 0.05 if calls else 60)
+    done = []
+    with ordered_map(time.sleep, [(seconds,)], 1, isolate=True, meanwhile=lambda: done.append(1)):
+        assert len(done) == calls
+
+
 def test_an_error_comes_in_its_place():
     with ordered_map(divmod, [(7, 2), (1, 0), (9, 2)], 2) as results:
         assert next(results) == (3, 1)

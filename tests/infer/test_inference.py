@@ -34,7 +34,8 @@ def test_joint_intervals_cover_the_rates(cell):
     assert 0.92 <= min(coverage) <= max(coverage) <= 0.98
 
 
-@pytest.mark.parametrize("phi", [0, pytest.param(0.8, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("phi", [0, 0.8])
 def test_conf_int_covers_every_quantity(phi):
     n, rate, trials = 500 if phi else 150, 8000, 600
     signal = wave([(3, 4, 1.5, 0), (-2, 2, 0, 0.1)], n) + 7

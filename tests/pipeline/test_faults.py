@@ -42,6 +42,7 @@ def undisturbed(tmp_path_factory):
     return numbers_in(folder / "results")
 
 
+@pytest.mark.slow
 def test_a_killed_run_on_two_cores_resumes_to_the_same_bytes(undisturbed, tmp_path):
     start = command(tmp_path, 40, 2)
     process = subprocess.Popen(start, cwd=tmp_path, stderr=subprocess.DEVNULL, process_group=0)

@@ -34,6 +34,7 @@ def folder(tmp_path):
     return write_signal(tmp_path / "a.txt").parent
 
 
+@pytest.mark.slow
 def test_a_space_in_the_interpreters_path_and_a_solver_that_cannot_start(folder):
     python = python_behind_a_space(folder)
     environment = machine_with(folder, NO_SOLVER)
@@ -87,6 +88,7 @@ def test_only_a_fault_that_lasts_is_held_against_the_recording(folder, monkeypat
     assert (raised is fault, output.exists()) == (passes, not passes)
 
 
+@pytest.mark.slow
 def test_nothing_writes_over_a_plain_snakemake_that_is_still_running(folder):
     hold = 'open("reading", "w")\n        while not os.path.exists("go"): time.sleep(0.05)'
     command = list(map(str, [*SNAKEMAKE, *PLAIN]))

@@ -51,13 +51,14 @@ def fit_files(options: argparse.Namespace, stop: Stop) -> int:
     )
 
     isolate = available_cpus() > 1 and (len(paths) > 1 or not options.json)
+    # statsmodels takes longer to import than most fits take to run, so do both at once.
+    preload = None if options.json else partial(import_module, "statsmodels.tsa.stattools")
     with places_for(paths, options.out) as places:
         folders = [place and place.folder for _, place in zip_longest(paths, places)]
         jobs = zip(paths, folders, strict=True)
-        with ordered_map(task, jobs, workers, isolate=isolate, if_killed=_died) as outcomes:
-            # statsmodels takes longer to import than most fits take to run, so do both at once.
-            if isolate and not options.json:
-                import_module("statsmodels.tsa.stattools")
+        with ordered_map(
+            task, jobs, workers, isolate=isolate, if_killed=_died, meanwhile=preload
+        ) as outcomes:
             return _report(outcomes, folders, options.json, stop)
 
 

@@ -28,6 +28,7 @@ Arguments = tuple[Any, ...]
 _PR_SET_PDEATHSIG = 1
 # Tasks in hand for each worker: one slow task then stalls nobody, and few results wait in memory.
 _LOOKAHEAD = 4
+_PROMPT_SECONDS = 0.2  # in which a worker can start, and refuse a bad file
 
 
 class WorkerDiedError(ChildProcessError):
@@ -42,12 +43,14 @@ def ordered_map(
     *,
     isolate: bool = False,
     if_killed: Callable[..., Result] | None = None,
+    meanwhile: Callable[[], object] | None = None,
 ) -> Iterator[Iterator[Result]]:
     """The results in order, to be taken inside the block and on its thread. Work starts at once.
 
     One core means this process, and threads stand in where it cannot fork, because a fresh process
     would run the user's script again. A command has no such script, and may `isolate` every task.
-    `if_killed` makes the result of a task that would raise `WorkerDiedError`.
+    `if_killed` makes the result of a task that would raise `WorkerDiedError`. `meanwhile` is work
+    for this process, which is done only if it would otherwise wait for its workers.
     """
     forks = sys.platform == "linux"
     may_have_children = not multiprocessing.current_process().daemon
@@ -56,6 +59,8 @@ def ordered_map(
             pool = _Pool(function, iter(arguments), cores, "fork" if forks else "spawn")
             try:
                 pool.hand_out()
+                if meanwhile and pool.busy and not wait(list(pool.busy), _PROMPT_SECONDS):
+                    meanwhile()
                 yield pool.results(if_killed)
             finally:
                 pool.dismiss()
