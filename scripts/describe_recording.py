@@ -24,11 +24,11 @@ def main(job: Snakemake) -> None:
         fit = fit_recording(recording, Settings(AUTO), threads=job.threads)
         fit.save(job.output.fit)
         write_csv(folder / "components.csv", fit.columns, fit.component_rows)
-        draw_description(
-            name, fit, np.array(read_json(job.input.window)["envelope"], float), folder
-        )
+        window = read_json(job.input.window)
+        draw_description(name, fit, np.array(window["envelope"], float), folder)
         write_json(job.output.section, {"html": description_section(fit, folder)})
-        document = {"row": {"stand_in": bundle.is_stand_in(fit.notes)} | description_row(fit)}
+        row = {"stand_in": bundle.is_stand_in(fit.notes)} | description_row(fit)
+        document = {"row": row, "sha256": window["sha256"]}
         if name in bundle.PAPER_RECORDINGS:
             document["harmonic"] = harmonic_measures(recording, fit)
         write_json(job.output.row, document)

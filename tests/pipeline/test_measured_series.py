@@ -1,5 +1,7 @@
 """Gaps, uneven times and errors on their way through the workflow."""
 
+import hashlib
+
 import numpy as np
 import pytest
 from runs import CHIRPLIKE, rows_of, run
@@ -56,7 +58,7 @@ def test_resources_allow_for_a_whole_series_with_gaps(tmp_path):
 
 
 @pytest.mark.slow
-def test_describe_agrees_with_fit_and_speech_refuses(folder):
+def test_describe_agrees_with_fit_and_speech_refuses_only_if_asked_for(folder):
     command = [*CHIRPLIKE, "run", "--sample-sheet", "sheet.csv", "--cores", "1"]
     run([*command, "describe", "speech"], folder, status=2)
     star, holed = rows_of(folder / "results/tables/descriptions.csv")
@@ -64,6 +66,11 @@ def test_describe_agrees_with_fit_and_speech_refuses(folder):
     assert float(holed["frequency_hz"]) == pytest.approx(1.3, abs=0.01)
     star, holed = rows_of(folder / "results/tables/orders.csv")
     assert "have uneven times" in star["error"] and "have gaps" in holed["error"]
+
+    run(command, folder)
+    report = (folder / "results/report.html").read_text()
+    assert report.count("fits are left out") == 2 and "failed." not in report
+    assert hashlib.sha256((folder / "star.csv").read_bytes()).hexdigest() in report
 
     flags = ["--time", "when", "--time-unit", "day", "--error", "spread"]
     run([*CHIRPLIKE, "fit", "star.csv", "--model", "auto", *flags, "--out", "own"], folder)

@@ -76,9 +76,8 @@ def as_in_the_paper(recording: Recording) -> Recording:
         gaps |= round(np.ptp(times) * rate) >= len(times)
     if gaps or (times is not None and not rate):
         raise InputError(
-            f"The paper's sequential estimator needs even samples, and these have "
-            f"{'gaps' if gaps else 'uneven times'}. Leave method out, or in the workflow ask for "
-            "the target describe."
+            f"{limits.NEEDS_EVEN}, and these have {'gaps' if gaps else 'uneven times'}. "
+            "The joint estimator, which fit and describe use by default, takes them as they are."
         )
     if recording.errors is None:
         return recording

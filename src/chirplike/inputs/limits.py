@@ -17,6 +17,9 @@ DEFAULT_MAX_COMPONENTS = 60
 # The chirp model searches all rates by default up to this many samples.
 AUTO_ALL_RATES = 1_024
 
+# It begins the refusal of gaps and uneven times, which is no fault of the recording.
+NEEDS_EVEN = "The paper's sequential estimator needs even samples"
+
 CHOICES = {
     "method": ("joint", "sequential", "robust"),
     "criterion": ("bic", "ar-bic"),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from chirplike.inputs.limits import NEEDS_EVEN
 from chirplike.show.numbers import counted
 from chirplike.support.files import StrPath, read_json
 
@@ -27,7 +28,13 @@ def failure_summary(results: StrPath, targets: Iterable[str]) -> str:
         # A target that is a file may be any of the default ones.
         for stem in _LISTS.get(target, _LISTS["all"]):
             path = Path(results, "work", f"{stem}.json")
-            failures |= read_json(path) if path.exists() else {}
+            causes = read_json(path) if path.exists() else {}
+            # By default, the paper's estimator is wanted only where it applies.
+            failures |= {
+                name: cause
+                for name, cause in causes.items()
+                if target == "speech" or not cause.startswith(NEEDS_EVEN)
+            }
     if not failures:
         return ""
     lines = [f"  {name}: {cause}" for name, cause in list(failures.items())[:_LISTED]]

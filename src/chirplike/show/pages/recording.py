@@ -4,6 +4,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from chirplike.inputs.limits import NEEDS_EVEN
 from chirplike.show.pages.html import render
 
 _FAILED = {
@@ -19,7 +20,8 @@ def recording_page(name: str, sections: dict[str, dict[str, str]]) -> str:
     for key, section in sections.items():
         cause = section.get("error")
         if cause not in causes:
-            shown.append((Markup(section.get("html", "")), _FAILED[key], cause))
+            failed = None if cause and cause.startswith(NEEDS_EVEN) else _FAILED[key]
+            shown.append((Markup(section.get("html", "")), failed, cause))
         if cause:
             causes.add(cause)
     return render("recording.html", name=name, sections=shown, in_report="paper" in sections)

@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from chirplike.inputs.limits import NEEDS_EVEN
 from chirplike.show.pages.html import render
 from chirplike.show.pages.recording import section_of
 from chirplike.support.files import read_json
@@ -42,7 +43,8 @@ class Entry:
 
     @property
     def error(self) -> str | None:
-        return self.description.get("error") or self.orders["error"]
+        causes = self.description.get("error"), self.orders["error"]
+        return next((cause for cause in causes if cause and not cause.startswith(NEEDS_EVEN)), None)
 
 
 def order_row(name: str, folder: str, outcome: Row) -> Row:
