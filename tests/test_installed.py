@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 # These start commands or need more tools. The commands get their own test here.
-NOT_THE_LIBRARYS = ["cli", "pipeline", "released/test_released_commands.py", "test_docs.py"]
+NOT_THE_LIBRARYS = ["cli", "pipeline", "released/test_*_commands.py", "test_docs.py"]
 
 
 def call(command, folder):
@@ -82,7 +82,7 @@ def test_the_paper_and_its_data_are_in_the_wheel(lowest):
 
 
 def test_the_librarys_tests_pass_with_the_lowest_versions(lowest):
-    ignored = [f"--ignore=tests/{name}" for name in NOT_THE_LIBRARYS]
+    ignored = [f"--ignore-glob=tests/{name}" for name in NOT_THE_LIBRARYS]
     call([lowest / "venv/bin/python", "-m", "pytest", "-q", *ignored], lowest / "gone")
 
 

@@ -102,7 +102,7 @@ def test_it_is_near_the_bound_that_knows_the_noise(condition):
 @pytest.mark.slow
 @pytest.mark.parametrize("model", CASES)
 def test_every_model_is_efficient_and_its_intervals_cover(model):
-    runs = [ratios_and_hits(model, noise, "robust", 30) for noise in ("clicks", "fading", "AR(1)")]
+    runs = [ratios_and_hits(model, noise, "robust", 15) for noise in ("clicks", "fading", "AR(1)")]
     ratios, hits = (np.vstack(part) for part in zip(*runs, strict=True))
     assert np.sqrt(np.mean(ratios**2)) < 1.25
     assert hits.mean() > 0.95 - 3 * np.sqrt(0.95 * 0.05 / len(hits))

@@ -39,8 +39,19 @@ def test_a_known_period_needs_only_a_quarter_of_its_cycle():
 
 @pytest.mark.parametrize("model", ["chirp-like", "chirp", "harmonic", "chirplet", "damped"])
 def test_a_band_passes_over_a_stronger_tone_outside_it(model):
-    fit = chirplike.fit(TWO_TONES, model, p=1, sample_rate=100, band=("50ms", 40))
-    assert fit.components.frequency_hz.tolist() == pytest.approx([31], abs=0.3)
+    # A scan meets each component twice, mirrored, and rounding decides which comes first.
+    for seed in range(6):
+        y = TWO_TONES + 0.1 * noise(seed, 300)
+        y[100 : 100 + 20 * (seed % 2)] = np.nan
+        fit = chirplike.fit(y, model, p=1, sample_rate=100, band=("50ms", 40))
+        assert fit.components.frequency_hz.tolist() == pytest.approx([31], abs=0.3)
+
+
+@pytest.mark.parametrize("sweep", [-5, -2, 2, 5])
+def test_a_band_finds_a_sweep_that_stays_inside_it(sweep):
+    y = np.cos(2 * np.pi * (30 + sweep * (SECONDS - 3) / 2) * SECONDS) + 0.2 * noise(0, 300)
+    fit = chirplike.fit(y, "chirp", sample_rate=100, band=(20, 40))
+    assert fit.components.sweep_hz_per_s.tolist() == pytest.approx([sweep], abs=0.05)
 
 
 @pytest.mark.filterwarnings("ignore:Unresolved")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from chirplike.core.components import ALPHA, BETA, ORIGIN, Estimate, Kind, about, in_full
+from chirplike.core.components import ALPHA, BETA, ORIGIN, Estimate, Kind, about, canonical, in_full
 from chirplike.core.samples import Sampling
 from chirplike.estimate.refine import ROUGH, refine
 from chirplike.search.chirplets import chirplet_starts
@@ -34,7 +34,8 @@ def best_steady(
     elif sampling.even:
         # A band rules out the sweeps that would alias through it.
         weighted = Gridded.of(residual, sampling, whole_band=kind is Kind.QUADRATIC).values
-        starts = best_component(weighted[None], kind, all_rates and not sampling.band).rates[0]
+        found = best_component(weighted[None], kind, all_rates and not sampling.band)
+        starts = _unaliased(found) if sampling.band and kind is Kind.CHIRP else found.rates[0]
     elif kind is Kind.QUADRATIC:
         starts = _quadratic_starts(residual, sampling, terms > 0)
     else:
@@ -69,6 +70,15 @@ def steady_starts(residuals: np.ndarray, sampling: Sampling) -> np.ndarray:
 def searched_band(sampling: Sampling) -> tuple[float, float]:
     """By default, from half a cycle in the window to the highest frequency."""
     return sampling.band or (np.pi / sampling.span, sampling.highest)
+
+
+def _unaliased(chirps: Estimate) -> np.ndarray:
+    """Of the equivalent rates, those that a band can judge: from 0 to π in mid-window."""
+    rates = canonical(chirps).rates[0].copy()
+    middle = rates[:, ALPHA] + 2 * chirps.sampling.middle * rates[:, BETA]
+    turns = 2 * np.pi * np.round(middle / (2 * np.pi))
+    rates[:, ALPHA] -= turns
+    return rates * np.where(middle < turns, -1.0, 1.0)[:, None]
 
 
 def _sinusoid_starts(residuals: np.ndarray, sampling: Sampling, constant: bool) -> np.ndarray:
