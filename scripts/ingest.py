@@ -3,9 +3,10 @@
 import hashlib
 from pathlib import Path
 
+from chirplike.inputs.recording import with_nulls
 from chirplike.inputs.settings import checked_samples
 from chirplike.pipeline.job import Snakemake, isolated, without_folder
-from chirplike.pipeline.window_file import recording_fields, with_nulls
+from chirplike.pipeline.window_file import recording_fields
 from chirplike.reading import envelope, read
 from chirplike.reading.stream import signal_choice
 from chirplike.support.files import write_json

@@ -17,6 +17,7 @@ from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.cli.out_folders import places_for
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.fitting.entry import check_settings, fit_recording
+from chirplike.inputs.recording import with_nulls
 from chirplike.inputs.settings import Settings
 from chirplike.reading import read
 from chirplike.results import storage
@@ -148,7 +149,7 @@ def _write_outputs(fit: Fit, folder: Path) -> None:
         series["outlier"] = np.isin(np.arange(fit.n), fit.outliers)
     if (own := own_times(fit, fit.t)) is not None and not fit.sampling.plain:
         series["file_time"] = own.astype(str) if own.dtype.kind == "M" else own
-    series = {name: [x if x == x else None for x in v.tolist()] for name, v in series.items()}
+    series = {name: with_nulls(values) for name, values in series.items()}
     rows = (dict(zip(series, row, strict=True)) for row in zip(*series.values(), strict=True))
     write_csv(folder / f"{fit.model}.fitted.csv", list(series), rows)
 

@@ -136,12 +136,12 @@ def _scaled(series: Description, factor: float) -> Description:
 
 def _has_own_harmonics(series: Description, factor: int) -> bool:
     """Whether the harmonics that `factor` times its pitch would lack are really there."""
-    spare, waves = np.arange(1, series.size + 1) % factor > 0, series.waves
-    beside, energies = _energies_beside(series), series.energies
     # Through gaps, harmonics above this comb's last leak into its spare teeth.
     incomplete = not series.problem.sampling.complete
     if incomplete and _with_all(_scaled(series, factor)).sse < series.sse:
         return False
+    spare, waves = np.arange(1, series.size + 1) % factor > 0, series.waves
+    beside, energies = _energies_beside(series), series.energies
 
     def hold(share: float, own: np.ndarray) -> bool:
         return energies[own].sum() > max(share * energies.sum(), _CONTRAST * beside[own].sum())

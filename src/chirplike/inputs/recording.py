@@ -1,6 +1,7 @@
 """A stretch of signal and where it came from."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,11 @@ CLIPPING_ADVICE = "fit --method robust sets clipped samples aside"
 def is_clipping_warning(warning: str) -> bool:
     """Whether one of `Recording.warnings` is the one that a robust fit has dealt with."""
     return warning.endswith(CLIPPING_ADVICE)
+
+
+def with_nulls(values: np.ndarray) -> list[Any]:
+    """With None for a gap, since JSON has no NaN. `np.array(..., float)` turns it back."""
+    return np.where(values != values, np.array(None), values).tolist()
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.inputs.recording import Axes, Recording
+from chirplike.inputs.recording import Axes, Recording, with_nulls
 from chirplike.pipeline.job import read_result
 
 _ARRAYS = ("samples", "times", "errors")
-
-
-def with_nulls(values: np.ndarray) -> list[Any]:
-    """JSON has no NaN. `np.array(..., float)` turns null back into it."""
-    return np.where(np.isnan(values), np.array(None), values).tolist()
 
 
 def recording_fields(recording: Recording) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from chirplike.errors import InputError
 from chirplike.estimate.description import CRITERION
 from chirplike.infer.table import columns
 from chirplike.inputs import limits
-from chirplike.inputs.recording import Axes
+from chirplike.inputs.recording import Axes, with_nulls
 from chirplike.inputs.units import SECONDS_PER
 from chirplike.support.files import StrPath, read_json
 
@@ -81,7 +81,7 @@ def document_of(fit: Any) -> dict[str, Any]:
     fields = {key: getattr(fit, attribute) for key, attribute in _ATTRIBUTES.items()}
     for key in ("samples", *_BESIDE_SAMPLES):
         if fields[key] is not None:
-            fields[key] = [None if value != value else value for value in fields[key].tolist()]
+            fields[key] = with_nulls(fields[key])
     fields |= {key: asdict(fields[key]) for key in _RECORDS if fields[key]}
     return {"format_version": FORMAT_VERSION, "n": fit.n, **fields}
 
