@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from chirplike.errors import ChirplikeWarning, InputError
 
 if TYPE_CHECKING:
+    from chirplike.describing import describe
     from chirplike.fitting import fit, rate_periodogram
     from chirplike.inputs.recording import Recording
     from chirplike.loading import load
@@ -24,6 +25,7 @@ __all__ = [
     "InputError",
     "Recording",
     "Track",
+    "describe",
     "fit",
     "load",
     "rate_periodogram",
@@ -35,6 +37,7 @@ __all__ = [
 _HOMES = {
     "Fit": "results.fit",
     "Recording": "inputs.recording",
+    "describe": "describing",
     "fit": "fitting",
     "load": "loading",
     "track": "tracking.following",

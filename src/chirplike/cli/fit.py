@@ -1,4 +1,4 @@
-"""`chirplike fit`: the quick look, without Snakemake."""
+"""`chirplike describe` and `chirplike fit`: the quick look, without Snakemake."""
 
 import argparse
 import sys
@@ -15,6 +15,7 @@ import numpy as np
 from chirplike.cli.console import search_progress
 from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.cli.out_folders import places_for
+from chirplike.describing.entry import description_of
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.fitting.entry import check_settings, fit_recording
 from chirplike.inputs.recording import with_nulls
@@ -45,6 +46,7 @@ def fit_files(options: argparse.Namespace, stop: Stop) -> int:
     workers = min(available_cpus(), len(paths))
     task = partial(
         _fit_file,
+        settings.model in options.by_the_paper,
         settings,
         given(options, READ_OPTIONS),
         available_cpus() // workers,
@@ -105,6 +107,7 @@ def _progress_bar(total: int) -> Any:
 
 
 def _fit_file(
+    by_the_paper: bool,
     settings: Settings,
     reading: dict[str, Any],
     threads: int,
@@ -113,11 +116,14 @@ def _fit_file(
     folder: Path | None,
 ) -> Outcome:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ChirplikeWarning)  # the fit carries them
-            recording = read(path, auto_window=True, **reading)
         with search_progress(path.name, wanted=alone):
-            fit = fit_recording(recording, settings, threads=threads)
+            if by_the_paper:
+                # The fit carries the warnings.
+                with warnings.catch_warnings(action="ignore", category=ChirplikeWarning):
+                    recording = read(path, auto_window=True, **reading)
+                fit = fit_recording(recording, settings, threads=threads)
+            else:
+                fit = description_of(path, settings, reading, threads)
         if folder:
             _write_outputs(fit, folder)
         return fit
@@ -135,7 +141,7 @@ def _write_outputs(fit: Fit, folder: Path) -> None:
     from chirplike.show.figures import single, style
 
     fit.save(folder / f"{fit.model}.json")
-    write_csv(folder / f"{fit.model}.components.csv", fit.columns, fit.component_rows)
+    write_csv(folder / f"{fit.model}.components.csv", fit.columns, fit.tested_rows)
 
     series: dict[str, Any] = {"t": fit.t if fit.step else fit.t.astype(int)}
     if fit.rate and fit.source:

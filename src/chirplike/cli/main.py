@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from chirplike import __version__
+from chirplike import __version__, models
 from chirplike.cli.console import spell_out_symbols
 from chirplike.cli.options import add_fit_options, add_read_options, add_search_options
 from chirplike.cli.track_options import add_track_command
@@ -44,8 +44,8 @@ def _command(arguments: list[str], stop: Stop) -> int:
     # After "--" come files only, even those that begin with a dash.
     split = arguments.index("--") if "--" in arguments else len(arguments)
     command, options, files = arguments[:1], arguments[1:split], arguments[split + 1 :]
-    if command == ["fit"]:
-        parsed = _with_files(commands["fit"], options, files)
+    if command in (["describe"], ["fit"]):
+        parsed = _with_files(commands[command[0]], options, files)
         from chirplike.cli.fit import fit_files
 
         return fit_files(parsed, stop)
@@ -75,18 +75,28 @@ def _with_files(
 
 def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     parser = argparse.ArgumentParser(
-        prog="chirplike", description="Fit chirp-like and chirp models to short signals."
+        prog="chirplike", description="Fit tones, sweeps, voices and calls, with error bars."
     )
     parser.add_argument("--version", action="version", version=f"chirplike {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    fit = commands.add_parser(
-        "fit",
-        help="fit files and print a summary",
-        description="Fit each file and print a summary.",
+    describe = commands.add_parser(
+        "describe",
+        help="say what is in each file, with error bars",
+        description="Choose the model, and as much of each file as it holds for; print a summary.",
         allow_abbrev=False,
     )
-    add_fit_options(fit)
+    add_fit_options(describe, models.AUTO)
+    describe.set_defaults(by_the_paper=())
+    fit = commands.add_parser(
+        "fit",
+        help="fit the paper's model, or another, and print a summary",
+        description="Fit each file and print a summary. The paper's two models get its criterion "
+        "and one short window; for the others, this is describe.",
+        allow_abbrev=False,
+    )
+    add_fit_options(fit, models.DEFAULT)
+    fit.set_defaults(by_the_paper=models.PAPER_MODELS)
     add_track_command(commands)
 
     run = commands.add_parser(
@@ -113,7 +123,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         metavar="KEY=VALUE",
         help="likewise",
     )
-    for command in (fit, run):
+    for command in (describe, fit, run):
         add_search_options(command)
         add_read_options(command)
     return parser, commands.choices

@@ -18,20 +18,20 @@ def given(options: argparse.Namespace, names: Sequence[str]) -> dict:
     return {name: value for name in names if (value := getattr(options, name)) is not None}
 
 
-def add_fit_options(fit: argparse.ArgumentParser) -> None:
+def add_fit_options(fit: argparse.ArgumentParser, model: str) -> None:
     fit.add_argument(
         "files", nargs="*", type=Path, metavar="FILE", help="audio, text, .npy, .mat or .xlsx"
     )
     fit.add_argument(
         "--model",
-        default=models.DEFAULT,
+        default=model,
         choices=models.CHOICES,
-        help=f"auto chooses one (default: {models.DEFAULT})",
+        help=f"auto chooses one (default: {model})",
     )
     fit.add_argument(
         "--method",
         choices=limits.CHOICES["method"],
-        help="robust sets outliers aside (default: joint)",
+        help="robust sets outliers aside (default: joint, or with auto the better)",
     )
     fit.add_argument(
         "-p", type=int, metavar="N", help="sinusoids, chirps, harmonics, … (default: chosen)"

@@ -158,11 +158,18 @@ def frequencies(rates: np.ndarray, t: np.ndarray) -> np.ndarray:
     return alpha + tau * (2 * beta + 3 * tau * gamma)
 
 
-def held(rates: np.ndarray, sampling: Sampling) -> np.ndarray:
-    """Which rows stand at a known frequency. Their phase rates are never moved."""
-    if not sampling.known:
+def at_rest(rates: np.ndarray) -> np.ndarray:
+    """Which rows are decaying baselines: damped tones at exactly 0 Hz, which have no b."""
+    if rates.shape[-1] == 2:
         return np.zeros(rates.shape[:-1], bool)
-    return np.isin(rates[..., ALPHA], sampling.known) & (rates[..., BETA] == 0)
+    return (rates[..., ALPHA] == 0) & (rates[..., BETA] == 0) & (rates[..., LAMBDA1] != 0)
+
+
+def held(rates: np.ndarray, sampling: Sampling) -> np.ndarray:
+    """Which rows are at rest or at a known frequency. Their phase rates are never moved."""
+    if not sampling.known:
+        return at_rest(rates)
+    return at_rest(rates) | (np.isin(rates[..., ALPHA], sampling.known) & (rates[..., BETA] == 0))
 
 
 def _log_envelopes(rates: np.ndarray, t: np.ndarray) -> np.ndarray:

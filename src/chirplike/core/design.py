@@ -8,6 +8,7 @@ from chirplike.core.components import (
     RATE_POWERS,
     Estimate,
     Kind,
+    at_rest,
     envelopes,
     held,
     local_times,
@@ -124,11 +125,12 @@ def jacobian(estimate: Estimate, terms: int, t: np.ndarray | None = None) -> np.
 
 
 def estimated(estimate: Estimate, terms: int) -> np.ndarray:
-    """Which rows of the Jacobian are of free parameters: all but a known frequency's rates."""
+    """Which rows of the Jacobian are of free parameters: all but held rates and a baseline's b."""
     linear = np.ones(estimate.amplitudes[0].size + terms, bool)
     if not estimate.kinds.size:
         return linear
     kind = Kind(estimate.kinds.flat[0])
+    linear[2 * np.flatnonzero(at_rest(estimate.rates[0])) + 1] = False
     of_phase = np.arange(len(kind.free)) < kind.phase_rates
     return np.append(linear, ~np.outer(held(estimate.rates[0], estimate.sampling), of_phase))
 

@@ -100,13 +100,13 @@ class Sampling:
         """For a parameter: the paper's, and more where few samples leave many rates to try."""
         return 2 * math.log(self.count) + math.log(max(self.steps / self.count, 1))
 
-    def room(self, terms: int) -> int:
+    def room(self, terms: int, half: bool = True) -> int:
         """The most parameters that a chosen order may have, besides the trend's `terms`.
 
-        With more than half as many as samples, the sum of squares collapses whatever the signal.
+        With more than `half` as many as samples, the sum of squares collapses whatever the signal.
         """
         spare = min(self.count - limits.SPARE_SAMPLES, self.distinct - 1)
-        return min(self.count // 2, spare - terms)
+        return min(self.count // 2 if half else self.count, spare - terms)
 
     def cycles(self, frequencies: np.ndarray) -> np.ndarray:
         """Cycles per unit of t, as they appear in the data: on a grid, aliased into 0 to ½."""

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from chirplike.core.samples import Sampling
+from chirplike.estimate.surroundings import running_floor, tapered_power
 
-_MAX_LAGS = 10
-_MEDIAN_BINS = 31  # several times the width of a line
-_HIGHEST_NOISE = 5  # times the median: noise exceeds it in 2⁻⁵ of the bins
+_MAX_LAGS = 10  # enough to follow five resonances of the noise
+_HIGHEST_NOISE = 3.5  # times the floor: noise exceeds it in 3% of the bins
 
 
 def rounding_floor(y: np.ndarray) -> float:
@@ -59,18 +59,8 @@ def _innovation_sums(residuals: np.ndarray) -> np.ndarray:
 
 
 def _spectrum_without_tones(residuals: np.ndarray) -> np.ndarray:
-    """The periodogram with its peaks cut off, so that no autoregression learns to predict them.
-
-    A running median follows slopes and the edge of an empty band, and passes over a line.
-    """
-    from scipy.ndimage import median_filter
-
-    n = len(residuals)
-    # The outer quarters are tapered, or leakage would fill an empty band.
-    from_end = np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1))
-    taper = np.sin(np.pi / 2 * np.minimum(4 * from_end / n, 1)) ** 2
-    power = np.abs(np.fft.rfft(residuals * taper)) ** 2
+    """The periodogram with its peaks cut off, so that no autoregression learns to predict them."""
+    power = tapered_power(residuals)
     # A trace of white noise keeps the equations solvable.
     power += 1e-12 * power.mean() + 1e-300
-    surroundings = median_filter(power, min(_MEDIAN_BINS, n // 4 | 1), mode="nearest")
-    return np.minimum(power, _HIGHEST_NOISE * surroundings)
+    return np.minimum(power, _HIGHEST_NOISE * running_floor(power))

@@ -1,12 +1,15 @@
 """A description: a fit in which every component is resolved, and the rest counts as noise.
 
 On a clean recording every imperfection is significant, so BIC alone never stops adding
-components. A description stops at a level below the whole signal.
+components. A description stops at a level below the whole signal, unless what lies beneath that is
+a few clear lines on noise.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,25 +17,27 @@ from chirplike.core.components import (
     Estimate,
     Kind,
     about,
+    at_rest,
     canonical,
     energy_moments,
     frequencies,
     held,
     in_full,
 )
-from chirplike.core.design import fitted_trend, harmonic_numbers, row_sums
+from chirplike.core.design import fitted_trend, harmonic_numbers, row_sums, trend_rows
 from chirplike.core.samples import Samples
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.estimate.objective import LinearFit
 from chirplike.estimate.refine import FINE, ROUGH, refine
 from chirplike.estimate.selection import Selection
+from chirplike.estimate.significance import ONE_PARAMETER, is_short
 from chirplike.estimate.surroundings import Surroundings, first_order_fit
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
 
 CRITERION = "resolved"
 LEVEL = 10 ** (-limits.LEVEL_DB / 10)
-_ROUGH_ITERATIONS = 30
+_ROUGH_ITERATIONS = 30  # Newton needs a handful; a fit that needs more is sliding along a ridge
 
 
 class Described(Selection):
@@ -50,7 +55,8 @@ class Problem:
         self.scale = float(np.abs(centred).max())
         self.floor = rounding_floor(kept) / self.scale**2
         self.signal = centred / self.scale
-        self.per_parameter = self.sampling.penalty
+        # In a short series the paper's penalty is less than a parameter gains by chance.
+        self.per_parameter = max(self.sampling.penalty, ONE_PARAMETER)
 
     @cached_property
     def nothing(self) -> "Description":
@@ -67,7 +73,26 @@ class Description:
     terms: int
     harmonics: int = 1
     at_limit: bool = False
+    met_faint: bool = False  # whether growth stopped at a resolved component below LEVEL
     tried: list[dict[str, float]] = field(default_factory=list)  # rows for the table of orders
+
+    @classmethod
+    def of(
+        cls, problem: Problem, kinds: Sequence[int], rates: np.ndarray, size: int
+    ) -> "Description":
+        """Components from another fit; `size` counts each harmonic."""
+        harmonics = size // len(rates) if len(rates) else 1
+        return cls(problem, np.array(kinds, int), rates, problem.settings.terms, harmonics)
+
+    def having(self, **remarks: Any) -> "Description":
+        """As `replace`, for fields that leave the fit as it is, so that it is not solved again."""
+        copy = replace(self, **remarks)
+        vars(copy).update(vars(self) | remarks)
+        return copy
+
+    def plus(self, kind: Kind, rates: np.ndarray) -> "Description":
+        stacked = np.vstack([self.rates, rates]) if self.size else rates[None]
+        return replace(self, kinds=np.append(self.kinds, kind), rates=stacked)
 
     @cached_property
     def linear(self) -> LinearFit:
@@ -98,6 +123,19 @@ class Description:
         return self.energies / self.linear.inflation[0]
 
     @property
+    def own_parts(self) -> np.ndarray:
+        """What the residual would gain without each component, as the others adapt: (size, n)."""
+        fit, pairs = self.linear, np.arange(2 * self.size).reshape(-1, 2)
+        blocks = fit.inverse_gram[0][pairs[:, :, None], pairs[:, None]]
+        loadings = np.linalg.solve(blocks, fit.amplitudes[0][:, :, None])
+        return (loadings.mT @ fit.inverse_gram[0][pairs])[:, 0] @ fit.design[0]
+
+    def unexplained(self, rows: np.ndarray) -> np.ndarray:
+        """What the components and the trend would leave of each whitened row."""
+        design = self.linear.design[0]
+        return rows - (rows @ design.T) @ self.linear.inverse_gram[0] @ design
+
+    @property
     def size(self) -> int:
         """Components, each harmonic counted."""
         return len(self.kinds) * self.harmonics
@@ -107,13 +145,13 @@ class Description:
         """Which rows were searched for, rather than known."""
         return ~held(self.rates, self.problem.sampling)
 
-    @property
+    @cached_property
     def frequencies(self) -> np.ndarray:
         """Each component's, at each sample: (size, n)."""
         first = frequencies(in_full(self.rates), self.problem.sampling.times)
         return np.repeat(first, self.harmonics, 0) * harmonic_numbers(len(first), self.harmonics)
 
-    @property
+    @cached_property
     def waves(self) -> np.ndarray:
         """Each component's whitened samples: (size, n)."""
         return row_sums(self.linear.design, self.linear.amplitudes, self.size)[0, :, 0]
@@ -125,11 +163,15 @@ class Description:
     @cached_property
     def noise(self) -> np.ndarray:
         """The variance of the noise around each component."""
+        if is_short(self.problem.sampling):
+            spare = max(self.problem.n - self.parameters, 1)
+            return np.full(self.size, max(self.sse, self.problem.floor) / spare)
         return self.surroundings.variance_for(self.waves, self.frequencies)
 
     @property
     def parameters(self) -> int:
-        return sum(len(Kind(kind).free) for kind in self.kinds) + 2 * self.size + self.terms
+        rates = sum(len(Kind(kind).free) for kind in self.kinds)
+        return rates + 2 * (self.size - int(at_rest(self.rates).sum())) + self.terms
 
     @property
     def penalty(self) -> float:
@@ -169,13 +211,18 @@ class Description:
         if problem.settings.trend != "auto":
             return self
         floor = problem.floor + LEVEL * float(self.energies.sum())
-
-        def score(terms: int) -> float:
-            innovations = replace(self, terms=terms).innovations(floor)
-            return problem.n * math.log(innovations) + problem.per_parameter * terms
-
-        spare = problem.n - limits.SPARE_SAMPLES - (self.parameters - self.terms)
-        best = min(range(1, max(min(limits.MAX_CHOSEN_TREND + 1, spare), 1) + 1), key=score)
+        level = self if self.terms == 1 else replace(self, terms=1)
+        spare, sampling = problem.n - level.parameters, problem.sampling
+        most = max(min(limits.MAX_CHOSEN_TREND, spare - limits.SPARE_SAMPLES), 0)
+        powers = sampling.whiten(trend_rows(sampling.times, sampling, most + 1)[1:])
+        steps = np.linalg.qr(level.unexplained(powers).T).Q.T
+        fitted = np.cumsum(steps * (steps @ level.residuals)[:, None], axis=0)
+        scores = [
+            (spare - most) * math.log(first_order_fit(rest[sampling.used], floor)[1])
+            + problem.per_parameter * degree
+            for degree, rest in enumerate([level.residuals, *(level.residuals - fitted)])
+        ]
+        best = int(np.argmin(scores)) + 1
         return self if best == self.terms else replace(self, terms=best).refined()
 
     def innovations(self, floor: float) -> float:
@@ -183,11 +230,7 @@ class Description:
         return first_order_fit(self.residuals[self.problem.sampling.used], floor)[1]
 
     def beats_in_red_noise(self, simpler: "Description") -> bool:
-        """By the penalised likelihood in AR(1) noise.
-
-        A slow component that only follows red noise leaves a residual that looks less red, so it
-        seems to stand out from its surroundings.
-        """
+        """By the penalised likelihood in AR(1) noise."""
         ours, theirs = (d.innovations(d.problem.floor) for d in (self, simpler))
         return self.problem.n * math.log(theirs / ours) > self.penalty - simpler.penalty
 
@@ -203,7 +246,7 @@ class Description:
         if final.size and Kind(final.kinds[0]).has_envelope:
             final = replace(final, rates=_about_reported_origins(final))
         strengths = final.loudness[:: final.harmonics]
-        listed = np.lexsort((-strengths, final.kinds))
+        listed = np.lexsort((-strengths, at_rest(final.rates), final.kinds))
         final = replace(final, kinds=final.kinds[listed], rates=final.rates[listed])
         best = canonical(final.estimate)
         rows = {(row["p"], row["q"]): row for row in (*self.tried, final.row)}

@@ -10,51 +10,86 @@ from chirplike.core.components import (
     DURATION_IN_DEVIATIONS,
     ORIGIN,
     Kind,
+    at_rest,
     energy_moments,
     envelopes,
     frequencies,
     in_full,
 )
-from chirplike.core.design import estimated, jacobian
+from chirplike.estimate.baseline import with_baseline
 from chirplike.estimate.description import LEVEL, Description, Problem
 from chirplike.estimate.objective import CROWDED
+from chirplike.estimate.significance import false_alarms, is_short
+from chirplike.inputs.limits import FALSE_ALARM
 from chirplike.support import progress
 
 # From a residual to the kind and the rates of the best component to add.
 Proposer = Callable[[np.ndarray], tuple[Kind, np.ndarray]]
 
-_LEAST_STANDARD_ERRORS = 4  # of an amplitude
 # A component that lies on a stronger one mostly mends its shape, so it needs this share of the
 # strongest to be worth a row. A chirplet can take almost any shape, so it needs more.
 _MENDING_LEVEL, _MENDING_LEVEL_OF_CHIRPLETS = 0.01, 0.1
-_OVERLAPPING = 0.5
+# Components that are one another's noise hide even the first. Three is as many as a short series
+# has room for.
 _LOOK_AHEAD = 2
-_COLOURED = 0.3  # correlation of neighbouring samples
+# In white noise, chance alone spreads the floor about fivefold.
+_COLOURED = 8
+# Distortion is quoted over ten harmonics. More faint lines than that are the texture of a voice,
+# or of rounding, and no longer something that stands on noise.
+_MOST_FAINT = 10
 
 
 def grown(problem: Problem, propose: Proposer, kind: Kind) -> Description:
-    """With `p` set, exactly that many components, resolved or not."""
+    """Down to `LEVEL` or, with `p` set, exactly that many components, resolved or not."""
     settings, current = problem.settings, _known(problem, kind)
-    room = problem.sampling.room(settings.terms) // kind.parameters
-    limit = min(settings.max_components, room)
-    may_grow = limit > current.size
-    tried = [current.row]
-    while current.size < (limit if settings.p is None else settings.p):
-        progress.report("adding components", current.size, settings.p or limit)
-        trials = _trials(current, propose)
-        if settings.p is None:
-            trials = (t for t in trials if t.size <= limit and _is_resolved(t, current))
-        exact = settings.p is None and current.sse <= problem.floor
-        if exact or (larger := next(trials, None)) is None:
-            return replace(current, tried=tried)
-        current = larger.with_best_trend()
-        tried.append(current.row)
     if settings.p is not None:
+        while current.size < settings.p:
+            progress.report("adding components", current.size, settings.p)
+            current = _extended(current, propose, current.residuals).with_best_trend()
         return current
-    at_limit = may_grow and current.sse > problem.floor
-    if at_limit and limit == room:  # in a short series, even one component can be at the limit
-        at_limit = _is_resolved(next(_trials(current, propose)), current)
-    return replace(current, tried=tried, at_limit=at_limit)
+    limit, first = _limit(problem, kind), current
+    current = _continued(replace(first, tried=[first.row]), propose, kind, limit, LEVEL)
+    if at_rest(current.rates).all():  # a baseline with no tone on it is a trend
+        current = replace(first, tried=current.tried)
+    at_limit = first.size < limit == current.size and current.sse > problem.floor
+    if at_limit and limit < settings.max_components:  # a short series may be complete even so
+        at_limit = _is_resolved(_extended(current, propose, current.residuals), current, LEVEL)
+    return replace(current, at_limit=at_limit)
+
+
+def deepened(loud: Description, propose: Proposer) -> Description:
+    """With the components below `LEVEL` too, if they are few and so leave only noise."""
+    if not loud.met_faint:
+        return loud
+    kind = Kind(loud.kinds[0])
+    limit = min(_limit(loud.problem, kind), loud.size + _MOST_FAINT + 1)
+    deep = _continued(loud, propose, kind, limit, 0.0)
+    return deep if deep.size <= loud.size + _MOST_FAINT else loud
+
+
+def _limit(problem: Problem, kind: Kind) -> int:
+    room = problem.sampling.room(problem.settings.terms) // kind.parameters
+    # Half as many parameters as samples would deny a short ring-down its only component.
+    spare = problem.sampling.room(problem.settings.terms, half=False) >= kind.parameters
+    return min(problem.settings.max_components, max(room, spare))
+
+
+def _continued(
+    current: Description, propose: Proposer, kind: Kind, limit: int, level: float
+) -> Description:
+    while current.size < limit and current.sse > current.problem.floor:
+        progress.report("adding components", current.size, limit)
+        larger = with_baseline(current) if kind is Kind.DAMPED else None
+        if not larger:
+            trials = (t for t in _trials(current, propose) if t.size <= limit)
+            larger = next((t for t in trials if _is_resolved(t, current, 0.0)), None)
+        if not larger:
+            break
+        if _last_gain(larger, current) <= level * larger.trendless_energy() and current.size:
+            return replace(current, met_faint=True)
+        larger = larger.with_best_trend()
+        current = larger.having(tried=[*current.tried, larger.row])
+    return current
 
 
 def _known(problem: Problem, kind: Kind) -> Description:
@@ -69,46 +104,53 @@ def _known(problem: Problem, kind: Kind) -> Description:
     return start.refined().refined().with_best_trend()
 
 
+def _extended(base: Description, propose: Proposer, residuals: np.ndarray) -> Description:
+    return base.plus(*propose(residuals)).refined()
+
+
 def _trials(current: Description, propose: Proposer) -> Iterator[Description]:
     """Larger descriptions to try in turn, the first with the strongest component that is left."""
-
-    def extended(base: Description, residuals: np.ndarray) -> Description:
-        kind, own = propose(residuals)
-        rates = np.vstack([base.rates, own]) if base.size else own[None]
-        return replace(base, kinds=np.append(base.kinds, kind), rates=rates).refined()
-
-    yield (trial := extended(current, current.residuals))
-    # Sweeps that share a band are one another's noise, which hides even the first of them.
-    before = current
-    for _ in range(0 if current.size else _LOOK_AHEAD):
+    yield (trial := _extended(current, propose, current.residuals))
+    before, problem = current, current.problem
+    for _ in range(_LOOK_AHEAD if is_short(problem.sampling) or not current.size else 0):
         if not trial.beats_in_red_noise(before) or not _can_be_told_apart(trial, before):
             break
-        before, trial = trial, extended(trial, trial.residuals)
+        if trial.parameters + Kind(trial.kinds[-1]).parameters >= problem.n:
+            break
+        before, trial = trial, _extended(trial, propose, trial.residuals)
         yield trial
-    # In red noise, the strongest peak is not the one that stands out most.
-    if abs(current.surroundings.correlation) > _COLOURED:
-        yield extended(current, current.surroundings.whitened)
+    floor = current.surroundings.spectrum
+    if floor.max() > _COLOURED * floor.min():
+        yield _extended(current, propose, current.surroundings.flattened)
 
 
-def _is_resolved(trial: Description, before: Description) -> bool:
-    """Whether the new components stand out from the noise, and all can be told apart."""
-    new = slice(before.size, None)
-    needed = trial.problem.per_parameter * Kind(trial.kinds[-1]).parameters
-    return bool(
-        np.all(trial.gains[new] > needed * trial.noise[new])
-        and trial.beats_in_red_noise(before)
-        and _can_be_told_apart(trial, before)
-        and np.all(_amplitudes_in_standard_errors(trial)[trial.free] >= _LEAST_STANDARD_ERRORS)
-    )
+def _is_resolved(trial: Description, before: Description, level: float) -> bool:
+    """Whether all the components stand out from the noise, and can be told apart."""
+    if not _can_be_told_apart(trial, before):
+        return False
+    chances = false_alarms(trial, before if trial.size == before.size + 1 else None)
+    loud = _last_gain(trial, before) > level * trial.trendless_energy()
+    return bool(loud and chances[trial.free].max() < FALSE_ALARM)
+
+
+def _last_gain(trial: Description, before: Description) -> float:
+    gain = float(trial.gains[-1])
+    return min(before.sse - trial.sse, gain) if trial.terms == before.terms else gain
 
 
 def _can_be_told_apart(trial: Description, before: Description) -> bool:
     """From one another, from a trend, and from a blemish on a stronger component."""
-    gain = min(before.sse - trial.sse, trial.gains[-1])
+    if trial.linear.inflation.max() > CROWDED:
+        return False
+    turns, energy, durations = _tracks(trial)
+    # With less than one cycle, a component is a trend or a click.
+    if (np.vecdot(turns, energy) * durations)[trial.free].min() < 1:
+        return False
+    near = np.abs(turns[:-1] - turns[-1]) < (1 / durations[:-1] + 1 / durations[-1])[:, None]
+    sounding = energy[:-1] > LEVEL * energy[:-1].max(axis=1, keepdims=True)
+    lies_on = (near & sounding) @ energy[-1] > 1 / 2
     level = _MENDING_LEVEL_OF_CHIRPLETS if trial.kinds[-1] == Kind.CHIRPLET else _MENDING_LEVEL
-    mends = gain < level * trial.energies.max() and _overlaps(trial).max() > _OVERLAPPING
-    apart = trial.linear.inflation.max() <= CROWDED and _cycles(trial)[trial.free].min() >= 1
-    return bool(apart and not mends and gain > LEVEL * trial.trendless_energy())
+    return not (lies_on.any() and _last_gain(trial, before) < level * trial.energies.max())
 
 
 def _tracks(description: Description) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -118,32 +160,3 @@ def _tracks(description: Description) -> tuple[np.ndarray, np.ndarray, np.ndarra
     energy = (envelopes(rates, sampling) * sampling.roots) ** 2
     durations = DURATION_IN_DEVIATIONS * energy_moments(rates, sampling)[1]
     return turns, energy / energy.sum(axis=1, keepdims=True), durations
-
-
-def _cycles(description: Description) -> np.ndarray:
-    """A component with less than one cycle is a trend or a click."""
-    turns, energy, durations = _tracks(description)
-    return np.vecdot(turns, energy) * durations
-
-
-def _overlaps(description: Description) -> np.ndarray:
-    """The share of the last component's energy that is within the bandwidth of each other one."""
-    turns, energy, durations = _tracks(description)
-    near = np.abs(turns[:-1] - turns[-1]) < (1 / durations[:-1] + 1 / durations[-1])[:, None]
-    sounding = energy[:-1] > LEVEL * energy[:-1].max(axis=1, keepdims=True)
-    return np.append((near & sounding) @ energy[-1], 0.0)
-
-
-def _amplitudes_in_standard_errors(description: Description) -> np.ndarray:
-    estimate, terms = description.estimate, description.terms
-    derivatives = estimate.sampling.whiten(jacobian(estimate, terms)[0, estimated(estimate, terms)])
-    gram = derivatives @ derivatives.T
-    norms = np.sqrt(gram.diagonal()) + 1e-150
-    scales = np.outer(norms, norms)
-    covariance = np.linalg.inv(gram / scales + 1e-13 * np.eye(len(gram))) / scales
-    pairs = np.arange(2 * description.size).reshape(-1, 2)
-    amplitudes = description.linear.amplitudes[0]
-    squares = (amplitudes**2).sum(axis=1)
-    blocks = covariance[pairs[:, :, None], pairs[:, None]]
-    radial = np.abs(np.einsum("ki,kij,kj->k", amplitudes, blocks, amplitudes))
-    return squares / np.sqrt(radial * description.noise + 1e-300)

@@ -9,16 +9,19 @@ from chirplike.core.design import design_matrix
 from chirplike.estimate.description import LEVEL, Description, Problem
 from chirplike.estimate.objective import CROWDED
 from chirplike.estimate.proposals import steady_starts
+from chirplike.estimate.significance import false_alarms
 from chirplike.estimate.surroundings import Surroundings
+from chirplike.inputs.limits import FALSE_ALARM
 from chirplike.search.gridded import Gridded
 from chirplike.search.pitches import pitch_starts
 
 # f₀/2 and f₀/3 contain the true series, and their spare harmonics soak up jitter. Those harmonics
 # count only with a share of the energy, and with several times the residual's beside them.
 _LEAST_SHARE, _EVIDENT_SHARE, _CONTRAST = 0.01, 0.2, 8.0
-_DEEP_VALLEYS = 50.0
-_FEW_HARMONICS = 3
+_FEW_HARMONICS = 3  # past these, one alone could be hum or a ringing formant
 _FIRST_ENERGY = 0.9  # a start is first refined on the lowest harmonics that hold this share
+# Jitter raises the floor beside a voice's strong harmonics by tens of dB; chance, by up to five.
+_SKIRTS = 10
 
 
 def harmonic_series(problem: Problem, low: float, high: float) -> Description:
@@ -47,11 +50,21 @@ def harmonic_series(problem: Problem, low: float, high: float) -> Description:
     best = _counted(_in_best_octave(best.with_best_trend(), low, high))
     if fixed is not None:
         return replace(best, harmonics=fixed).refined().with_best_trend()
-    if not inside or not _stands_out(best):
+    if not inside or false_alarms(best).min() >= FALSE_ALARM:
         return replace(nothing, tried=[nothing.row, best.row])
     # The series is complete at the Nyquist frequency; only the user's limit can cut it short.
     at_limit = best.size == problem.settings.max_components < _below_nyquist(best)
     return replace(best, tried=[nothing.row], at_limit=at_limit and _matters_beyond(best))
+
+
+def with_faint_harmonics(series: Description) -> Description:
+    """Those below `LEVEL` too, where the rest is noise rather than the skirts of the loud ones."""
+    full = _with_all(series)
+    level = full.noise * _SKIRTS > full.noise[full.energies.argmax()]
+    chances = false_alarms(full)
+    clear = np.flatnonzero(level & (chances * full.size < FALSE_ALARM)) + 1
+    count = int(clear.max(initial=0))
+    return replace(series, harmonics=count).refined() if count > series.size else series
 
 
 def _starts(nothing: Description, low: float, high: float) -> np.ndarray:
@@ -155,20 +168,8 @@ def _has_own_harmonics(series: Description, factor: int) -> bool:
     own = spare & prominent(series, left.variance_for(waves, series.frequencies))
     loudest = np.argmax(energies * own)
     if max(loudest, energies.argmax()) >= _FEW_HARMONICS:
-        own[loudest] = False  # past the first few, one alone could be hum or a ringing formant
+        own[loudest] = False
     return hold(_LEAST_SHARE, own)
-
-
-def _stands_out(series: Description) -> bool:
-    lines = prominent(series, series.noise)
-    if not lines.any() or np.sum(series.gains / series.noise) < series.penalty:
-        return False
-    # Hiss can drown a voice in the likelihood, while the valleys between its harmonics stay deep.
-    contrast = series.energies[lines].sum() / (_energies_beside(series)[lines].sum() + 1e-300)
-    deep = lines.sum() > 1 and contrast > _DEEP_VALLEYS
-    # Whitening has allowed for red noise, and a colour fitted without the series damps its lines.
-    whitened = lines.sum() >= _FEW_HARMONICS and series.problem.sampling.colour
-    return bool(deep or whitened or series.beats_in_red_noise(series.problem.nothing))
 
 
 def _energies_beside(series: Description) -> np.ndarray:

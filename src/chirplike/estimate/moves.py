@@ -42,9 +42,9 @@ def unit_moves(
     else:
         directions, weights = _level_moves(sampling, len(kind.free))
         moves = Moves(directions[kinds], weights[kinds], kind.phase_rates)
-    if sampling.known:
+    if (fixed := held(rates, sampling)).any():
         for values in (moves.directions, moves.weights):
-            values[held(rates, sampling), : kind.phase_rates] = 0.0
+            values[fixed, : kind.phase_rates] = 0.0
     return moves
 
 

@@ -57,8 +57,8 @@ class LinearFit:
         squares = gram.diagonal(axis1=1, axis2=2)
         lengths = squares[:, 0:waves:2] + squares[:, 1:waves:2]
         inflation = (variances[:, 0:waves:2] + variances[:, 1:waves:2]) * lengths / 4
-        if sampling.known:
-            inflation[np.repeat(held(rates, sampling), harmonics, axis=1)] = 1.0
+        if (fixed := held(rates, sampling)).any():
+            inflation[np.repeat(fixed, harmonics, axis=1)] = 1.0
         return cls(
             sampling,
             raw,

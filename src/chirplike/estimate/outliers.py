@@ -6,12 +6,16 @@ import numpy as np
 
 from chirplike.estimate.noise_weights import local_variance
 
+# With half the sum of squares, outliers cost as much precision as losing half the record would.
+DOMINANT_SHARE = 0.5
+# Most fits are spared the search for outliers: no residual is 4 σ, which is 6 times the median.
+_WORTH_A_LOOK = 6
 _FALSE_ALARM = 0.01  # the share of clean records that may lose a sample
-_MEDIAN_TO_SIGMA = 1.4826
+_MEDIAN_TO_SIGMA = 1.4826  # of the sizes of normal noise
 # A first look is rough, since the median of a few dozen is off by a fifth. Each is judged again.
 _SUSPECT = 4.0
-_LEAST_WINDOW = 31
-_MOST_MEDIANS = 1024
+_LEAST_WINDOW = 31  # those few dozen
+_MOST_MEDIANS = 1024  # between them the level is interpolated, which bounds the time
 # Beyond this share they are no exceptions, and the median that would expose them is itself moved.
 _MOST_SHARE = 1 / 3
 # A rounded, noiseless sine dwells on its top level at most 3 times as long as on the next three.
@@ -36,6 +40,15 @@ def outlying(residuals: np.ndarray, parameters: int, floor: float) -> np.ndarray
         sigma = np.sqrt(variance * (1 + parameters / spare)) + least
         found = sizes > -stdtrit(min(spare, resting_on), _FALSE_ALARM / (2 * n)) * sigma
     return found if found.mean() <= _MOST_SHARE else np.zeros(n, bool)
+
+
+def share_of_outliers(residuals: np.ndarray, parameters: int, floor: float) -> float:
+    """Of the sum of squares."""
+    if np.abs(residuals).max() <= _WORTH_A_LOOK * np.median(np.abs(residuals)):
+        return 0.0
+    return float(
+        np.sum(residuals[outlying(residuals, parameters, floor)] ** 2) / (residuals @ residuals)
+    )
 
 
 def suspects(residuals: np.ndarray, least: float = 0.0) -> np.ndarray:

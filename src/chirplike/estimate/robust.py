@@ -10,12 +10,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chirplike.core.samples import Samples
+from chirplike.core.samples import Samples, even_sampling
 from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
 from chirplike.estimate.description import Description, Problem
 from chirplike.estimate.noise_weights import fitted_colour, local_variance, noise_cost
-from chirplike.estimate.outliers import clipping_levels, outlying, suspects
+from chirplike.estimate.outliers import (
+    DOMINANT_SHARE,
+    clipping_levels,
+    outlying,
+    share_of_outliers,
+    suspects,
+)
 from chirplike.estimate.selection import Selection
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
@@ -25,7 +31,7 @@ Select = Callable[[Samples, Settings], Selection]
 # The most lags before each further search. A long autoregression would learn to predict the very
 # tones that are still to be found, and hide them; two lags follow a rumble and little else.
 _LAGS_BEFORE_SEARCHES = (2, None, None)
-_ROUNDS = 2
+_ROUNDS = 2  # the first weights come from a fit that lacked them, and the second no longer do
 _ALIKE = 0.3  # root weights within this share of one another cost under a tenth of a gain
 # Near a limit, only the samples that noise pulled inwards are not clipped. Within this many
 # standard deviations of it they are all left out, or the amplitude would come out too low.
@@ -56,6 +62,29 @@ def robust_fit(measured: Samples, settings: Settings, select: Select) -> tuple[S
             best = again
     final = replace(best.selection.settings, criterion=settings.criterion)
     return replace(best.selection, settings=final), best.samples
+
+
+def why_robust(selection: Selection, samples: Samples) -> str | None:
+    """What in a least-squares fit the robust estimator would put right, if anything.
+
+    Colour is no ground, and a changing level only in white noise: the robust estimator cannot tell
+    noise from what the model misses, and would give tight intervals around the part that fits.
+    """
+    sampling, floor = samples.sampling, rounding_floor(samples.kept)
+    residuals = sampling.whiten(selection.trend_and_residuals(samples)[1])[sampling.used]
+    if residuals @ residuals <= floor:
+        return None
+    if share_of_outliers(residuals, selection.parameters, floor) >= DOMINANT_SHARE:
+        return "a few samples would dominate least squares"
+    if selection.kinds and np.isfinite(clipping_levels(samples.kept)).any():
+        return "samples are clipped"
+    variance = local_variance(residuals, np.ones(len(residuals), bool))[0]
+    # Weighting gains this factor in variance. As for outliers, it pays from a factor of two.
+    if selection.kinds and variance.mean() * (1 / variance).mean() > 1 / DOMINANT_SHARE:
+        levelled = residuals / np.sqrt(variance)
+        if not fitted_colour(levelled, even_sampling(len(levelled)), None):
+            return "the noise's level changes"
+    return None
 
 
 def _starts(measured: Samples) -> list[Samples]:
@@ -157,9 +186,8 @@ def _without(measured: Samples, aside: np.ndarray) -> Samples:
 def _refined(selection: Selection, samples: Samples) -> Selection:
     """The same components under other weights."""
     settings, (rates, amplitudes) = selection.settings, selection.arrays
-    harmonics = len(amplitudes) // len(rates) if len(rates) else 1
-    start = Problem(samples, settings), np.array(selection.kinds, int), rates, settings.terms
-    new = Description(*start, harmonics).selection(settings)
+    problem = Problem(samples, settings)
+    new = Description.of(problem, selection.kinds, rates, len(amplitudes)).selection(settings)
     moved = {name: getattr(new, name) for name in ("kinds", "rates", "amplitudes", "constant")}
     return replace(selection, **moved)
 

@@ -1,8 +1,10 @@
-"""How loud the residual is around a component, in frequency and in time.
+"""The noise floor: how loud the residual is around a component, in frequency and in time.
 
 Unlike the autoregression behind the intervals, a running median passes over tones that are not
 yet fitted, and does not dip where a fit has just taken the noise away.
 """
+
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,10 +12,25 @@ from numpy.lib.stride_tricks import sliding_window_view
 from chirplike.core.samples import Sampling
 from chirplike.search.nonuniform import spectrum
 
-# Enough that the median's own error, about a quarter, seldom makes noise look like a tone.
-_BINS = 41
-_TAPERED = 0.125  # of the window, at each end
+# Many times the width of a line, and enough that the median's own error is about a quarter.
+BINS = 41
+# Of the window, at each end. It stops leakage into an empty band, and costs a ninth of the data.
+_TAPERED = 0.125
 _MOST_MEDIANS = 2**15  # beyond this, the median is taken at every few bins only
+
+
+def tapered_power(values: np.ndarray) -> np.ndarray:
+    """The periodogram of even values, scaled so that white noise has its variance."""
+    taper = _taper(len(values))
+    return np.abs(np.fft.rfft(values * taper)) ** 2 / (taper @ taper)
+
+
+def running_floor(power: np.ndarray) -> np.ndarray:
+    """The mean of the noise in each bin of a periodogram, whatever lines stand on it."""
+    half, stride = min(BINS, len(power)) // 2, -(-len(power) // _MOST_MEDIANS)
+    windows = sliding_window_view(np.pad(power, half, "reflect"), 2 * half + 1)[::stride]
+    medians = np.partition(windows, half, axis=1)[:, half]
+    return np.repeat(medians, stride)[: len(power)] / np.log(2)
 
 
 class Surroundings:
@@ -24,40 +41,47 @@ class Surroundings:
         self.correlation = correlation = first_order_fit(used, floor)[0]
         self.whitened = np.zeros(sampling.n)
         self.whitened[sampling.used] = np.append(0.0, used[1:] - correlation * used[:-1])
-        place = np.minimum(np.arange(n), np.arange(n)[::-1]) + 0.5
-        taper = np.sin(np.pi / 2 * np.minimum(place / (_TAPERED * n), 1.0)) ** 2
         if sampling.complete:
-            power = np.abs(np.fft.rfft(self.whitened * taper)) ** 2 / (taper @ taper)
+            power = tapered_power(self.whitened)
             response = np.abs(np.fft.rfft([1.0, -correlation], n)) ** 2 + (np.pi / n) ** 2
         else:
             # Across gaps that filter has no one response, so the residual is taken as it is.
             weights = sampling.roots.copy()
-            weights[sampling.used] *= taper
+            weights[sampling.used] *= _taper(n)
             sums = spectrum(residuals * weights, sampling, sampling.steps, sampling.step)
             power, response = np.abs(sums) ** 2 / (weights @ weights), np.ones(())
-        windows = sliding_window_view(np.pad(power, _BINS // 2, "reflect"), _BINS)
-        self.stride = -(-len(power) // _MOST_MEDIANS)
-        self.spectrum = np.median(windows[:: self.stride], axis=1) / np.log(2) / response
-        self.spectrum = np.maximum(self.spectrum, _among_repeats(residuals, sampling)) + floor / n
+        self._medians = running_floor(power) + floor / n
+        self.spectrum = np.maximum(self._medians / response, _among_repeats(residuals, sampling))
+
+    @cached_property
+    def flattened(self) -> np.ndarray:
+        """The residual with a level floor, so that its strongest peak is its most evident."""
+        n = self.sampling.n
+        if not self.sampling.complete:
+            return self.whitened
+        flat = np.fft.irfft(np.fft.rfft(self.whitened * _taper(n)) / np.sqrt(self._medians), n)
+        return flat / (np.abs(flat).max() or 1.0)
 
     def variance_for(self, waves: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
         """The variance of the white noise that would disturb each of `waves` (k, n) as much.
 
         `frequencies` (k, n) are theirs at each sample.
         """
-        squares, noise = waves**2 + 1e-300, self.whitened**2 + 1e-300
-        louder = squares @ noise / squares.sum(axis=1) / noise[self.sampling.used].mean()
-        if self.sampling.complete:
+        sampling, squares, noise = self.sampling, waves**2 + 1e-300, self.whitened**2 + 1e-300
+        louder = squares @ noise / squares.sum(axis=1) / noise[sampling.used].mean()
+        if sampling.complete:
             shares, levels = np.abs(np.fft.rfft(waves)) ** 2 + 1e-300, self.spectrum
         else:
             # The gaps have already spread the noise as they would the wave's own spectrum.
-            per_cycle = self.sampling.steps * self.sampling.step / self.stride
-            bins = np.rint(self.sampling.cycles(frequencies) * per_cycle)
-            shares, levels = (
-                squares,
-                self.spectrum[bins.clip(0, len(self.spectrum) - 1).astype(int)],
-            )
+            turns = frequencies * sampling.step / (2 * np.pi)
+            bins = np.rint(np.abs(turns - np.rint(turns)) * sampling.steps).astype(int)
+            shares, levels = squares, self.spectrum[bins.clip(max=len(self.spectrum) - 1)]
         return np.vecdot(shares, levels) / shares.sum(axis=1) * np.maximum(louder, 1.0)
+
+
+def _taper(n: int) -> np.ndarray:
+    from_end = np.minimum(np.arange(n), np.arange(n)[::-1]) + 0.5
+    return np.sin(np.pi / 2 * np.minimum(from_end / (_TAPERED * n), 1.0)) ** 2
 
 
 def _among_repeats(whitened: np.ndarray, sampling: Sampling) -> float:

@@ -19,7 +19,9 @@ from chirplike.results.weighing import reading_warnings, weighing_notes
 _SOURCE_FIELDS = ("name", "start", "length", "file_samples", "file_rate", "automatic")
 
 
-def assemble(prepared: Prepared, selection: Selection) -> Fit:
+def assemble(
+    prepared: Prepared, selection: Selection, unfiltered: tuple[float, float] | None = None
+) -> Fit:
     recording, samples, settings = prepared.recording, prepared.samples, selection.settings
     sampling, terms, unit = samples.sampling, settings.terms, float(np.ptp(samples.kept))
     (rates, amplitudes), (p, q) = selection.arrays, selection.order
@@ -43,7 +45,7 @@ def assemble(prepared: Prepared, selection: Selection) -> Fit:
     start_s = recording.start / rate if rate else 0.0
     fit = Fit(
         model=settings.model,
-        method=settings.method,
+        method=str(settings.method),
         criterion=CRITERION if isinstance(selection, Described) else settings.criterion,
         rates=settings.rates,
         sample_rate=recording.sample_rate,
@@ -75,6 +77,7 @@ def assemble(prepared: Prepared, selection: Selection) -> Fit:
         step=None if sampling.even else sampling.step,
         band=sampling.band,
         known=sampling.known,
+        unfiltered=unfiltered,
     )
     warnings = (*reading_warnings(fit), *doubts(fit, selection))
     return replace(fit, notes=(*fit.notes, *weighing_notes(fit)), warnings=warnings)

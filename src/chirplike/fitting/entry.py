@@ -1,20 +1,21 @@
 """From samples to a fit: search, then inference."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from chirplike.core.samples import Samples
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.estimate.robust import robust_fit
+from chirplike.estimate.robust import robust_fit, why_robust
 from chirplike.estimate.selection import Selection
 from chirplike.fitting.assembly import assemble
 from chirplike.fitting.frequencies import Frequency
-from chirplike.fitting.preparation import prepared
+from chirplike.fitting.preparation import Prepared, prepared
 from chirplike.inputs import limits
 from chirplike.inputs.recording import Recording
-from chirplike.inputs.settings import Settings, checked_sample_rate
+from chirplike.inputs.settings import DEFAULT_METHOD, Settings, checked_sample_rate
 from chirplike.models import AUTO, DEFAULT, auto, model_named
 from chirplike.results.fit import Fit
 from chirplike.support.threads import using_threads
@@ -23,7 +24,7 @@ from chirplike.support.threads import using_threads
 def fit(
     y: Any,
     model: str = DEFAULT,
-    method: str = "joint",
+    method: str = DEFAULT_METHOD,
     p: int | None = None,
     q: int | None = None,
     criterion: str = "bic",
@@ -51,7 +52,7 @@ def fit(
     method : {"joint", "robust", "sequential"}
         Full least squares; the same without outliers and clipped samples, and weighted by the
         noise's level and colour; or the paper's estimator, which is biased and serves only its
-        two models and even samples.
+        two models and even samples. Unless one is named, "auto" takes "robust" where that pays.
     p, q : int, optional
         The orders. One that is left out is chosen by the criterion.
     criterion : {"bic", "ar-bic"}
@@ -96,6 +97,15 @@ def fit(
     """
     searched = rates, max_components, trend, f0_range, band, known
     settings = Settings(model, method, p, q, criterion, constant, *searched)  # type: ignore[arg-type]
+    recording = measured(y, times, errors)
+    result = fit_recording(recording, settings, checked_sample_rate(sample_rate))
+    for message in result.warnings:
+        if message not in recording.warnings:  # `read` has raised those
+            warnings.warn(message, ChirplikeWarning, stacklevel=2)
+    return result
+
+
+def measured(y: Any, times: Any, errors: Any) -> Recording:
     recording = y if isinstance(y, Recording) else Recording(y, None)
     if times is not None:
         if recording.times is not None or recording.sample_rate:
@@ -103,13 +113,7 @@ def fit(
                 "The recording has its own times. Leave times out, or pass its samples alone."
             )
         recording = replace(recording, times=times, axes=None)
-    if errors is not None:
-        recording = replace(recording, errors=errors)
-    result = fit_recording(recording, settings, checked_sample_rate(sample_rate))
-    for message in result.warnings:
-        if message not in recording.warnings:  # `read` has raised those
-            warnings.warn(message, ChirplikeWarning, stacklevel=2)
-    return result
+    return recording if errors is None else replace(recording, errors=errors)
 
 
 def fit_recording(
@@ -119,28 +123,46 @@ def fit_recording(
     threads: int | None = None,
 ) -> Fit:
     """As `fit`, but warnings are only recorded in the result."""
-    try:
-        own_rate = checked_sample_rate(recording.sample_rate)
-        if sample_rate and own_rate and sample_rate != own_rate:
-            raise InputError(
-                f"sample_rate is {sample_rate:g} Hz, but the recording has {own_rate:g} Hz. "
-                "Leave sample_rate out, or pass the recording's samples alone."
-            )
-        if sample_rate and recording.times is not None:
-            raise InputError("The samples have times, and so no sample_rate. Leave it out.")
-        ready = prepared(replace(recording, sample_rate=own_rate or sample_rate), settings)
+    with named_in_errors(recording.name), using_threads(threads):
+        own = replace(recording, sample_rate=checked_sample_rate(recording.sample_rate))
+        ready = prepared(own.at_rate(sample_rate), settings)
         chooser = auto if settings.model == AUTO else model_named(settings.model)
+        chooser.check(settings)
+        return assemble(*selected(ready, settings, chooser.select, settings.robust_if_better))
 
-        def select(samples: Samples, settings: Settings) -> Selection:
-            return chooser.select(samples, settings, ready.rate)
 
-        with using_threads(threads):
-            if settings.method != "robust":
-                return assemble(ready, select(ready.samples, settings))
-            selection, weighed = robust_fit(ready.samples, settings, select)
-            return assemble(replace(ready, samples=weighed), selection)
+def selected(
+    ready: Prepared,
+    settings: Settings,
+    select: Callable[[Samples, Settings, float | None], Selection],
+    robust_if_better: bool,
+) -> tuple[Prepared, Selection]:
+    """By the estimator that the settings name. The samples come back with its weights."""
+
+    def at_rate(samples: Samples, settings: Settings) -> Selection:
+        return select(samples, settings, ready.rate)
+
+    cause = None
+    if settings.method != "robust":
+        selection = at_rate(ready.samples, settings)
+        if not (robust_if_better and (cause := why_robust(selection, ready.samples))):
+            return ready, selection
+    selection, weighed = robust_fit(ready.samples, replace(settings, method="robust"), at_rate)
+    reason = selection.reason
+    if cause:
+        reason = f"{reason} Took the robust estimator, because {cause}."
+    robust = replace(selection.settings, method="robust")
+    return replace(ready, samples=weighed), replace(selection, settings=robust, reason=reason)
+
+
+@contextmanager
+def named_in_errors(name: str) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
-        raise InputError(f"{recording.name}: {error}" if recording.name else str(error)) from None
+        if not name or f"{name}: " in str(error):  # a fault of reading has its path already
+            raise
+        raise InputError(f"{name}: {error}") from None
 
 
 def check_settings(settings: Settings) -> None:

@@ -32,8 +32,9 @@ class Prepared:
         return self.recording.sample_rate if self.samples.sampling.even else 1.0
 
 
-def prepared(recording: Recording, settings: Settings) -> Prepared:
-    y = checked_samples(recording.samples, even=recording.times is None)
+def prepared(recording: Recording, settings: Settings, most: int = limits.MAX_SAMPLES) -> Prepared:
+    """`most` is the limit on the number of even samples."""
+    y = checked_samples(recording.samples, recording.times is None, most)
     recording = replace(recording, samples=y)
     if recording.times is not None:
         times, axes = checked_times(recording.times, len(y))
@@ -54,9 +55,7 @@ def prepared(recording: Recording, settings: Settings) -> Prepared:
 
     uneven = recording.times is not None and not recording.sample_rate
     rate = 1.0 if uneven else recording.sample_rate
-    named = [
-        Frequency.parsed(name, x) for name in ("band", "known") for x in getattr(settings, name)
-    ]
+    named = _named(settings)
     radians = [frequency.radians(rate, not uneven) for frequency in named]
     step = _step(recording, settings, radians) if uneven else None
     placing = Placing.of(len(y), recording.times, recording.sample_rate, step)
@@ -66,6 +65,22 @@ def prepared(recording: Recording, settings: Settings) -> Prepared:
     if named:
         sampling = _with_frequencies(sampling, named, radians, rate)
     return Prepared(recording, placing, Samples(placing.placed(y, np.nanmean(y)), sampling))
+
+
+def named_frequencies(
+    recording: Recording, settings: Settings
+) -> tuple[tuple[float, float] | None, tuple[float, ...]]:
+    """The band and the known frequencies of even samples, in radians per sample."""
+    named, rate = _named(settings), recording.sample_rate
+    ends = Sampling(np.array([1.0, len(recording.samples)]))
+    ends = _with_frequencies(ends, named, [x.radians(rate, True) for x in named], rate)
+    return ends.band, ends.known
+
+
+def _named(settings: Settings) -> list[Frequency]:
+    return [
+        Frequency.parsed(name, x) for name in ("band", "known") for x in getattr(settings, name)
+    ]
 
 
 def as_in_the_paper(recording: Recording) -> Recording:

@@ -1,9 +1,11 @@
 """A stretch of signal and where it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+
+from chirplike.errors import InputError
 
 # It ends the warning that samples look clipped, and no other.
 CLIPPING_ADVICE = "fit --method robust sets clipped samples aside"
@@ -77,3 +79,14 @@ class Recording:
     times: np.ndarray | None = None
     errors: np.ndarray | None = None
     axes: Axes | None = None
+
+    def at_rate(self, sample_rate: float | None) -> "Recording":
+        """With a rate that it lacks. One that it has cannot be changed."""
+        if sample_rate and self.sample_rate and sample_rate != self.sample_rate:
+            raise InputError(
+                f"sample_rate is {sample_rate:g} Hz, but the recording has {self.sample_rate:g} Hz. "
+                "Leave sample_rate out, or pass the recording's samples alone."
+            )
+        if sample_rate and self.times is not None:
+            raise InputError("The samples have times, and so no sample_rate. Leave it out.")
+        return replace(self, sample_rate=self.sample_rate or sample_rate)

@@ -11,12 +11,19 @@ from chirplike.errors import InputError
 from chirplike.inputs import limits
 
 
+class _Default(str):
+    """Equal to the plain word, yet known not to have been asked for."""
+
+
+DEFAULT_METHOD: str = _Default("joint")
+
+
 @dataclass(frozen=True)
 class Settings:
     """The options of `chirplike.fit`, which documents them."""
 
     model: str
-    method: str = "joint"
+    method: str = DEFAULT_METHOD
     p: int | None = None
     q: int | None = None
     criterion: str = "bic"
@@ -32,6 +39,10 @@ class Settings:
     def terms(self) -> int:
         """Of the trend, the constant included. While its degree is open, the constant alone."""
         return self.constant + (self.trend if isinstance(self.trend, int) else 0)
+
+    @property
+    def robust_if_better(self) -> bool:
+        return self.model == "auto" and isinstance(self.method, _Default)
 
     def __post_init__(self) -> None:
         for name, choices in limits.CHOICES.items():
@@ -107,13 +118,15 @@ def checked_sample_rate(rate: Any) -> float | None:
     return float(rate)
 
 
-def checked_vector(values: Any, name: str = "samples", gaps: bool = False) -> np.ndarray:
-    """A 1-D float64 copy of real values. With `gaps`, what is masked becomes NaN."""
+def checked_vector(
+    values: Any, name: str = "samples", gaps: bool = False, copy: bool = True
+) -> np.ndarray:
+    """Real values as 1-D float64. With `gaps`, what is masked becomes NaN."""
     try:
         y = np.asarray(values)
         if y.dtype.kind in "USMmV":
             raise TypeError
-        y = y if y.dtype.kind == "c" else y.astype(float)
+        y = y if y.dtype.kind == "c" else y.astype(float, copy=copy or np.ma.is_masked(values))
     except (TypeError, ValueError):
         remedy = "For a file, pass chirplike.read(path)." if name == "samples" else "Convert them."
         raise InputError(f"The {name} are not an array of numbers. {remedy}") from None
@@ -135,10 +148,10 @@ def checked_vector(values: Any, name: str = "samples", gaps: bool = False) -> np
     return y.ravel()
 
 
-def checked_samples(values: Any, even: bool = True) -> np.ndarray:
+def checked_samples(values: Any, even: bool = True, most: int = limits.MAX_SAMPLES) -> np.ndarray:
     """As `checked_vector`, for a signal that can be fitted. NaN marks a gap."""
     y = checked_vector(values, gaps=True)
-    present, most = y[~np.isnan(y)], limits.MAX_SAMPLES if even else limits.MAX_UNEVEN_SAMPLES
+    present, most = y[~np.isnan(y)], most if even else limits.MAX_UNEVEN_SAMPLES
     if len(present) <= limits.SPARE_SAMPLES:
         raise InputError(
             f"The signal is too short: it has {len(present)} samples"
@@ -148,7 +161,7 @@ def checked_samples(values: Any, even: bool = True) -> np.ndarray:
     if len(y) > most:
         raise InputError(
             f"There are {len(y):,} samples, over the limit of {most:,}. "
-            f"Choose a window with start and length{', or resample' * even}."
+            f"Choose a window with start and length{', or resample, or use describe' * even}."
         )
     if present.min() == present.max():
         raise InputError("The signal is constant, so there is nothing to fit. Choose another part.")

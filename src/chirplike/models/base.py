@@ -6,7 +6,7 @@ from chirplike.core.components import Kind
 from chirplike.core.samples import Samples, Sampling
 from chirplike.errors import InputError
 from chirplike.estimate.description import Description, Problem
-from chirplike.estimate.growth import Proposer, grown
+from chirplike.estimate.growth import Proposer, deepened, grown
 from chirplike.estimate.orders import OrderSearch
 from chirplike.estimate.proposals import best_with_envelope
 from chirplike.estimate.selection import Selection
@@ -87,10 +87,15 @@ class Model:
     def select(self, samples: Samples, settings: Settings, sample_rate: float | None) -> Selection:
         """`sample_rate` is the units of t in a second."""
         settings = self.settled(settings, samples.sampling)
-        return self.describe(Problem(samples, settings), sample_rate).selection(settings)
+        loud = self.describe(Problem(samples, settings), sample_rate)
+        return (self.deepened(loud) if settings.p is None else loud).selection(settings)
 
     def describe(self, problem: Problem, sample_rate: float | None) -> Description:
         return grown(problem, self.proposer(problem), self.kinds[0])
+
+    def deepened(self, loud: Description) -> Description:
+        """With the clear components that lie below a description's usual level."""
+        return deepened(loud, self.proposer(loud.problem))
 
     def proposer(self, problem: Problem) -> Proposer:
         """The model's global search for one more component."""

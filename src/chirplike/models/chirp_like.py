@@ -8,6 +8,7 @@ from chirplike.core.components import Kind
 from chirplike.estimate.description import Problem
 from chirplike.estimate.growth import Proposer
 from chirplike.estimate.proposals import best_steady
+from chirplike.inputs import limits
 from chirplike.models.base import PaperModel
 
 
@@ -19,7 +20,9 @@ class ChirpLike(PaperModel):
 
     def proposer(self, problem: Problem) -> Proposer:
         sampling, terms = problem.sampling, problem.settings.terms
-        last_gain = -math.inf if sampling.band else math.inf  # no quadratic lies in a band
+        # No quadratic lies in a band, and past a window's usual limit their scan takes minutes.
+        none = sampling.band or problem.settings.q == 0 or sampling.n > limits.MAX_SAMPLES
+        last_gain = -math.inf if none else math.inf
 
         def propose(residuals: np.ndarray) -> tuple[Kind, np.ndarray]:
             # The scan for a quadratic costs n², so it waits until its last gain could win.

@@ -8,13 +8,13 @@ import math
 from chirplike.core.components import Kind
 from chirplike.errors import InputError
 from chirplike.estimate.description import Description, Problem
-from chirplike.estimate.harmonics import harmonic_series
+from chirplike.estimate.harmonics import harmonic_series, with_faint_harmonics
 from chirplike.inputs.settings import Settings
 from chirplike.models.base import Model
 
 # With fewer periods in the window, harmonics lie so close that they can imitate anything.
 _FEWEST_PERIODS = 2.5
-_FEWEST_IF_ASKED = 1.5
+_FEWEST_IF_ASKED = 1.5  # a given range rules the imitations out, and one period must still repeat
 
 
 class Harmonic(Model):
@@ -40,6 +40,9 @@ class Harmonic(Model):
 
     def describe(self, problem: Problem, sample_rate: float | None) -> Description:
         return harmonic_series(problem, *_pitch_range(problem, sample_rate))
+
+    def deepened(self, loud: Description) -> Description:
+        return with_faint_harmonics(loud) if loud.size else loud
 
 
 def _pitch_range(problem: Problem, sample_rate: float | None) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 """Read recordings and tables as people save them.
 
-`registry` finds a file's format, whose module turns it into a `Source`. `reader` cuts a window
-out of that, and `stream` serves all of it.
+`registry` finds a file's format, whose module turns it into a `Source`. `record` cuts windows
+out of that, `reader` gives one, and `stream` serves all of it.
 Format libraries are imported where they are used, so that a job pays only for its own.
 """
 

@@ -26,7 +26,7 @@ _SCAN_ERROR = 0.01  # of a gain that is read off a parabola through three points
 def rival_warnings(fit: "Fit") -> list[str]:
     # Samples that were set aside, clipped ones above all, still vouch for the frequency.
     whole = fit.sampling.even and np.sum(~np.isnan(fit.samples)) == fit.sampling.n
-    return [] if whole else list(_rivals(fit))
+    return [] if whole or fit.unfiltered else list(_rivals(fit))
 
 
 def _rivals(fit: "Fit") -> Iterator[str]:

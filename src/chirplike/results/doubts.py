@@ -5,13 +5,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from chirplike.core.components import ALPHA, BETA, Kind, energy_moments, frequencies, held, in_full
-from chirplike.estimate.description import CRITERION
+from chirplike.core.samples import Samples
+from chirplike.estimate.description import CRITERION, Description, Problem
 from chirplike.estimate.objective import LinearFit
 from chirplike.estimate.proposals import best_with_envelope
 from chirplike.estimate.selection import Selection
+from chirplike.estimate.significance import false_alarms
+from chirplike.inputs.settings import Settings
 from chirplike.results.aliases import rival_warnings
 from chirplike.results.groups import unresolved_groups
 from chirplike.results.weighing import domination_warnings
+from chirplike.support.threads import using_threads
 
 if TYPE_CHECKING:
     from chirplike.results.fit import Fit
@@ -19,9 +23,11 @@ if TYPE_CHECKING:
 # Each warning begins with one of these.
 AT_LIMIT = "The order is at its limit"
 EMPTY = "No component"
-UNRESOLVED = "Unresolved neighbours"
+UNRESOLVED = "Unresolved"
 IMITATION = "The fit imitates a sweep"
 AT_EDGE = "At the edge of the band"
+ATYPICAL = "This window is not typical"
+POOR = "No short description fits"
 
 _BETTER_BY = 2.0
 _EDGE = 0.01  # of the resolution
@@ -42,15 +48,11 @@ def doubts(fit: "Fit", selection: Selection) -> list[str]:
         fit.reason or None in (selection.settings.p, selection.settings.q)
     ):
         test = "stands out from the noise" if described else "improves the criterion"
-        advice = "Try another window." if fit.reason else "Set model to auto to try the others."
+        advice = "Set model to auto to try the others."
+        if fit.reason:
+            advice = "If you know a period, set known; for a changing sound, use chirplike track."
         found.append(f"{EMPTY} {test}, so none is fitted. {advice}")
-    if members := sorted(index for group in unresolved_groups(fit) for index in group):
-        found.append(
-            f"{UNRESOLVED}: component{'s' * (len(members) > 1)} {', '.join(map(str, members))} "
-            "cannot be told apart from another, or from zero or the Nyquist frequency. Read such "
-            "components as one modulated tone or trend; their separate values and intervals are "
-            "unreliable."
-        )
+    found += _unresolved_warnings(fit)
     if chosen and not described and _imitates_a_sweep(fit):
         found.append(
             f"{IMITATION}: one sweep explains far more than any of these components, which mean "
@@ -58,10 +60,41 @@ def doubts(fit: "Fit", selection: Selection) -> list[str]:
         )
     if at_edge := _at_the_edge_of_the_band(fit):
         found.append(
-            f"{AT_EDGE}: component{'s' * (len(at_edge) > 1)} {', '.join(map(str, at_edge))} would "
-            "fit better outside it, so the values there are no estimates. Widen band."
+            f"{AT_EDGE}: {_components(at_edge)} would fit better outside it, so the values there "
+            "are no estimates. Widen band."
         )
     return found + rival_warnings(fit)
+
+
+def false_alarms_of(fit: "Fit") -> list[float]:
+    estimate, constant = fit.estimate, fit.constant is not None
+    settings = Settings(fit.model, constant=constant, rates=fit.rates, trend=fit.trend or None)
+    values = fit.placing.placed(fit.samples, float(np.nanmean(fit.samples)))
+    problem = Problem(Samples(values, fit.sampling), settings)
+    own = Description.of(problem, estimate.kinds[0].tolist(), estimate.rates[0], fit.p + fit.q)
+    with using_threads():
+        return false_alarms(own).tolist()
+
+
+def _unresolved_warnings(fit: "Fit") -> list[str]:
+    groups, found = unresolved_groups(fit), []
+    if members := sorted(index for group in groups if len(group) > 1 for index in group):
+        found.append(
+            f"{UNRESOLVED} neighbours: {_components(members)} cannot be told apart. Read such "
+            "components as one modulated tone or trend; their separate values and intervals are "
+            "unreliable."
+        )
+    if lone := sorted(group[0] for group in groups if len(group) == 1):
+        found.append(
+            f"{UNRESOLVED}: {_components(lone)} cannot be told from noise, or from a trend or the "
+            "Nyquist frequency, so no interval is shown. "
+            + ("Give a longer record, or set known." if len(fit.component_rows) == 1 else "")
+        )
+    return [warning.rstrip() for warning in found]
+
+
+def _components(indices: list[int]) -> str:
+    return f"component{'s' * (len(indices) > 1)} {', '.join(map(str, indices))}"
 
 
 def _at_the_edge_of_the_band(fit: "Fit") -> list[int]:

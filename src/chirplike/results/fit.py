@@ -22,6 +22,7 @@ from chirplike.inputs.recording import Axes
 from chirplike.inputs.times import in_seconds
 from chirplike.models import model_named
 from chirplike.results import intervals, storage
+from chirplike.results.doubts import false_alarms_of
 from chirplike.results.weighing import outliers_of
 from chirplike.support.files import StrPath, write_json
 from chirplike.support.threads import using_threads
@@ -52,7 +53,8 @@ class Fit:
     constant, constant_se : float or None
         None if no constant was fitted. With a trend, its value at the middle of the window.
     samples : ndarray
-        The data, in the order given. NaN marks a gap.
+        The data, in the order given. NaN marks a gap. Where `describe` fits more than 131,072
+        samples, these are fewer, filtered ones that hold the same tones, and they have `times`.
     times, errors : ndarray or None
         As given, with dates as seconds from the earliest. At uneven times `sample_rate` is None,
         and t is in seconds from the first sample, so that `alpha` is in radians per second.
@@ -94,6 +96,10 @@ class Fit:
     step: float | None = field(default=None, repr=False)
     band: tuple[float, float] | None = field(default=None, repr=False)
     known: tuple[float, ...] = field(default=(), repr=False)
+    # If the samples stand for a long record: the variances of its own residual and values.
+    unfiltered: tuple[float, float] | None = field(default=None, repr=False)
+    # If only a part was described: the least and greatest sample along the whole file.
+    outline: np.ndarray | None = field(default=None, repr=False)
 
     @property
     def n(self) -> int:
@@ -125,6 +131,8 @@ class Fit:
         variance = max(self.sse, rounding_floor(self.samples[self.kept])) / (n - self.parameters)
         voice = (self.fitted - self.trend_at(self.t))[self.kept]
         energy = max(float(voice @ voice) - parameters * variance, variance)
+        if self.unfiltered:
+            variance = max(self.unfiltered[0], rounding_floor(self.samples) / n)
         return pitch | {"hnr_db": 10 * math.log10(energy / (n * variance))}
 
     @cached_property
@@ -143,6 +151,8 @@ class Fit:
     @property
     def explained_variance(self) -> float:
         """1 − SSE/Σ(y − ȳ)², where ȳ is weighted as the fit is, and 0 without a constant."""
+        if self.unfiltered:
+            return 1 - self.unfiltered[0] / self.unfiltered[1]
         y, sampling = self.samples[self.kept], self.sampling
         weights = None
         if not sampling.plain:
@@ -153,8 +163,12 @@ class Fit:
 
     @property
     def components(self) -> "DataFrame":
-        """One row per component: estimates, standard errors and their degrees of freedom."""
-        return intervals.frame_of(self.component_rows, self.columns)
+        """One row per component: estimates, standard errors and their degrees of freedom.
+
+        `false_alarm` is the chance that noise alone gives so strong a component, anywhere in the
+        search for its kind.
+        """
+        return intervals.frame_of(self.tested_rows, self.columns)
 
     @property
     def orders(self) -> "DataFrame":
@@ -272,7 +286,15 @@ class Fit:
 
     @property
     def columns(self) -> list[str]:
-        return table.columns(bool(self.rate), self.kind)
+        return [*table.columns(bool(self.rate), self.kind), "false_alarm"]
+
+    @cached_property
+    def tested_rows(self) -> list[dict[str, Any]]:
+        """`component_rows` with their `false_alarm`, which is worked out when it is first asked."""
+        if all("false_alarm" in row for row in self.component_rows):
+            return self.component_rows
+        chances = zip(self.component_rows, false_alarms_of(self), strict=True)
+        return [row | {"false_alarm": chance} for row, chance in chances]
 
     @property
     def terms(self) -> int:
@@ -330,6 +352,8 @@ class Fit:
     def untested_because(self) -> str | None:
         if self.sse <= rounding_floor(self.samples[self.kept]):
             return "the fit is exact"
+        if self.unfiltered:
+            return "the record was filtered"
         if not self.sampling.complete:
             return "they need even samples, with none missing or set aside"
         return f"they need {limits.MIN_SAMPLES} samples" if self.n < limits.MIN_SAMPLES else None

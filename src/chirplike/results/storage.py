@@ -82,6 +82,11 @@ def document_of(fit: Any) -> dict[str, Any]:
     for key in ("samples", *_BESIDE_SAMPLES):
         if fields[key] is not None:
             fields[key] = with_nulls(fields[key])
+    fields["components"] = fit.tested_rows
+    if fit.unfiltered:
+        fields["unfiltered"] = fit.unfiltered
+    if fit.outline is not None:
+        fields["outline"] = with_nulls(fit.outline)
     fields |= {key: asdict(fields[key]) for key in _RECORDS if fields[key]}
     return {"format_version": FORMAT_VERSION, "n": fit.n, **fields}
 
@@ -115,6 +120,10 @@ def read_fields(path: StrPath) -> dict[str, Any]:
         fields[key] = fields[key] and np.array(fields[key], float)
     for key in ("notes", "warnings", "band", "known"):
         fields[key] = None if fields[key] is None else tuple(fields[key])
+    if "unfiltered" in document:
+        fields["unfiltered"] = tuple(document["unfiltered"])
+    if "outline" in document:
+        fields["outline"] = np.array(document["outline"], float)
     if colour := fields["colour"]:
         fields["colour"] = Colour(**colour | {"reflections": tuple(colour["reflections"])})
     return fields | {"axes": fields["axes"] and Axes(**fields["axes"])}
@@ -128,6 +137,11 @@ def _damaged_key(document: dict[str, Any]) -> str | None:
             return key
     if damaged := _damaged_sampling(document):
         return damaged
+    if not _is_pair(document.get("unfiltered", [0, 1]), _NUMBER):
+        return "unfiltered"
+    outline = document.get("outline", [[0, 0]])
+    if not (isinstance(outline, list) and outline and all(_is_pair(x, _OPTIONAL) for x in outline)):
+        return "outline"
     rows = document["components"]
     for degree, row in enumerate(document["trend"], 1):
         if not _has_numbers(row, ["coefficient", "se", "dof"]) or row.get("degree") != degree:
@@ -168,6 +182,10 @@ def _damaged_sampling(document: dict[str, Any]) -> str | None:
         ):
             return key
     return None if all_are("known", _NUMBER) else "known"
+
+
+def _is_pair(values: Any, kind: Any) -> bool:
+    return isinstance(values, list) and [isinstance(value, kind) for value in values] == [True] * 2
 
 
 def _has_numbers(row: Any, names: list[str]) -> bool:

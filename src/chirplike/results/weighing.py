@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from chirplike.estimate.criteria import rounding_floor
-from chirplike.estimate.outliers import clipping_levels, outlying
+from chirplike.estimate.outliers import DOMINANT_SHARE, clipping_levels, outlying, share_of_outliers
 from chirplike.inputs.recording import is_clipping_warning
 
 if TYPE_CHECKING:
@@ -14,10 +14,6 @@ if TYPE_CHECKING:
 
 DOMINATED = "A few samples dominate the fit"
 _NAMED = 5
-# With half the sum of squares, they cost as much precision as losing half the record would.
-_DOMINANT_SHARE = 0.5
-# Most fits are spared the search for outliers: no residual is 4 σ, which is 6 times the median.
-_WORTH_A_LOOK = 36
 
 
 def outliers_of(fit: "Fit") -> np.ndarray:
@@ -30,10 +26,11 @@ def outliers_of(fit: "Fit") -> np.ndarray:
 
 
 def domination_warnings(fit: "Fit") -> list[str]:
-    squares = fit.estimate.residuals[0, fit.placing.places] ** 2
-    if fit.method == "robust" or squares.max() <= _WORTH_A_LOOK * np.median(squares[fit.kept]):
+    if fit.method == "robust":
         return []
-    if (share := squares[fit.outliers].sum() / squares.sum()) < _DOMINANT_SHARE:
+    scaled = fit.estimate.residuals[0, fit.sampling.used] * fit.unit
+    share = share_of_outliers(scaled, fit.parameters, rounding_floor(fit.samples[fit.kept]))
+    if share < DOMINANT_SHARE:
         return []
     verb, they = ("holds", "It") if len(fit.outliers) == 1 else ("hold", "They")
     return [

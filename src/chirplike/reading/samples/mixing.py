@@ -11,6 +11,11 @@ from chirplike.reading.common.source import Source
 # Unrelated channels keep 1/channels of their power when averaged; well under that, they cancel.
 _CANCELLING = 0.2
 _FLAT_TOP_JUMP = 8  # in quantisation steps
+_COMPARED = 2**15  # samples of each channel: under a second, and plenty for a spectrum
+# The overlap of two spectra, from 0 to 1. Two independent draws of one noise have π/4, so two
+# microphones at one source stay above this.
+_ALIKE = 0.6
+_IN_QUADRATURE = 0.95  # I and Q are so at every frequency; microphones only at a few
 
 
 def mixed(block: np.ndarray) -> np.ndarray:
@@ -51,6 +56,32 @@ def load_mono(source: Source, start: int, stop: int, *, may_cancel: bool = False
         samples[filled : filled + len(block)] = block
         filled += len(block)
     return samples
+
+
+def channel_warnings(source: Source, start: int, stop: int) -> list[str]:
+    """Whether the channels that are averaged are unlike each other."""
+    if source.channels == 1:
+        return []
+    block = np.vstack(list(source.blocks(start, min(stop, start + _COMPARED))))
+    block = np.where(np.isfinite(block), block, 0.0)
+    spectra = np.fft.rfft((block - block.mean(axis=0)).T * np.hanning(len(block)))
+    sizes = np.linalg.norm(spectra, axis=1)
+    if not sizes.any():
+        return []
+    remedy = f"set channel to one of: {listing(range(1, source.channels + 1))}"
+    crossed = np.abs((spectra[0] * spectra[1].conj()).imag).sum()
+    if source.channels == 2 and crossed > _IN_QUADRATURE * (sizes @ sizes) / 2:
+        return [
+            "the channels are unlike each other, and look like I and Q; their average has the "
+            f"wrong amplitude and phase, and loses the sign of each frequency; {remedy}"
+        ]
+    shapes = np.abs(spectra) / np.maximum(sizes, 1e-300)[:, None]
+    if (shapes @ shapes[sizes.argmax()]).min() < _ALIKE:
+        return [
+            "the channels are unlike each other, as if from different sensors, and their average "
+            f"is neither; {remedy}"
+        ]
+    return []
 
 
 def clipping_warnings(source: Source, start: int, stop: int) -> list[str]:

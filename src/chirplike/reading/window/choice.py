@@ -33,8 +33,12 @@ _PAST_THE_END = (
 class Window:
     start: int
     length: int
-    automatic: bool = False
-    is_call: bool = False
+    why: str = ""  # it was picked, unless the user did
+    fixed: bool = False  # whether a longer one must keep its start
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.length
 
     def describe(self, rate: float | None) -> str:
         place = f"{self.length:,} samples from sample {self.start:,}"
@@ -44,18 +48,24 @@ class Window:
 
 
 def choose_window(
-    source: Source, start: Span | None, length: Span | None, ratio: Fraction, for_fit: bool
+    source: Source,
+    start: Span | None,
+    length: Span | None,
+    ratio: Fraction,
+    for_fit: bool,
+    most: int | None = None,
 ) -> Window:
     """The window at the file's rate; `ratio` is the resampling that will follow.
 
     `for_fit` fills in what is not given with a stretch that suits a fit, not with all the file.
+    `most` is the longest `length` that may be given, if that is not a fit's usual limit.
     """
     if source.times is not None:
         return _uneven_window(source, source.times, start, length)
     first = start.samples(source.rate) if start else source.lead
     size = length.samples(source.rate) if length else None
     if size is not None:
-        _check_size(size, ratio, for_fit)  # before counting, which may decode the whole file
+        _check_size(size, ratio, for_fit, most)  # before counting, which may decode the whole file
     total = source.count()
     if total == 0:
         raise InputError("the file holds no samples. Record or export it again.")
@@ -70,8 +80,8 @@ def choose_window(
         # A series with gaps may have no stretch that is steady, and needs all its samples.
         is_whole = source.has_gaps and size <= MAX_SAMPLES
         if for_fit and not is_whole and (start or not _is_short(size, source.rate, ratio)):
-            size = min(size, _default_length(source.rate, ratio))
-        _check_size(size, ratio, for_fit)
+            size = min(size, default_length(source.rate, ratio))
+        _check_size(size, ratio, for_fit, most)
     if first + size > total:
         raise InputError(_PAST_THE_END.format(stop=first + size, extent=extent))
     if start or not for_fit or first + size == total:
@@ -115,7 +125,7 @@ def _uneven_window(
 def _automatic_window(source: Source, size: int | None, ratio: Fraction) -> Window:
     """A short, loud call if there is one, or else the steadiest stretch. `size` is the user's."""
     total = source.count()
-    usual = min(_default_length(source.rate, ratio), total)
+    usual = min(default_length(source.rate, ratio), total)
     if source.time_unit:  # a burst in a slow series is a disturbance, not the subject
         return _steady_window(source, size or usual, _searched(source))
 
@@ -130,7 +140,7 @@ def _automatic_window(source: Source, size: int | None, ratio: Fraction) -> Wind
     if call:
         size = size or call.length
         start = call.start - round((size - call.length) * call.rise)
-        return Window(min(max(start, 0), total - size), size, automatic=True, is_call=True)
+        return Window(min(max(start, 0), total - size), size, "as a short, loud call")
     if size and size != usual:
         steady = _steady_window(source, size, _searched(source))
     return _past_silence(source, steady)
@@ -149,7 +159,8 @@ def _hushed(samples: np.ndarray) -> np.ndarray:
 
 
 def _steady_window(source: Source, size: int, blocks: Iterable[np.ndarray]) -> Window:
-    return Window(min(steadiest_start(blocks, size), source.count() - size), size, automatic=True)
+    start = min(steadiest_start(blocks, size), source.count() - size)
+    return Window(start, size, "as the loudest steady stretch")
 
 
 def _past_silence(source: Source, window: Window) -> Window:
@@ -169,28 +180,28 @@ def _extent(total: int, source: Source) -> str:
     return f"{total:,} samples ({lasts})"
 
 
-def _default_length(rate: float | None, ratio: Fraction) -> int:
+def default_length(rate: float | None, ratio: Fraction) -> int:
     usual = round(min(DEFAULT_SECONDS * rate, 2.0**62)) if rate else DEFAULT_WITHOUT_RATE
     return min(max(usual, math.ceil(SHORTEST_DEFAULT / ratio)), math.floor(MAX_SAMPLES / ratio))
 
 
 def _is_short(total: int, rate: float | None, ratio: Fraction) -> bool:
-    is_short = total * ratio <= ALWAYS_WHOLE or total <= 2 * _default_length(rate, ratio)
+    is_short = total * ratio <= ALWAYS_WHOLE or total <= 2 * default_length(rate, ratio)
     return is_short and total * ratio <= MAX_SAMPLES
 
 
-def _check_size(size: int, ratio: Fraction, for_fit: bool) -> None:
+def _check_size(size: int, ratio: Fraction, for_fit: bool, most: int | None = None) -> None:
     output = int(size * ratio)
     has = f"the window has {output:,} samples" + ("" if ratio == 1 else " after resampling")
-    if for_fit and output > MAX_SAMPLES:
+    if for_fit and output > (most or MAX_SAMPLES):
         raise InputError(
-            f"{has}, and the limit for a fit is {MAX_SAMPLES:,}. "
-            "Set a shorter length, or resample to a lower rate."
+            f"{has}, and the limit for a fit is {most or MAX_SAMPLES:,}. "
+            f"Set a shorter length, or resample to a lower rate{'' if most else ', or use describe'}."
         )
     if output < 1:
         raise InputError(f"{has}, so it is too short. Set a longer length or another start.")
-    if max(size, output) > MAX_LOADED_SAMPLES:
+    if max(size, output) > (loaded := most or MAX_LOADED_SAMPLES):
         raise InputError(
-            f"{max(size, output):,} samples are over the limit of {MAX_LOADED_SAMPLES:,} that "
+            f"{max(size, output):,} samples are over the limit of {loaded:,} that "
             "are read at once. Set start and length to a shorter window."
         )

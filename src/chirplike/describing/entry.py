@@ -1,0 +1,132 @@
+"""From a file or samples of any length to the fit that describes them."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from chirplike.describing.extent import described, obeyed
+from chirplike.describing.outline import Outline
+from chirplike.describing.rest import against_the_rest
+from chirplike.describing.stretches import Fitter, Stretch
+from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.fitting.assembly import assemble
+from chirplike.fitting.entry import check_settings, measured, named_in_errors
+from chirplike.inputs.settings import Settings
+from chirplike.models import AUTO
+from chirplike.reading.record import Record, open_record, record_of
+from chirplike.results.doubts import POOR
+from chirplike.results.fit import Fit
+from chirplike.support.threads import using_threads
+
+_PIECES = 20
+_OF_FILES = ("channel", "column", "variable", "time", "time_unit", "error")
+_OF_READING = ("start", "length", "sample_rate", "resample", *_OF_FILES)
+_OF_FITTING = (
+    *("method", "p", "q", "criterion", "constant", "rates", "max_components"),
+    *("trend", "f0_range", "band", "known"),
+)
+
+
+def describe(source: Any, model: str = AUTO, **options: Any) -> Fit:
+    """Describe a record of any length: as much of it as one description holds for.
+
+    That is all of a steady tone or a year of tides, a ring-down from its onset, and a short window
+    of a voice. A part is checked against the rest, and a warning says if it is not typical.
+
+    Parameters
+    ----------
+    source : path-like, Recording or array-like
+    model : str
+        As for `fit`. Every model keeps only the components that stand out from the noise.
+    **options
+        The keywords of `read` and of `fit`. A `start` or `length` that is given is obeyed. Without
+        a `method`, "auto" takes the robust estimator where that pays.
+
+    Raises
+    ------
+    InputError
+        A ValueError that names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> seconds = np.arange(80_000) / 8000
+    >>> beat = np.cos(2 * np.pi * 440 * seconds) + 0.9 * np.cos(2 * np.pi * 443 * seconds)
+    >>> describe(beat, sample_rate=8000).components["frequency_hz"].round(3).tolist()
+    [440.0, 443.0]
+    """
+    if unknown := sorted(options.keys() - {*_OF_READING, *_OF_FITTING, "times", "errors"}):
+        raise TypeError(f"describe() got an unexpected keyword argument {unknown[0]!r}")
+    options = {name: value for name, value in options.items() if value is not None}
+    settings = Settings(
+        model, **{name: options.pop(name) for name in _OF_FITTING if name in options}
+    )
+    result = description_of(source, settings, options)
+    for message in result.warnings:
+        warnings.warn(message, ChirplikeWarning, stacklevel=2)
+    return result
+
+
+def description_of(
+    source: Any, settings: Settings, reading: dict[str, Any], threads: int | None = None
+) -> Fit:
+    """As `describe`, but warnings are only recorded in the result."""
+    check_settings(settings)
+    options = dict(reading)
+    start, length = options.pop("start", None), options.pop("length", None)
+    with _opened(source, options) as record, using_threads(threads):
+        first, whole = record.windows(start, length)
+        outline = Outline.of(record)
+        with named_in_errors(record.name):
+            fitter = Fitter(record, settings, settings.robust_if_better)
+            if length is None and record.source.times is None and settings.method != "sequential":
+                stretch = described(fitter, outline, first, whole)
+            else:
+                stretch = obeyed(fitter, first)
+            return _with_remarks(stretch, record, outline)
+
+
+@contextmanager
+def _opened(source: Any, options: dict[str, Any]) -> Iterator[Record]:
+    if isinstance(source, str | os.PathLike):
+        if given := sorted(options.keys() & {"times", "errors"}):
+            raise InputError(
+                f"{given[0]} is for samples. For a file, name their column with {given[0][:-1]}."
+            )
+        with open_record(source, **options) as record:
+            yield record
+        return
+    if given := sorted(options.keys() & set(_OF_FILES)):
+        raise InputError(f"{given[0]} is for a file, but these are samples. Leave it out.")
+    recording = measured(source, options.pop("times", None), options.pop("errors", None))
+    yield record_of(recording, **options)
+
+
+def _with_remarks(stretch: Stretch, record: Record, outline: Outline) -> Fit:
+    fit = assemble(stretch.ready, stretch.selection, stretch.unfiltered)
+    notes, doubts = against_the_rest(fit, stretch.window, record, outline)
+    left, total = stretch.variances
+    if fit.component_rows and not doubts and left > total / 2 and _comes_and_goes(fit, outline):
+        doubts.append(
+            f"{POOR}: the fit leaves most of the variance, and what it leaves comes and goes. For "
+            "a voice use chirplike track, and for calls chirplike track --model chirplet."
+        )
+    is_part = stretch.window.length < record.count - record.source.lead and record.is_a_file
+    return replace(
+        fit,
+        notes=(*fit.notes, *notes),
+        warnings=(*fit.warnings, *doubts),
+        outline=outline.drawn() if is_part else None,
+    )
+
+
+def _comes_and_goes(fit: Fit, outline: Outline) -> bool:
+    """Whether the record's loudest tenth is thrice as high as its quietest, which noise's is not."""
+    heights = np.ptp(outline.drawn(_PIECES), axis=1)
+    low, high = np.nanquantile(heights, [0.1, 0.9])
+    return bool(not fit.time_unit and fit.n > _PIECES**2 and high > 3 * low)

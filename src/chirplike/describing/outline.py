@@ -1,0 +1,55 @@
+"""How loud a record is along its length, from one pass over it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirplike.reading.record import Record
+from chirplike.reading.window.choice import Window
+from chirplike.reading.window.edges import loud_run
+
+_POINTS = 2**15  # a sample each for a short record, and a tenth of a second for an hour of sound
+_DRAWN = 500
+_QUIET = 0.1  # of the window's own height: 20 dB down, where a pause or an echo begins
+
+
+@dataclass(frozen=True)
+class Outline:
+    extremes: np.ndarray  # (points, 2): the lowest and highest sample of each step
+    step: int
+
+    @classmethod
+    def of(cls, record: Record) -> "Outline":
+        step = -(-record.count // _POINTS)
+        return cls(record.extremes(np.arange(0, record.count, step)), step)
+
+    def within(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
+        """Each step's first sample, and its greatest distance from the window's usual value."""
+        steps = np.arange(window.start // self.step, -(-window.stop // self.step))
+        own = self.extremes[steps]
+        sizes = np.abs(own - np.nanmedian(own.mean(axis=1))).max(axis=1)
+        return np.maximum(steps * self.step, window.start), np.nan_to_num(sizes)
+
+    def loud(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
+        """The starts of pieces as long as the window, and which have a sound as loud as it has."""
+        group = max(window.length // self.step, 1)
+        heights = np.nan_to_num(np.ptp(self._grouped(group), axis=1))
+        own = heights[window.start // (group * self.step) :][:2].max()
+        return np.arange(len(heights)) * group * self.step, heights > _QUIET * own
+
+    def sound_around(self, window: Window) -> Window | None:
+        """The unbroken sound that the window is part of, less the pieces in which it sets in."""
+        starts, loud = self.loud(window)
+        own = int(starts.searchsorted(window.start + window.length // 2, "right")) - 1
+        first, stop = loud_run(loud, own, 0.5)
+        if stop - first < 3:
+            return None
+        return Window(int(starts[first + 1]), int(starts[stop - 1] - starts[first + 1]))
+
+    def drawn(self, points: int = _DRAWN) -> np.ndarray:
+        return self._grouped(-(-len(self.extremes) // points))
+
+    def _grouped(self, group: int) -> np.ndarray:
+        cuts = np.arange(0, len(self.extremes), group)
+        low, high = self.extremes.T
+        return np.column_stack([np.fmin.reduceat(low, cuts), np.fmax.reduceat(high, cuts)])

@@ -1,0 +1,43 @@
+"""Plain questions about the shape of what was fitted."""
+
+import numpy as np
+
+from chirplike.core.components import ALPHA, at_rest, envelopes, frequencies, in_full
+from chirplike.core.samples import Sampling
+from chirplike.estimate.description import Description
+
+_HIGHEST_DIVISOR = 6  # the strongest harmonic of a slow cycle is one of its first few
+
+
+def strongest(description: Description) -> np.ndarray:
+    """All six rates of the strongest row that oscillates."""
+    loudness = description.loudness.reshape(len(description.rates), -1).sum(axis=1)
+    return in_full(description.rates)[np.argmax(loudness * ~at_rest(description.rates))]
+
+
+def is_steady(rates: np.ndarray, sampling: Sampling) -> bool:
+    """Whether it stays above half its peak, and within one cell of the spectrum."""
+    cells = np.ptp(frequencies(rates, sampling.window)) * sampling.span / (2 * np.pi)
+    return bool(cells < 1 and envelopes(rates, sampling).min() > 1 / 2)
+
+
+def fades(rates: np.ndarray, sampling: Sampling) -> bool:
+    """Whether it starts near its peak and ends below half of that."""
+    first, last = envelopes(rates, sampling)[[0, -1]]
+    return bool(last < first / 2 and first > 1 / 2)
+
+
+def dies_away(rates: np.ndarray, sampling: Sampling) -> bool:
+    """Whether it fades by that much twice over, as no held voice does."""
+    first, last = envelopes(rates, sampling)[[0, -1]]
+    return bool(last < first / 4 and first > 1 / 2)
+
+
+def lie_on_a_comb(tones: Description) -> bool:
+    """Whether most of the energy beside the strongest tone is on the multiples of one frequency."""
+    alphas, energies = np.abs(tones.rates[:, ALPHA]), tones.energies.copy()
+    pitches = alphas[energies.argmax()] / np.arange(1, _HIGHEST_DIVISOR + 1)[:, None] + 1e-300
+    energies[energies.argmax()] = 0.0
+    offsets = np.abs(alphas - pitches * np.rint(alphas / pitches))
+    on_teeth = offsets < 2 * np.pi / tones.problem.sampling.span
+    return bool((on_teeth @ energies).max() > energies.sum() / 2)

@@ -1,0 +1,66 @@
+"""Whether a harmonic series is evidently a voice or an instrument, and so needs no contest.
+
+A contest would be lost: a chirplet for each harmonic follows a real voice's jitter better, but
+says less. A slow cycle has no such excuse, and must beat free tones.
+"""
+
+import math
+
+import numpy as np
+
+from chirplike.core.components import DURATION_IN_DEVIATIONS, energy_moments
+from chirplike.estimate import shapes
+from chirplike.estimate.description import Description
+from chirplike.estimate.harmonics import pitch, prominent
+from chirplike.inputs.limits import PITCHES_HZ
+from chirplike.search.gridded import Gridded
+
+# The share that a series must explain: few lines agree by chance more easily than many.
+_MANY_LINES, _SHARE_OF_MANY, _SHARE_OF_FEW = 5, 0.5, 0.85
+_JITTER = 0.03  # how far a voice spreads a harmonic, as a share of its frequency
+_MINOR_SHARE = 0.1  # of the energy: with more, a tone is a subject of its own
+_SKIRT = 10**-2.5  # a line this far below the strongest may be only the skirt of a broad one
+
+
+def may_be_sound(alpha: float, sample_rate: float | None) -> bool:
+    return not sample_rate or alpha * sample_rate / (2 * math.pi) >= PITCHES_HZ[0]
+
+
+def evident_harmonics(series: Description) -> np.ndarray:
+    """The numbers of those that stand out. A sound that does not last two periods has none."""
+    if not series.size:
+        return np.zeros(0, int)
+    duration = DURATION_IN_DEVIATIONS * energy_moments(series.rates, series.problem.sampling)[1][0]
+    periodic = pitch(series) * duration >= 2 * (2 * math.pi)
+    return np.flatnonzero(periodic & prominent(series, series.noise)) + 1
+
+
+def is_a_voice(series: Description, sample_rate: float | None) -> bool:
+    if len(numbers := evident_harmonics(series)) < 2:
+        return False
+    hz = pitch(series) * (sample_rate or 0) / (2 * math.pi)
+    if sample_rate and not PITCHES_HZ[0] <= hz <= PITCHES_HZ[1]:
+        return False
+    energies = series.energies
+    lone = energies.max() > (1 - _MINOR_SHARE) * energies.sum()
+    if lone and shapes.dies_away(series.rates[0], series.problem.sampling):
+        return False
+    # A low enough pitch has a harmonic near any few tones, but not at low or adjacent numbers.
+    strong = numbers[energies[numbers - 1] > _SKIRT * energies.max()]
+    adjacent, dense = np.sum(np.diff(strong) == 1), np.sum(strong <= 6) > 2
+    if sample_rate:  # without one, these could as well be the tides
+        dense |= adjacent > 2 or (numbers[1] == 2 and energies.argmax() < 2)
+    share = _SHARE_OF_MANY if adjacent > 1 or len(strong) >= _MANY_LINES else _SHARE_OF_FEW
+    explained = series.sse < (1 - share) * series.trendless_energy()
+    return bool(dense and explained and not _has_stray_tone(series))
+
+
+def _has_stray_tone(series: Description) -> bool:
+    """Whether the residual holds a strong tone away from the harmonics. Rumble is below them."""
+    sampling = series.problem.sampling
+    rest = Gridded.of(series.residuals, sampling, whole_band=True)
+    energies = 2 * np.abs(np.fft.rfft(rest.values, 4 * len(rest.values))) ** 2 / rest.weights.sum()
+    numbers = np.linspace(0, np.pi / rest.step, len(energies)) / pitch(series)
+    reach = np.maximum(_JITTER * numbers, 3 * np.pi / (sampling.span * pitch(series)))
+    stray = (np.abs(numbers - np.rint(numbers)) > np.minimum(reach, 0.4)) & (numbers > 0.5)
+    return bool(energies[stray].max(initial=0) > _MINOR_SHARE * series.energies.sum())

@@ -1,0 +1,253 @@
+"""An open file, or samples in memory, from which windows are cut."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from chirplike.errors import InputError
+from chirplike.inputs import limits
+from chirplike.inputs.recording import CLIPPING_ADVICE, Axes, Recording
+from chirplike.inputs.settings import checked_vector
+from chirplike.inputs.times import checked_errors
+from chirplike.inputs.units import duration
+from chirplike.reading.common.faults import PathLike, counted, opening
+from chirplike.reading.common.quantities import parse_span, rate_option
+from chirplike.reading.common.source import NONE, Remarks, Source, array_source
+from chirplike.reading.samples.mixing import channel_warnings, clipping_warnings, load_mono, mixed
+from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
+from chirplike.reading.stream import open_source, selection_of
+from chirplike.reading.window.choice import Window, choose_window
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Windows count the samples of the source, before any resampling."""
+
+    source: Source
+    ratio: Fraction
+    remarks: Remarks
+    name: str = ""
+    path: PathLike | None = None
+    given: Recording | None = None  # if the samples are in memory
+
+    @property
+    def count(self) -> int:
+        with self._reading():
+            return self.source.count()
+
+    @property
+    def rate(self) -> float | None:
+        """After resampling."""
+        return self.source.rate and self.source.rate * self.ratio.numerator / self.ratio.denominator
+
+    @property
+    def is_a_file(self) -> bool:
+        """Whether it is all of one."""
+        return not self.given or bool(self.name and self.given.length == self.given.file_samples)
+
+    def window(self, start: Any, length: Any, for_fit: bool, most: int | None = None) -> Window:
+        with self._reading():
+            spans = parse_span("start", start), parse_span("length", length)
+            return choose_window(self.source, *spans, self.ratio, for_fit, most)
+
+    def windows(self, start: Any, length: Any) -> tuple[Window, Window]:
+        """The one that suits a voice or a call, and all that may be described."""
+        if self.given and self.given.times is not None:
+            if start is not None or length is not None:
+                raise InputError("These samples have times. Cut them, rather than set a window.")
+            return Window(0, self.count), Window(0, self.count)
+        first = self.window(start, length, True, limits.MAX_NARROWED)
+        begins = self.source.lead if start is None else first.start
+        return first, Window(begins, self.count - begins, fixed=start is not None)
+
+    def samples(self, window: Window) -> np.ndarray:
+        """Without any check or remark."""
+        with self._reading():
+            if self.given and self.ratio == 1:
+                return self.given.samples[window.start : window.stop]
+            load = partial(load_mono, self.source, may_cancel=True)
+            if self.ratio == 1:
+                return load(window.start, window.stop)
+            return resampled(load, window.start, window.length, self.source.count(), self.ratio)
+
+    def cut(self, window: Window) -> Recording:
+        if self.given and self.given.times is not None:
+            return self.given
+        source, rows = self.source, slice(window.start, window.stop)
+        with self._reading():
+            samples, remarks = self._checked(window)
+            whole = Recording(
+                samples=samples,
+                sample_rate=self.rate,
+                name=self.name,
+                file_samples=self.given.file_samples if self.given else source.count(),
+                file_rate=self.given.file_rate if self.given else source.rate,
+                notes=tuple(remarks.notes),
+                warnings=tuple(remarks.warnings),
+                time_unit=source.time_unit,
+                times=None if source.times is None else source.times[rows] - source.times[rows][0],
+                errors=None if source.errors is None else source.errors[rows].copy(),
+            )
+            return self.moved(whole, window)
+
+    def moved(self, recording: Recording, window: Window) -> Recording:
+        """With the window's place in the file."""
+        axes, start, length, given = self.source.axes, window.start, window.length, self.given
+        if given and given.length:
+            stride = given.length / len(given.samples)
+            start, length = given.start + round(start * stride), round(length * stride)
+        return replace(
+            recording,
+            start=start,
+            length=length,
+            automatic=bool(window.why or (given and given.automatic)),
+            axes=axes and _axes_from(axes, self.source.seconds_to(window.start)),
+        )
+
+    def extremes(self, edges: np.ndarray) -> np.ndarray:
+        """The least and greatest sample from each edge to the next: NaN if all are gaps."""
+        outline, position = np.full((len(edges), 2), np.nan), 0
+        with self._reading():
+            for block in self.source.blocks(0, self.source.count()):
+                mono = mixed(block)
+                first = np.searchsorted(edges, position, side="right") - 1
+                last = np.searchsorted(edges, position + len(mono))
+                cuts = np.maximum(edges[first:last] - position, 0)
+                for side, extreme in enumerate((np.fmin, np.fmax)):
+                    so_far = outline[first:last, side]
+                    extreme(so_far, extreme.reduceat(mono, cuts), out=so_far)
+                position += len(mono)
+        return outline
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        # Overflow in absurd values shows as a gap, or has its own message.
+        with nullcontext() if self.path is None else opening(self.path), np.errstate(all="ignore"):
+            yield
+
+    def _checked(self, window: Window) -> tuple[np.ndarray, Remarks]:
+        source, span = self.source, (window.start, window.stop)
+        remarks = Remarks(list(self.remarks.notes), list(self.remarks.warnings))
+        if window.why:
+            place = _place(window, source)
+            remarks.notes.append(
+                f"picked {place} {window.why}; set start and length to choose another"
+            )
+        elif span != (source.lead, source.count()):
+            remarks.notes.append(f"used {_place(window, source)}")
+        samples = self.given.samples[slice(*span)] if self.given else load_mono(source, *span)
+        gaps = int(np.count_nonzero(np.isnan(samples)))
+        _refuse_silence(samples, gaps, window, source)
+        if gaps and not source.has_gaps:  # a table or array has counted its own
+            remarks.notes.append(f"NaN or infinite samples leave {counted(gaps, 'gap')}")
+        remarks.warnings += channel_warnings(source, *span)
+        for clipping in () if self.given else clipping_warnings(source, *span):
+            # Resampling rounds the flat tops off, so that no fit can find them.
+            advice = f"; {CLIPPING_ADVICE}" * (self.ratio == 1)
+            remarks.warnings.append(clipping + advice)
+        if self.ratio != 1:
+            _refuse_to_resample(gaps, source)
+            samples = self.samples(window)
+            remarks.notes.append(resampling_note(source.rate, self.ratio, source.time_unit))
+        return samples, remarks
+
+
+@contextmanager
+def open_record(
+    path: PathLike,
+    *,
+    channel: int | str | None = None,
+    column: int | str | None = None,
+    variable: str | None = None,
+    sample_rate: float | str | None = None,
+    resample: float | str | None = None,
+    time: int | str | None = None,
+    time_unit: str | None = None,
+    error: int | str | None = None,
+) -> Iterator[Record]:
+    """With the options of `read`."""
+    remarks = Remarks()
+    with opening(path) as file, np.errstate(all="ignore"):
+        target_rate = rate_option("resample", resample)
+        if target_rate and error is None:  # resampled values have no errors of their own
+            error = NONE
+        selection = selection_of(channel, column, variable, time, time_unit, error)
+        source = open_source(file, selection, remarks, sample_rate)
+    try:
+        with opening(path):
+            ratio = resampling_ratio(source, target_rate)
+        yield Record(source, ratio, remarks, file.name, path)
+    finally:
+        source.close()
+
+
+def record_of(recording: Recording, sample_rate: Any = None, resample: Any = None) -> Record:
+    """A recording's samples, with the two options of `read` that apply to them."""
+    recording = recording.at_rate(rate_option("sample_rate", sample_rate))
+    samples = checked_vector(recording.samples, gaps=True, copy=False)
+    errors = recording.errors
+    if errors is not None and recording.times is None:
+        errors = checked_errors(errors, samples)
+    source = replace(
+        array_source(samples, recording.sample_rate),
+        time_unit=recording.time_unit,
+        times=None if recording.times is None else np.arange(float(len(samples))),
+        errors=errors,
+        axes=recording.axes,
+        has_gaps=bool(np.isnan(samples).any()),
+    )
+    ratio = resampling_ratio(source, rate_option("resample", resample))
+    remarks = Remarks(list(recording.notes), list(recording.warnings))
+    return Record(source, ratio, remarks, recording.name, given=replace(recording, samples=samples))
+
+
+def _axes_from(axes: Axes, seconds: float) -> Axes:
+    return replace(axes, first_time=axes.first_time + seconds / axes.seconds_per_unit)
+
+
+def _place(window: Window, source: Source) -> str:
+    if source.times is not None:
+        first = source.seconds_to(window.start)
+        lasts = source.seconds_to(window.start + window.length - 1) - first
+    elif source.rate and source.time_unit:
+        first, lasts = window.start / source.rate, window.length / source.rate
+    else:
+        return window.describe(source.rate)
+    length, start = (duration(seconds, source.time_unit or "second") for seconds in (lasts, first))
+    return f"{window.describe(None)} ({length} from {start})"
+
+
+def _refuse_to_resample(gaps: int, source: Source) -> None:
+    if gaps:
+        raise InputError(
+            f"resample needs even samples without gaps, but the window has {counted(gaps, 'gap')}. "
+            "Leave resample unset, or set start and length to a stretch without gaps."
+        )
+    if source.errors is not None:
+        raise InputError(
+            "resample needs even samples of equal weight, but error is set. Leave one unset."
+        )
+
+
+def _refuse_silence(samples: np.ndarray, gaps: int, window: Window, source: Source) -> None:
+    samples = samples[~np.isnan(samples)] if gaps else samples
+    if not len(samples):
+        raise InputError(
+            f"the window of {_place(window, source)} holds only gaps. Set another start or length."
+        )
+    if len(samples) < 2 or samples.min() < samples.max():
+        return
+    if window.why or window.length >= source.count() - source.lead:
+        raise InputError(
+            f"the signal is silent: every sample is {samples[0]:g}. "
+            "Check the recording, or choose another channel or column."
+        )
+    raise InputError(
+        f"the window of {_place(window, source)} is silent: every sample is "
+        f"{samples[0]:g}. Set another start."
+    )
