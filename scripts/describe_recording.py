@@ -1,36 +1,42 @@
-"""Fit one recording's window with the model that suits it; write its figure, row and section."""
+"""Describe one recording, as `chirplike describe` does; write its figure, row and section."""
 
 from pathlib import Path
 
-import numpy as np
-
-from chirplike.fitting.entry import fit_recording
+from chirplike.describing.entry import description_of
 from chirplike.inputs.settings import Settings
 from chirplike.models import AUTO
 from chirplike.paper.harmonic_rival import harmonic_measures
-from chirplike.pipeline.job import Snakemake, isolated
+from chirplike.pipeline.job import Snakemake, isolated, without_folder
 from chirplike.pipeline.window_file import read_recording
+from chirplike.reading import envelope
+from chirplike.reading.stream import signal_choice
+from chirplike.reading.window.choice import ALWAYS_WHOLE
 from chirplike.show.finding import description_row
 from chirplike.show.pages.description import description_section, draw_description
 from chirplike.support import bundle
-from chirplike.support.files import read_json, write_csv, write_json
+from chirplike.support.files import checksum, write_csv, write_json
 
 
 def main(job: Snakemake) -> None:
     name, folder = job.params.recording["name"], Path(job.output.folder)
+    options = dict(job.params.source)
+    path = Path(options.pop("path"))
+    del options["fingerprint"]
     folder.mkdir(parents=True, exist_ok=True)
     with isolated(job, [job.output.fit, job.output.row, job.output.section]):
-        recording = read_recording(job.input.window)
-        fit = fit_recording(recording, Settings(AUTO), threads=job.threads)
+        with without_folder(path):
+            fit = description_of(path, Settings(AUTO), options, job.threads)
+            outline = fit.outline
+            if outline is None and fit.n > ALWAYS_WHOLE:
+                outline = envelope(path, **signal_choice(options))
         fit.save(job.output.fit)
-        write_csv(folder / "components.csv", fit.columns, fit.component_rows)
-        window = read_json(job.input.window)
-        draw_description(name, fit, np.array(window["envelope"], float), folder)
+        write_csv(folder / "components.csv", fit.columns, fit.tested_rows)
+        draw_description(name, fit, outline, folder)
         write_json(job.output.section, {"html": description_section(fit, folder)})
         row = {"stand_in": bundle.is_stand_in(fit.notes)} | description_row(fit)
-        document = {"row": row, "sha256": window["sha256"]}
+        document = {"row": row, "sha256": checksum(path)}
         if name in bundle.PAPER_RECORDINGS:
-            document["harmonic"] = harmonic_measures(recording, fit)
+            document["harmonic"] = harmonic_measures(read_recording(job.input.window), fit)
         write_json(job.output.row, document)
 
 

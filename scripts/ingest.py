@@ -1,6 +1,5 @@
 """Read one recording's window, with the whole file's outline and checksum."""
 
-import hashlib
 from pathlib import Path
 
 from chirplike.inputs.recording import with_nulls
@@ -9,7 +8,7 @@ from chirplike.pipeline.job import Snakemake, isolated, without_folder
 from chirplike.pipeline.window_file import recording_fields
 from chirplike.reading import envelope, read
 from chirplike.reading.stream import signal_choice
-from chirplike.support.files import write_json
+from chirplike.support.files import checksum, write_json
 
 
 def main(job: Snakemake) -> None:
@@ -20,12 +19,10 @@ def main(job: Snakemake) -> None:
         with without_folder(path):
             recording = read(path, auto_window=True, **options)
             checked_samples(recording.samples, even=recording.times is None)
-        with path.open("rb") as file:
-            checksum = hashlib.file_digest(file, "sha256").hexdigest()
         document = {
             "recording": recording_fields(recording),
             "envelope": with_nulls(envelope(path, **signal_choice(options))),
-            "sha256": checksum,
+            "sha256": checksum(path),
         }
         write_json(job.output[0], document)
 

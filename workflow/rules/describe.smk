@@ -1,4 +1,4 @@
-# Each recording's window in the model that suits it, and one table of them all.
+# Each recording in the model that suits it, and one table of them all.
 
 
 rule describe_recording:
@@ -23,9 +23,10 @@ rule describe_recording:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=cost.growing(arrays_mb),
+        mem_mb=cost.growing(describing_mb),
         runtime=cost.growing(describing_minutes),
     params:
+        source=recording_source,
         recording=recording_name,
         code=code_digest("describe_recording", "show/pages/templates/*"),
     script:

@@ -11,6 +11,11 @@ def window_length(folder):
 
 
 @cache
+def file_samples(folder):
+    return cost.file_samples(RECORDINGS[folder])
+
+
+@cache
 def file_seconds(folder):
     return cost.file_seconds(RECORDINGS[folder])
 
@@ -55,8 +60,14 @@ def chunk_minutes(wildcards):
     return cost.simulation_minutes(CELLS[wildcards.cell], count)
 
 
+def describing_mb(wildcards):
+    described = cost.describing_mb(file_samples(wildcards.recording))
+    return max(arrays_mb(wildcards), reading_mb(wildcards), described)
+
+
 def describing_minutes(wildcards):
-    return 1 + window_length(wildcards.recording) / 4_000
+    longer = min(file_samples(wildcards.recording) / 30_000, 4)
+    return max(1 + window_length(wildcards.recording) / 4_000, reading_minutes(wildcards) + longer)
 
 
 def tracking_threads(wildcards):

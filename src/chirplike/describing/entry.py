@@ -126,7 +126,7 @@ def _with_remarks(stretch: Stretch, record: Record, outline: Outline) -> Fit:
 
 
 def _comes_and_goes(fit: Fit, outline: Outline) -> bool:
-    """Whether the record's loudest tenth is thrice as high as its quietest, which noise's is not."""
+    """Whether the record's loudest tenth is thrice as high as its quietest, unlike noise's."""
     heights = np.ptp(outline.drawn(_PIECES), axis=1)
     low, high = np.nanquantile(heights, [0.1, 0.9])
     return bool(not fit.time_unit and fit.n > _PIECES**2 and high > 3 * low)

@@ -37,14 +37,19 @@ def described(fitter: Fitter, outline: Outline, first: Window, whole: Window) ->
     whole = replace(_around(first, most, whole), why=_LIMIT) if whole.length > most else whole
     # A slow series has no pitch that could change within a second, so it is not sampled first.
     if first.length == whole.length or source.time_unit or source.has_gaps:
-        found = _from_its_onset(fitter, outline, whole, None)
+        found = _from_its_onset(fitter, outline, whole)
         if found := found or fitter.searched(whole) or fitter.searched(first):
             return found
     short = fitter.searched(first)
     assert short
-    if not _is_a_voice(short) and fitter.settings.model != "harmonic":
+    few = whole.length <= _FEW_WINDOWS * first.length
+    if (
+        not _is_a_voice(short)
+        and fitter.settings.model != "harmonic"
+        and (few or not _is_a_call(short))
+    ):
         for window in _longer(outline, first, whole):
-            found = _from_its_onset(fitter, outline, window, short)
+            found = _from_its_onset(fitter, outline, window)
             found = found or _attempted(fitter, window)
             if found and _is_better(found, short):
                 return found
@@ -52,7 +57,7 @@ def described(fitter: Fitter, outline: Outline, first: Window, whole: Window) ->
 
 
 def obeyed(fitter: Fitter, window: Window) -> Stretch:
-    """The user's window. If it is too long to search for a pitch, that of its middle is followed."""
+    """The user's window. If it is too long to search for a pitch, its middle's is followed."""
     record, model = fitter.record, fitter.settings.model
     long = window.length * record.ratio > limits.MAX_SAMPLES and record.source.times is None
     if long and model in (models.AUTO, "harmonic") and not record.source.time_unit:
@@ -86,9 +91,7 @@ def _attempted(fitter: Fitter, window: Window) -> Stretch | None:
     return fitter.searched(window, thoroughly=False)
 
 
-def _from_its_onset(
-    fitter: Fitter, outline: Outline, window: Window, short: Stretch | None
-) -> Stretch | None:
+def _from_its_onset(fitter: Fitter, outline: Outline, window: Window) -> Stretch | None:
     """The fit from a later start, if that is of a ring-down, or of tones that are switched on."""
     if window.fixed or fitter.settings.model not in (models.AUTO, "damped"):
         return None
@@ -104,13 +107,22 @@ def _is_a_voice(stretch: Stretch) -> bool:
     return is_series and may_be_sound(pitch(stretch.description), stretch.ready.rate)
 
 
+def _is_a_call(stretch: Stretch) -> bool:
+    if stretch.kind is not Kind.CHIRPLET:
+        return False
+    rates, sampling = shapes.strongest(stretch.description), stretch.ready.samples.sampling
+    return shapes.sweeps(rates, sampling) and not shapes.is_level(rates, sampling)
+
+
 def _is_better(long: Stretch, short: Stretch) -> bool:
-    if not long.size or not short.size:
-        return bool(long.size or not short.size)
+    if not long.size:
+        return not short.size
     left, total = long.variances
     sampling = long.ready.samples.sampling
     rings = long.kind is Kind.DAMPED and shapes.fades(shapes.strongest(long.description), sampling)
     meant_whole = rings or long.window.length <= _FEW_WINDOWS * short.window.length
+    if not short.size:  # a tone may be too weak for the window, but a sweep would have shown
+        return meant_whole or left < total / 2 or long.kind is Kind.SINUSOID
     return (meant_whole and left < total / 2) or _holds(long, short, _WANDERING)
 
 
@@ -132,7 +144,8 @@ def _holds(long: Stretch, short: Stretch, wandering: float) -> bool:
 
 def _grown(fitter: Fitter, short: Stretch, whole: Window) -> Stretch:
     """Double the window while the description holds, and leaves no more than it did."""
-    if not short.size or short.selection.order[1]:  # a quadratic is tied to its window's start
+    # A quadratic is tied to its window's start, and a call is over within its window.
+    if not short.size or short.selection.order[1] or _is_a_call(short):
         return short
     current, asked = short, short.window
     wandering = _WANDERING * (short.kind is not Kind.HARMONIC)

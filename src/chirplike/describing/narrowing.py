@@ -39,9 +39,9 @@ class Narrowed:
     def unaliased(self, alpha: float) -> tuple[int, int] | None:
         """The sign and whole turns that restore a frequency in 0 … π. None where two bands mix."""
         place = alpha * self.size / (2 * math.pi)
-        if np.abs(self.borders - place).min() < _EDGE * _DEVIATIONS:
+        if place > self.borders[-1] or np.abs(self.borders - place).min() < _EDGE * _DEVIATIONS:
             return None
-        zone = int(self.zones[min(np.searchsorted(self.borders, place), len(self.zones) - 1)])
+        zone = int(self.zones[np.sum(self.borders[:-1] < place)])
         return (-1 if zone % 2 else 1), (zone + 1) // 2
 
 

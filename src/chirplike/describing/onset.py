@@ -8,6 +8,7 @@ from chirplike.core.components import at_rest
 from chirplike.describing.outline import Outline
 from chirplike.describing.stretches import Fitter, Stretch
 from chirplike.errors import InputError
+from chirplike.estimate.significance import ONE_PARAMETER
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
 from chirplike.reading.window.choice import Window
@@ -27,7 +28,9 @@ def onset(fitter: Fitter, outline: Outline, within: Window) -> int | None:
     first, last = int(loud[0]), int(loud[-1])
     quarter = max((len(sizes) - peak) // 4, 1)
     fades = sizes[-quarter:].max() < sizes[peak] / 2 and peak - first < (last - peak) / 2
-    waits = first > 1 and sizes[: first // 2 + 1].max() < _LOUD * sizes[first:].mean()
+    waits = (
+        first >= limits.MIN_SAMPLES and sizes[: first // 2 + 1].max() < _LOUD * sizes[first:].mean()
+    )
     if not (fades or waits) or len(sizes) - first < 2 * limits.MIN_SAMPLES:
         return None
     settings = Settings("damped", max_components=_MODES, band=fitter.settings.band)
@@ -80,4 +83,6 @@ def _reach(fitter: Fitter, later: Stretch, earliest: int, period: int) -> int:
     with np.errstate(over="ignore"):
         squares = (before - later.selection.constant - later.wave_at(places)) ** 2
     gains = np.cumsum(np.nan_to_num(allowed - squares, neginf=-1e200)[::-1])
-    return int(places[::-1][gains.argmax()]) if gains.max() > 0 else start
+    # The earliest place that is as good as the best, but for one sample's chance.
+    good = np.flatnonzero(gains >= max(gains.max(), 0) - allowed * ONE_PARAMETER / _MISFIT)
+    return int(places[::-1][good[-1]]) if good.size else start

@@ -155,10 +155,11 @@ class Fitter:
             return None
         sampling = replace(even_sampling(len(thin.values)), known=tuple(map(thin.aliased, known)))
         samples = Samples(thin.values, sampling)
-        # Aliased, harmonics lie on no comb, and a quadratic no longer starts at 0 Hz.
+        # Aliased, harmonics lie on no comb, and a quadratic no longer starts at 0 Hz. A chirplet
+        # would only cut pieces out of whatever crosses a band.
         settings = replace(self.settings, method="joint", q=0, band=(), f0_range=None)
         if settings.model == models.AUTO:
-            names = [name for name in models.NAMES if name != "harmonic"]
+            names = [name for name in models.NAMES if name not in ("harmonic", "chirplet")]
             selection = auto.select(samples, settings, None, names)
         else:
             selection = self._select(samples, settings, None)

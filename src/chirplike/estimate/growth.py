@@ -20,20 +20,24 @@ from chirplike.estimate.baseline import with_baseline
 from chirplike.estimate.description import LEVEL, Description, Problem
 from chirplike.estimate.objective import CROWDED
 from chirplike.estimate.significance import false_alarms, is_short
+from chirplike.estimate.surroundings import CHANCE_SPREAD
 from chirplike.inputs.limits import FALSE_ALARM
 from chirplike.support import progress
 
 # From a residual to the kind and the rates of the best component to add.
 Proposer = Callable[[np.ndarray], tuple[Kind, np.ndarray]]
 
-# A component that lies on a stronger one mostly mends its shape, so it needs this share of the
-# strongest to be worth a row. A chirplet can take almost any shape, so it needs more.
-_MENDING_LEVEL, _MENDING_LEVEL_OF_CHIRPLETS = 0.01, 0.1
+# A component that lies on a stronger one mostly mends its shape, so it needs this share of that
+# one to be worth a row. One with an envelope can take almost any shape, so it needs more, and of
+# the strongest of all.
+_MENDING_LEVEL, MENDING_LEVEL_WITH_ENVELOPE = 0.01, 0.1
+# Mending takes one term of a series and leaves the next few, at over a tenth of itself. A true
+# neighbour leaves noise.
+_LEFT_BY_MENDING, _NEXT_TERMS = 0.1, 4
 # Components that are one another's noise hide even the first. Three is as many as a short series
 # has room for.
 _LOOK_AHEAD = 2
-# In white noise, chance alone spreads the floor about fivefold.
-_COLOURED = 8
+_PASSED_OVER = 3  # peaks that are no components: a drift, and both skirts of a line
 # Distortion is quoted over ten harmonics. More faint lines than that are the texture of a voice,
 # or of rounding, and no longer something that stands on noise.
 _MOST_FAINT = 10
@@ -110,8 +114,8 @@ def _extended(base: Description, propose: Proposer, residuals: np.ndarray) -> De
 
 def _trials(current: Description, propose: Proposer) -> Iterator[Description]:
     """Larger descriptions to try in turn, the first with the strongest component that is left."""
-    yield (trial := _extended(current, propose, current.residuals))
-    before, problem = current, current.problem
+    yield (first := _extended(current, propose, current.residuals))
+    before, trial, problem = current, first, current.problem
     for _ in range(_LOOK_AHEAD if is_short(problem.sampling) or not current.size else 0):
         if not trial.beats_in_red_noise(before) or not _can_be_told_apart(trial, before):
             break
@@ -119,9 +123,17 @@ def _trials(current: Description, propose: Proposer) -> Iterator[Description]:
             break
         before, trial = trial, _extended(trial, propose, trial.residuals)
         yield trial
-    floor = current.surroundings.spectrum
-    if floor.max() > _COLOURED * floor.min():
-        yield _extended(current, propose, current.surroundings.flattened)
+    # In coloured noise the strongest peak is not the most evident. Nor must a drift or a skirt
+    # hide the peaks behind it; but behind a chirplet's skirt lies only more of the same.
+    failed, searched = first, current
+    for _ in range(_PASSED_OVER):
+        if not _can_be_told_apart(failed, current):
+            if failed.kinds[0] == Kind.CHIRPLET and current.size:
+                return
+            searched = searched.plus(failed.kinds[-1], failed.rates[-1])
+        elif failed is not first or not current.surroundings.is_coloured:
+            return
+        yield (failed := _extended(current, propose, searched.surroundings.flattened))
 
 
 def _is_resolved(trial: Description, before: Description, level: float) -> bool:
@@ -149,8 +161,27 @@ def _can_be_told_apart(trial: Description, before: Description) -> bool:
     near = np.abs(turns[:-1] - turns[-1]) < (1 / durations[:-1] + 1 / durations[-1])[:, None]
     sounding = energy[:-1] > LEVEL * energy[:-1].max(axis=1, keepdims=True)
     lies_on = (near & sounding) @ energy[-1] > 1 / 2
-    level = _MENDING_LEVEL_OF_CHIRPLETS if trial.kinds[-1] == Kind.CHIRPLET else _MENDING_LEVEL
-    return not (lies_on.any() and _last_gain(trial, before) < level * trial.energies.max())
+    gain, needed = _last_gain(trial, before), _MENDING_LEVEL * trial.energies[:-1][lies_on]
+    # Two envelopes can also share out one tone, which doubles their variances.
+    if trial.rates.shape[1] > 2 and (lies_on.any() or trial.linear.inflation[0, -1] > 2):
+        needed = MENDING_LEVEL_WITH_ENVELOPE * trial.energies
+    if gain >= needed.max(initial=0):
+        return True
+    noise = 2 * _NEXT_TERMS * np.median(trial.surroundings.spectrum)
+    return _left_beside_last(trial, energy[-1]) < min(
+        _LEFT_BY_MENDING * gain, CHANCE_SPREAD * noise
+    )
+
+
+def _left_beside_last(trial: Description, energy: np.ndarray) -> float:
+    """The residual's energy that a slow modulation of the last component could take."""
+    t = trial.problem.sampling.times
+    tau = t - energy @ t
+    powers = (tau / np.sqrt(energy @ tau**2 + 1e-300)) ** np.arange(1, _NEXT_TERMS + 1)[:, None]
+    pair = trial.linear.design[0, 2 * trial.size - 2 :][:2]
+    rows = trial.unexplained((powers[:, None] * pair).reshape(-1, len(t)))
+    sums = rows @ trial.residuals
+    return float(sums @ np.linalg.lstsq(rows @ rows.T, sums, 1e-10)[0])
 
 
 def _tracks(description: Description) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

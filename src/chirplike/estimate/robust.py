@@ -36,6 +36,7 @@ _ALIKE = 0.3  # root weights within this share of one another cost under a tenth
 # Near a limit, only the samples that noise pulled inwards are not clipped. Within this many
 # standard deviations of it they are all left out, or the amplitude would come out too low.
 _CLIPPING_MARGIN = 2.0
+_FEW_CLIPPED = 0.02  # of a tone's samples: clipping fewer moves no estimate
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,8 @@ def why_robust(selection: Selection, samples: Samples) -> str | None:
         return None
     if share_of_outliers(residuals, selection.parameters, floor) >= DOMINANT_SHARE:
         return "a few samples would dominate least squares"
-    if selection.kinds and np.isfinite(clipping_levels(samples.kept)).any():
+    clipped = np.isin(samples.kept, clipping_levels(samples.kept)).mean()
+    if selection.kinds and clipped > _FEW_CLIPPED:
         return "samples are clipped"
     variance = local_variance(residuals, np.ones(len(residuals), bool))[0]
     # Weighting gains this factor in variance. As for outliers, it pays from a factor of two.

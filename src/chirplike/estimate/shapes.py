@@ -15,10 +15,15 @@ def strongest(description: Description) -> np.ndarray:
     return in_full(description.rates)[np.argmax(loudness * ~at_rest(description.rates))]
 
 
-def is_steady(rates: np.ndarray, sampling: Sampling) -> bool:
-    """Whether it stays above half its peak, and within one cell of the spectrum."""
-    cells = np.ptp(frequencies(rates, sampling.window)) * sampling.span / (2 * np.pi)
-    return bool(cells < 1 and envelopes(rates, sampling).min() > 1 / 2)
+def sweeps(rates: np.ndarray, sampling: Sampling) -> bool:
+    """Whether it crosses more than its own bandwidth while it is above half its peak."""
+    loud = sampling.window[envelopes(rates, sampling, sampling.window) > 1 / 2]
+    return bool(loud.size and np.ptp(frequencies(rates, loud)) * np.ptp(loud) > 2 * np.pi)
+
+
+def is_level(rates: np.ndarray, sampling: Sampling) -> bool:
+    """Whether it stays above half its peak."""
+    return bool(envelopes(rates, sampling).min() > 1 / 2)
 
 
 def fades(rates: np.ndarray, sampling: Sampling) -> bool:

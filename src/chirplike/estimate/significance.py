@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chirplike.core.components import ALPHA, Kind
+from chirplike.core.components import ALPHA, DURATION_IN_DEVIATIONS, Kind
 from chirplike.core.samples import Sampling
 from chirplike.estimate.surroundings import BINS, first_order_fit
 from chirplike.inputs import limits
@@ -28,6 +28,10 @@ _DOF_PER_BIN = 2 * math.log(2) ** 2 * 8 / 9
 # about 3 of curvature. Each e-fold of width is 0.7 of a cell.
 _CHIRPLET_SHAPES = 11 * 3 * 0.7
 _SERIES_SHAPES = 3**3  # likewise, about 3 cells each of curvature, swell and bulge
+# In a short series, red noise can imitate any two slow cycles, and nothing can rule it out. Where
+# the residual looks white, such noise is given this weight, which lets it through in about 2%.
+_UNSEEN_COLOUR = 0.1
+_EXACT = 1e9  # degrees of freedom
 
 
 @dataclass(frozen=True)
@@ -40,28 +44,23 @@ class Search:
     def chance(self, ratio: float, dof: float, pairs: int = 1) -> float:
         """That a gain is `ratio` times a variance which rests on `dof` degrees of freedom.
 
-        The component has `pairs` of amplitudes. More than one needs a large `dof`.
+        The component has so many `pairs` of amplitudes.
         """
-        from scipy.special import gammaincc
+        from scipy.special import fdtrc
 
         half = self.dimensions / 2
         # Below its mode, the density of peaks no longer says how many lie higher.
-        peak = max(ratio / 2, pairs - 1 + half, 1e-9)
+        power = pairs - 1 + half
+        peak = max(ratio / 2, power, 1e-9)
         log_peaks = (
-            math.log(self.volume)
-            + half * math.log(2 * peak / (math.pi * dof))
-            + (math.lgamma(dof / 2 + half) - math.lgamma(dof / 2))
-            + ((pairs - 1) * math.log(peak) - math.lgamma(pairs))
-            - evidence(2 * peak, dof, self.dimensions)
+            math.log(self.volume / math.pi**half)
+            + (power * math.log(2 * peak / dof) - math.lgamma(pairs))
+            + (math.lgamma(dof / 2 + power) - math.lgamma(dof / 2))
+            - (dof / 2 + power) * math.log1p(2 * peak / dof)
         )
         peaks = math.exp(min(log_peaks, 50)) * bool(self.dimensions)
-        at_one_rate = float(gammaincc(pairs, evidence(ratio, dof, self.dimensions)))
+        at_one_rate = float(fdtrc(2 * pairs, dof, max(ratio, 0) / (2 * pairs)))
         return min(-math.expm1(-peaks) + math.exp(-peaks) * at_one_rate, 1.0)
-
-
-def evidence(ratio: float, dof: float, dimensions: int = 0) -> float:
-    """−ln of the chance of such a gain at one given rate."""
-    return (dof + dimensions) / 2 * math.log1p(max(ratio, 0.0) / dof)
 
 
 def is_short(sampling: Sampling) -> bool:
@@ -81,32 +80,35 @@ def false_alarms(description: "Description", before: "Description | None" = None
         parts = np.vstack([parts[:-1], before.residuals - description.residuals])
         gains[-1] = before.sse - description.sse
     chances = np.zeros(description.size)
-    for index, from_end in enumerate(_bins_from_an_end(description)):
+    for index, (at_an_end, bins) in enumerate(zip(*_places(description), strict=True)):
         search = _search(description, index)
         if not is_short(sampling):
-            dof = _floor_dof(from_end, 2 + search.dimensions)
-            ratio = gains[index] / description.noise[index] * dof / _floor_dof(from_end, 0)
-            chances[index] = search.chance(ratio, dof)
-        if is_short(sampling) or from_end < BINS // 2:
-            in_red = search.chance(*gain_in_red_noise(description, parts[index]))
-            chances[index] = max(chances[index], in_red)
+            left = bins - 1 - search.dimensions / 2  # the fit took a bin for two parameters
+            ratio = gains[index] / description.noise[index] * left / bins
+            chances[index] = search.chance(ratio, _DOF_PER_BIN * left)
+        if is_short(sampling) or at_an_end:
+            chances[index] = max(chances[index], _in_red_noise(description, parts[index], search))
     return chances
 
 
-def gain_in_red_noise(description: "Description", part: np.ndarray) -> tuple[float, float]:
-    """What `part` gains by the likelihood in AR(1) noise, and the degrees of freedom that are left.
+def _in_red_noise(
+    description: "Description", part: np.ndarray, search: Search, pairs: int = 1
+) -> float:
+    """The chance of what `part` gains by the likelihood in AR(1) noise.
 
     A slow component that only follows red noise leaves a residual that looks less red, and so
     seems to stand out from the floor. Here the noise is fitted afresh without it.
     """
     problem, residuals = description.problem, description.residuals
-    used, dof = problem.sampling.used, max(problem.n - description.parameters - 1, 1)
+    used, dof = problem.sampling.used, max(problem.n - description.parameters, 1)
     correlation, left = first_order_fit(residuals[used], problem.floor)
-    without = residuals + part
+    without, fewer = residuals + part, max(dof - 1, 1)
     ratio = first_order_fit(without[used], problem.floor)[1] / left
-    if correlation**2 * problem.n < ONE_PARAMETER:  # a colour that may be chance earns no credit
-        ratio = min(ratio, float(without @ without) / max(description.sse, problem.floor))
-    return dof * (ratio - 1), dof
+    in_red = search.chance(fewer * (ratio - 1), fewer, pairs)
+    if correlation**2 * problem.n > ONE_PARAMETER or not is_short(problem.sampling):
+        return in_red
+    ratio = float(without @ without) / max(description.sse, problem.floor)
+    return max(search.chance(dof * (ratio - 1), dof, pairs), _UNSEEN_COLOUR * in_red)
 
 
 def _of_harmonics(series: "Description") -> np.ndarray:
@@ -114,25 +116,35 @@ def _of_harmonics(series: "Description") -> np.ndarray:
     sampling, search = series.problem.sampling, _search(series, 0)
     ratios = series.gains / series.noise
     spare = max(sampling.count - series.parameters, 1)
-    dofs = [min(_floor_dof(bins, 2), spare) for bins in _bins_from_an_end(series)]
-    own = np.array([evidence(ratio, dof) for ratio, dof in zip(ratios, dofs, strict=True)])
-    in_red = evidence(*gain_in_red_noise(series, series.waves.sum(axis=0)), search.dimensions)
-    # Red noise can imitate one line. The others vouch for a voice that hiss drowns in the total.
-    total = in_red if is_short(sampling) else max(min(own.sum(), in_red), own.sum() - own.max())
-    chance = search.chance(2 * total, spare if is_short(sampling) else 1e9, series.size)
+    dofs = np.minimum(_DOF_PER_BIN * (_places(series)[1] - 1), spare)
+    own = dofs / 2 * np.log1p(ratios / dofs)  # −ln of each one's chance at the given pitch
+    chance = _in_red_noise(series, series.waves.sum(axis=0), search, series.size)
+    if not is_short(sampling):
+        of_all, of_rest = (
+            search.chance(2 * total, _EXACT, series.size) for total in own.sum() - [0, own.max()]
+        )
+        # Red noise can imitate one line. The others vouch for a voice that hiss drowns in the total.
+        chance = min(max(chance, of_all), of_rest)
     return np.maximum(chance, np.exp(-own))
 
 
-def _bins_from_an_end(description: "Description") -> np.ndarray:
-    """Of the spectrum, for each component's mean frequency."""
+def _places(description: "Description") -> tuple[np.ndarray, np.ndarray]:
+    """Whether each component's floor reaches an end of the spectrum, and the bins it rests on.
+
+    A sweep or a short sound sees more than one median does, and near an end some are seen twice.
+    """
     sampling, energy = description.problem.sampling, description.waves**2 + 1e-300
-    cycles = np.vecdot(sampling.cycles(description.frequencies), energy) / energy.sum(axis=1)
-    return sampling.span * (np.minimum(cycles, 0.5 - cycles) if sampling.even else cycles)
-
-
-def _floor_dof(bins_from_an_end: float, parameters: int) -> float:
-    """Near an end, the median sees some bins twice. A fit takes a bin for two parameters."""
-    return _DOF_PER_BIN * (min(BINS, BINS / 2 + bins_from_an_end) - parameters / 2)
+    energy *= description.surroundings.at(description.frequencies)  # where the noise is, it counts
+    energy /= energy.sum(axis=1, keepdims=True)
+    cycles = sampling.cycles(description.frequencies)
+    centres = np.vecdot(cycles, energy)
+    sweeps = DURATION_IN_DEVIATIONS * np.sqrt(np.vecdot((cycles - centres[:, None]) ** 2, energy))
+    brevity = sampling.count * np.vecdot(energy, energy)
+    reach = (BINS + sampling.span * sweeps + brevity) / 2
+    below = sampling.span * centres
+    above = sampling.span * (0.5 - centres) if sampling.even else np.full(len(below), np.inf)
+    bins = np.minimum(below, reach) + np.minimum(above, reach)
+    return np.minimum(below, above) < reach, np.maximum(bins, BINS / 2)
 
 
 def _search(description: "Description", index: int) -> Search:

@@ -4,8 +4,6 @@ Unlike the autoregression behind the intervals, a running median passes over ton
 yet fitted, and does not dip where a fit has just taken the noise away.
 """
 
-from functools import cached_property
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -16,6 +14,7 @@ from chirplike.search.nonuniform import spectrum
 BINS = 41
 # Of the window, at each end. It stops leakage into an empty band, and costs a ninth of the data.
 _TAPERED = 0.125
+CHANCE_SPREAD = 8  # in white noise, chance alone spreads the floor about fivefold
 _MOST_MEDIANS = 2**15  # beyond this, the median is taken at every few bins only
 
 
@@ -37,6 +36,7 @@ class Surroundings:
     def __init__(self, residuals: np.ndarray, sampling: Sampling, floor: float) -> None:
         """`floor` is a sum of squares below which the whitened residual does not count."""
         self.sampling, n, used = sampling, sampling.count, residuals[sampling.used]
+        self.sse = float(used @ used)
         # A median cannot follow the steep low end of red noise, so that is taken out first.
         self.correlation = correlation = first_order_fit(used, floor)[0]
         self.whitened = np.zeros(sampling.n)
@@ -53,14 +53,23 @@ class Surroundings:
         self._medians = running_floor(power) + floor / n
         self.spectrum = np.maximum(self._medians / response, _among_repeats(residuals, sampling))
 
-    @cached_property
+    @property
+    def is_coloured(self) -> bool:
+        return bool(self.spectrum.max() > CHANCE_SPREAD * self.spectrum.min())
+
+    @property
     def flattened(self) -> np.ndarray:
         """The residual with a level floor, so that its strongest peak is its most evident."""
         n = self.sampling.n
         if not self.sampling.complete:
             return self.whitened
         flat = np.fft.irfft(np.fft.rfft(self.whitened * _taper(n)) / np.sqrt(self._medians), n)
-        return flat / (np.abs(flat).max() or 1.0)
+        return flat * np.sqrt(self.sse / (flat @ flat + 1e-300))
+
+    def at(self, frequencies: np.ndarray) -> np.ndarray:
+        turns = frequencies * self.sampling.step / (2 * np.pi)
+        bins = np.rint(np.abs(turns - np.rint(turns)) * self.sampling.steps).astype(int)
+        return self.spectrum[bins.clip(max=len(self.spectrum) - 1)]
 
     def variance_for(self, waves: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
         """The variance of the white noise that would disturb each of `waves` (k, n) as much.
@@ -73,9 +82,7 @@ class Surroundings:
             shares, levels = np.abs(np.fft.rfft(waves)) ** 2 + 1e-300, self.spectrum
         else:
             # The gaps have already spread the noise as they would the wave's own spectrum.
-            turns = frequencies * sampling.step / (2 * np.pi)
-            bins = np.rint(np.abs(turns - np.rint(turns)) * sampling.steps).astype(int)
-            shares, levels = squares, self.spectrum[bins.clip(max=len(self.spectrum) - 1)]
+            shares, levels = squares, self.at(frequencies)
         return np.vecdot(shares, levels) / shares.sum(axis=1) * np.maximum(louder, 1.0)
 
 
@@ -95,8 +102,13 @@ def _among_repeats(whitened: np.ndarray, sampling: Sampling) -> float:
 
 
 def first_order_fit(residuals: np.ndarray, floor: float) -> tuple[float, float]:
-    """The coefficient and the innovations' sum of squares of AR(1), with white noise added."""
-    earlier, later = residuals[:-1], residuals[1:]
-    total = float(earlier @ earlier + later @ later) / 2 + floor
-    correlation = float(earlier @ later) / total
-    return correlation, max(total * (1 - correlation**2), floor)
+    """The coefficient of AR(1), and the sum of squares that is as likely in white noise.
+
+    `floor` is a sum of squares of white noise that is added.
+    """
+    total, ends = float(residuals @ residuals) + floor, residuals[0] ** 2 + residuals[-1] ** 2
+    lagged = float(residuals[:-1] @ residuals[1:])
+    correlation = lagged / (total - ends / 2)
+    innovations = total - 2 * correlation * lagged + correlation**2 * (total - ends)
+    determinant = max(1 - correlation**2, 1e-15) ** (-1 / len(residuals))
+    return correlation, max(float(innovations * determinant), floor)

@@ -28,7 +28,8 @@ def assemble(
     trend, residuals = selection.trend_and_residuals(samples)
     whitened, kept = sampling.whiten(residuals), residuals[sampling.used]
     estimate = Estimate.single(selection.kinds, rates, amplitudes / unit, whitened / unit, sampling)
-    errors = uncertainty(estimate, terms)
+    described = isinstance(selection, Described)
+    errors = uncertainty(estimate, terms, skirts=described)
 
     trend_se = unit * np.sqrt(errors.covariance[0].diagonal()[2 * (p + q) :][:terms])
     constant, *slopes = [
@@ -46,7 +47,7 @@ def assemble(
     fit = Fit(
         model=settings.model,
         method=str(settings.method),
-        criterion=CRITERION if isinstance(selection, Described) else settings.criterion,
+        criterion=CRITERION if described else settings.criterion,
         rates=settings.rates,
         sample_rate=recording.sample_rate,
         p=p,
@@ -77,6 +78,7 @@ def assemble(
         step=None if sampling.even else sampling.step,
         band=sampling.band,
         known=sampling.known,
+        skirts=described,
         unfiltered=unfiltered,
     )
     warnings = (*reading_warnings(fit), *doubts(fit, selection))

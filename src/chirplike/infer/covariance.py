@@ -5,7 +5,7 @@ They are ordered (a₁, b₁, a₂, b₂, …), then the terms of the trend, the
 
 import numpy as np
 
-from chirplike.core.components import Estimate, Kind, local_times
+from chirplike.core.components import Estimate, Kind, at_rest, local_times
 from chirplike.core.design import estimated, jacobian
 from chirplike.infer.sandwich import Uncertainty, sandwich
 
@@ -22,10 +22,13 @@ def layout(kinds: np.ndarray, terms: int, harmonics: int = 1) -> np.ndarray:
     return np.hstack([linear, np.repeat(rates, harmonics, axis=0)])
 
 
-def uncertainty(estimate: Estimate, terms: int, steady: bool = False) -> Uncertainty:
+def uncertainty(
+    estimate: Estimate, terms: int, steady: bool = False, skirts: bool = False
+) -> Uncertainty:
     """The covariance, and degrees of freedom for each component and then each term of the trend.
 
-    `steady` assumes that the noise has one level throughout.
+    `steady` assumes that the noise has one level throughout. `skirts` allows for the wandering of
+    unrelated tones in a single signal; a harmonic series has its own check.
     """
     sampling, free = estimate.sampling, estimated(estimate, terms)
     raw = jacobian(estimate, terms)
@@ -35,7 +38,12 @@ def uncertainty(estimate: Estimate, terms: int, steady: bool = False) -> Uncerta
     members = np.zeros((k + terms, len(free)))
     np.put_along_axis(members[:k], places, 1.0, axis=1)
     members[k:, 2 * k : 2 * k + terms] = np.eye(int(terms))
-    errors = sandwich(derivatives, estimate.residuals, sampling, members[:, free], steady=steady)
+    tones = 0
+    if skirts and k and estimate.kinds[0, 0] != Kind.HARMONIC:
+        tones = k - int(at_rest(estimate.rates).sum())  # a baseline comes last
+    errors = sandwich(
+        derivatives, estimate.residuals, sampling, members[:, free], steady=steady, tones=tones
+    )
     if not free.all():
         embedding = np.eye(len(free))[free]
         return Uncertainty(embedding.T @ errors.covariance @ embedding, errors.dof)

@@ -8,6 +8,9 @@ from chirplike.core.samples import Sampling
 from chirplike.infer.cosines import cosine_covariance
 from chirplike.infer.level import noise_level
 from chirplike.infer.noise import frequencies_for, noise_model
+from chirplike.inputs.limits import FALSE_ALARM
+
+_SKIRT_COSINES = 4  # they reach 2.5 bins to either side, which is what a tone's estimates draw on
 
 
 @dataclass(frozen=True)
@@ -23,21 +26,49 @@ def sandwich(
     members: np.ndarray,
     *,
     steady: bool = False,
+    tones: int = 0,
 ) -> Uncertainty:
     """(JᵀJ)⁻¹JᵀΓJ(JᵀJ)⁻¹, with the noise covariance Γ estimated from the residuals (B, n).
 
     `derivatives` (B, P, n) is J, whitened as the residuals are. Each row of `members` (G, P) has
     ones at a group's parameters. `steady` assumes that the noise has one level throughout.
+    The first `tones` groups, whose amplitudes are the first rows in pairs, are checked for skirts.
     """
     root, norms = _inverse_root(derivatives)
     # The symmetric root gives orthonormal rows that each stay close to their own parameter.
     basis = (root / norms[:, None]) @ derivatives
+    skirts = [_skirt(derivatives[:, 2 * i :][:, :2], basis, residuals) for i in range(tones)]
     if sampling.complete:
         noise = _by_autoregression(basis, residuals, members, steady)
     else:
         noise = _by_cosines(basis[:, :, sampling.used], residuals[:, sampling.used], members)
+    for group, skirt in enumerate(skirts):
+        _widen(noise, group, members[group] > 0, *skirt)
     unscale = root / norms[:, :, None]
     return Uncertainty(unscale @ noise.covariance @ unscale.mT, noise.dof)
+
+
+def _skirt(pair: np.ndarray, basis: np.ndarray, residuals: np.ndarray) -> tuple[float, int]:
+    """The residual's variance right beside a tone of one signal, and its degrees of freedom."""
+    energy = (pair[0] ** 2).sum(axis=0) + 1e-300
+    angles = np.pi * np.cumsum(energy) / energy.sum()
+    slow = np.cos(np.arange(2, 2 + _SKIRT_COSINES)[:, None] * angles)
+    rows = (slow[:, None] * pair[0]).reshape(-1, len(energy))
+    rows -= rows @ basis[0].T @ basis[0]
+    sums = rows @ residuals[0]
+    solved, _, rank, _ = np.linalg.lstsq(rows @ rows.T, sums, 1e-6)
+    return float(sums @ solved) / max(rank, 1), int(rank)
+
+
+def _widen(noise: Uncertainty, group: int, own: np.ndarray, variance: float, dof: int) -> None:
+    """A real tone wanders, which heaps its residual too close to it for any noise model to see."""
+    from scipy.special import fdtri
+
+    excess = variance / (noise.covariance[0].diagonal()[own].mean() + 1e-300)
+    if dof and excess > fdtri(dof, noise.dof[0, group], 1 - FALSE_ALARM):
+        scales = np.where(own, np.sqrt(excess), 1.0)
+        noise.covariance[0] *= np.outer(scales, scales)
+        noise.dof[0, group] = dof
 
 
 def _by_cosines(basis: np.ndarray, residuals: np.ndarray, members: np.ndarray) -> Uncertainty:

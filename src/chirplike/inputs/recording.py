@@ -84,8 +84,8 @@ class Recording:
         """With a rate that it lacks. One that it has cannot be changed."""
         if sample_rate and self.sample_rate and sample_rate != self.sample_rate:
             raise InputError(
-                f"sample_rate is {sample_rate:g} Hz, but the recording has {self.sample_rate:g} Hz. "
-                "Leave sample_rate out, or pass the recording's samples alone."
+                f"sample_rate is {sample_rate:g} Hz, but the recording has {self.sample_rate:g} "
+                "Hz. Leave sample_rate out, or pass the recording's samples alone."
             )
         if sample_rate and self.times is not None:
             raise InputError("The samples have times, and so no sample_rate. Leave it out.")

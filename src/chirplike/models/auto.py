@@ -10,6 +10,7 @@ from chirplike.core.samples import Samples
 from chirplike.errors import InputError
 from chirplike.estimate import shapes
 from chirplike.estimate.description import Description, Problem
+from chirplike.estimate.growth import MENDING_LEVEL_WITH_ENVELOPE
 from chirplike.estimate.proposals import best_with_envelope
 from chirplike.estimate.selection import Selection
 from chirplike.estimate.significance import is_short
@@ -20,8 +21,6 @@ from chirplike.models import voices
 # A richer model gets no credit for precision beyond this share of the signal's energy: below it,
 # every real signal departs from every model.
 _PRECISION = 1e-3
-# A pendulum's or a bell's frequency drifts as it fades, which costs a damped tone a few per cent.
-_SLIGHTLY_NONLINEAR = 0.05
 # From so many steady tones on, growing each rival to that size would take most of the time.
 _MANY_TONES = 8
 
@@ -80,10 +79,12 @@ def _choice(
             return "harmonic", series, ground
 
     tones = enter(models.DEFAULT)
-    settled = tones.size >= _MANY_TONES and _strongest_is_steady(problem)
-    for name in () if settled else names:
-        if name not in ("harmonic", models.DEFAULT):
-            enter(name)
+    rivals = [name for name in names if name not in ("harmonic", models.DEFAULT)]
+    if tones.size >= _MANY_TONES:
+        rivals = _worth_growing(rivals, problem)
+    for name in rivals:
+        enter(name)
+    settled = not rivals
     if series_due and not (settled and not shapes.lie_on_a_comb(tones)):
         enter("harmonic")
     # One line alone has no pitch to speak of.
@@ -106,17 +107,22 @@ def _choice(
     return best, found[best], ground
 
 
-def _strongest_is_steady(problem: Problem) -> bool:
-    """Even as a chirplet, which is free to do anything."""
-    kind = models.model_named("chirplet").kinds[0]
-    rates = best_with_envelope(problem.nothing.residuals, problem.sampling, kind, starts=1)
-    return shapes.is_steady(rates, problem.sampling)
+def _worth_growing(rivals: list[str], problem: Problem) -> list[str]:
+    """Judged by what the strongest component does as a chirplet, which is free to do anything."""
+    kind, sampling = models.model_named("chirplet").kinds[0], problem.sampling
+    rates = best_with_envelope(problem.nothing.residuals, sampling, kind, starts=1)
+    if shapes.sweeps(rates, sampling):
+        return rivals
+    if shapes.is_level(rates, sampling):
+        return []
+    return ["damped"] if shapes.fades(rates, sampling) else rivals
 
 
 def _rings_down(damped: Description | None, best: Description) -> bool:
+    """A pendulum's frequency drifts as it fades, and following that only mends its shape."""
     if not damped or not shapes.fades(shapes.strongest(damped), damped.problem.sampling):
         return False
-    return damped.sse - best.sse < _SLIGHTLY_NONLINEAR * best.trendless_energy()
+    return damped.sse - best.sse < MENDING_LEVEL_WITH_ENVELOPE * best.trendless_energy()
 
 
 def _comparison(best: Description, name: str, rival: Description) -> str:

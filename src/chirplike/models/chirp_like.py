@@ -11,6 +11,10 @@ from chirplike.estimate.proposals import best_steady
 from chirplike.inputs import limits
 from chirplike.models.base import PaperModel
 
+# Up to so many samples a scan takes a tenth of a second. Beyond, it also waits while there are
+# evident lines: those that gain several penalties, which no fast sweep's flat spectrum gives.
+_QUICK, _LINE = 4096, 4
+
 
 class ChirpLike(PaperModel):
     name = "chirp-like"
@@ -23,13 +27,14 @@ class ChirpLike(PaperModel):
         # No quadratic lies in a band, and past a window's usual limit their scan takes minutes.
         none = sampling.band or problem.settings.q == 0 or sampling.n > limits.MAX_SAMPLES
         last_gain = -math.inf if none else math.inf
+        evident = math.inf if sampling.n <= _QUICK else _LINE * sampling.penalty / sampling.count
 
         def propose(residuals: np.ndarray) -> tuple[Kind, np.ndarray]:
             # The scan for a quadratic costs n², so it waits until its last gain could win.
             nonlocal last_gain
-            total = float(residuals @ residuals)
+            total = float(residuals @ residuals) + 1e-300
             steps = [best_steady(residuals[None], sampling, Kind.SINUSOID, terms)]
-            if total - steps[0].sse[0] < last_gain:
+            if 1 - steps[0].sse[0] / total < min(last_gain / total, evident):
                 steps.append(best_steady(residuals[None], sampling, Kind.QUADRATIC, terms))
                 last_gain = total - steps[1].sse[0]
             best = min(steps, key=lambda step: step.sse[0])

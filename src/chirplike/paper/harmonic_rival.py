@@ -14,7 +14,7 @@ _MODEL = "harmonic"
 def harmonic_measures(recording: Recording, described: Fit) -> dict[str, Any]:
     """Cells like those of orders.csv. The description serves if it is that fit, with no trend."""
     fit = described
-    if fit.model != _MODEL or fit.trend:
+    if (fit.model, fit.method, fit.n) != (_MODEL, "joint", len(recording.samples)) or fit.trend:
         fit = fit_recording(recording, Settings(_MODEL), threads=1)
     measures = {name: getattr(fit, name) for name in ("p", "q", "sse", "explained_variance", "bic")}
     measures["parameters"] = model_named(_MODEL).parameters(fit.p, fit.q)

@@ -78,6 +78,16 @@ def _series_samples(entry: dict[str, Any]) -> int | None:
         return None
 
 
+def file_samples(entry: dict[str, Any]) -> int:
+    return ALWAYS_WHOLE if file_mb(entry["path"]) < _SMALL_MB else _extent(entry)[1]
+
+
+def describing_mb(samples: int) -> float:
+    """A few components on all the samples of a long record, or else its narrowing."""
+    narrowing = BASE_MB + 4e-5 * min(samples, limits.MAX_NARROWED)
+    return max(arrays_mb(min(samples, limits.MAX_UNNARROWED), 15), narrowing)
+
+
 def file_seconds(entry: dict[str, Any]) -> float:
     rate, count = _extent(entry)
     return count / rate

@@ -96,6 +96,8 @@ class Fit:
     step: float | None = field(default=None, repr=False)
     band: tuple[float, float] | None = field(default=None, repr=False)
     known: tuple[float, ...] = field(default=(), repr=False)
+    # Whether the errors allow for the wandering of tones, as those of formats 1 and 2 do not.
+    skirts: bool = field(default=False, repr=False)
     # If the samples stand for a long record: the variances of its own residual and values.
     unfiltered: tuple[float, float] | None = field(default=None, repr=False)
     # If only a part was described: the least and greatest sample along the whole file.
@@ -321,7 +323,7 @@ class Fit:
     @cached_property
     def uncertainty(self) -> Uncertainty:
         with using_threads():
-            return uncertainty(self.estimate, self.terms, self.steady_noise)
+            return uncertainty(self.estimate, self.terms, self.steady_noise, self.skirts)
 
     def _own_times(self, t: Any) -> np.ndarray:
         values, dated = in_seconds(t)

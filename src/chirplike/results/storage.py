@@ -52,6 +52,7 @@ _FIELDS: dict[str, Any] = {
     "reason": (str, type(None)),
     "time_unit": (str, type(None)),
     "steady_noise": bool,
+    "skirts": bool,
     "source": (dict, type(None)),
     "notes": list,
     "warnings": list,
@@ -113,6 +114,7 @@ def read_fields(path: StrPath) -> dict[str, Any]:
         document = _SINCE_FORMAT_1 | document
     if document["format_version"] <= 2:
         document = _SINCE_FORMAT_2 | document
+    document = {"skirts": False} | document
     if damaged := _damaged_key(document):
         raise InputError(f"{name} is damaged: {damaged!r} is missing or wrong. Save the fit again.")
     fields = {attribute: document[key] for key, attribute in _ATTRIBUTES.items()}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirplike.core.components import Kind, envelopes, waveform
+from chirplike.core.components import Kind, at_rest, envelopes, waveform
 from chirplike.infer.table import free_quantities
 from chirplike.models import model_named
 from chirplike.results.fit import Fit
@@ -45,17 +45,28 @@ def is_trend(fit: Fit, line: Line) -> bool:
     return not line.resolved and line.cycles * fit.sampling.span < 2
 
 
-def component_cells(fit: Fit, lines: list[Line] | None = None) -> list[list[str]]:
-    """A header, then the estimates ± the half-width of their 95% intervals."""
+def component_cells(
+    fit: Fit, lines: list[Line] | None = None, tested: bool = False
+) -> list[list[str]]:
+    """A header, then the estimates ± the half-width of their 95% intervals.
+
+    `tested` adds the false alarms, but for harmonics, which stand or fall together.
+    """
     model, scale = model_named(fit.model), Scale.of(fit)
     shown = [name for name in model.shown if name != "beta" or len(model.kinds) == 1 or fit.q]
     if scale.time_unit and "alpha" in shown:
         shown.insert(shown.index("alpha") + 1, "period")
     detail = {"alpha": model.frequency_at} if fit.rate else {}
     cells = [["#", "kind", *(scale.heading(name, detail.get(name, "")) for name in shown)]]
+    tested &= not model.has_pitch
+    cells[0] += ["false alarm"] * tested
     for line in lines_of(fit) if lines is None else lines:
         index = line.members[0]
-        if line.resolved:
+        if at_rest(fit.component_rates[index]):
+            row = fit.component_rows[index] | {"amplitude": fit.component_rows[index]["a"]}
+            own = {name: scale.cell(row, name) for name in ("decay", "amplitude")}
+            cells.append([str(index), "baseline", *(own.get(name, "–") for name in shown)])
+        elif line.resolved:
             row = fit.component_rows[index]
             kind = f"{row['kind']} {index + 1}" if model.has_pitch else row["kind"]
             cells.append([str(index), kind, *(_cell(row, name, scale) for name in shown)])
@@ -64,7 +75,14 @@ def component_cells(fit: Fit, lines: list[Line] | None = None) -> list[list[str]
             kind = "unresolved trend" if is_trend(fit, line) else "unresolved"
             numbers = ",".join(map(str, line.members[:3])) + "…" * (len(line.members) > 3)
             cells.append([numbers, kind, *(rough.get(name, "–") for name in shown)])
+        if tested:
+            cells[-1].append(_chance(max(fit.tested_rows[i]["false_alarm"] for i in line.members)))
     return cells
+
+
+def _chance(value: float) -> str:
+    """Far out in the tail, no noise is normal enough for more digits to mean anything."""
+    return "< 1e-6" if value < 1e-6 else f"{value:.2g}"
 
 
 def _cell(row: dict, name: str, scale: Scale) -> str:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from chirplike.core.components import Kind
+from chirplike.core.components import Kind, at_rest
 from chirplike.estimate.description import CRITERION
 from chirplike.models import model_named
+from chirplike.models.voices import may_be_sound
 from chirplike.results import doubts
 from chirplike.results.fit import Fit
 from chirplike.results.weighing import DOMINATED
@@ -19,6 +20,10 @@ _TROUBLES = {
     doubts.AT_LIMIT: "ran to the limit of its order",
     doubts.EMPTY: "is empty",
 }
+_CAVEATS = {
+    doubts.ATYPICAL: "This window is not typical of the file.",
+    doubts.POOR: "No short description fits this record.",
+}
 _OF_PITCH = ("f0_hz", "glide_hz_per_s")
 _OF_STRONGEST = (
     *("amplitude", "frequency_hz", "sweep_hz_per_s", "centre_s", "centre_hz", "duration_s"),
@@ -30,7 +35,7 @@ DESCRIPTION_COLUMNS = [
     *(name + suffix for name in _OF_PITCH for suffix in ("", "_se")),
     "hnr_db",
     *(name + suffix for name in _OF_STRONGEST for suffix in ("", "_se")),
-    *("dof", "finding", "reason", "warnings"),
+    *("dof", "finding", "reason", "warnings", "false_alarm"),
 ]
 
 
@@ -40,42 +45,52 @@ def order_text(model: str, p: int, q: int) -> str:
 
 
 def finding(fit: Fit) -> str:
-    """One sentence, with 95% intervals."""
-    scale, count = Scale.of(fit), fit.p + fit.q
+    """One sentence with 95% intervals, and a second if it does not hold for the whole file."""
+    caveats = [text for start, text in _CAVEATS.items() if _warns(fit, start)]
+    return " ".join([_found(fit), *caveats])
+
+
+def _warns(fit: Fit, start: str) -> bool:
+    return any(warning.startswith(start) for warning in fit.warnings)
+
+
+def _found(fit: Fit) -> str:
+    baselines = int(at_rest(fit.component_rates).sum())
+    scale, count = Scale.of(fit), fit.p + fit.q - baselines
     trend = f"a trend of degree {fit.trend}"
     if not count:
         return (
             f"Only {trend}, and no tone or sweep." if fit.trend else "No tone or sweep was found."
         )
-    ending = f", on {trend}" * bool(fit.trend)
+    grounds = ["a decaying baseline"] * baselines + [trend] * bool(fit.trend)
+    ending = f", on {' and '.join(grounds)}" * bool(grounds)
     if fit.explained_variance < 0.5:
         ending += f"; the fit explains only {percent(fit.explained_variance)} of the variance"
     if fit.pitch:
         row = fit.component_rows[0]
         course = "taken as known" if fit.known else _sweep(row, scale, "gliding")
+        is_sound = may_be_sound(row["alpha"], fit.rate)
         return (
-            f"A pitch of {_frequency(row, 'alpha', scale)}, {course}, with "
-            f"{order_text(fit.model, count, 0)} and a harmonics-to-noise ratio of "
+            f"A {'pitch' if is_sound else 'cycle'} of {_frequency(row, 'alpha', scale)}, {course}, "
+            f"with {order_text(fit.model, count, 0)} and a harmonics-to-noise ratio of "
             f"{fit.pitch['hnr_db']:.1f} dB{ending}."
         )
     if (index := _strongest(fit)) is None:
-        return f"None of the {counted(count, 'component')} is resolved."
+        if count == 1:
+            return "The one component is not resolved."
+        return f"None of the {count} components is resolved."
     row = fit.component_rows[index]
     noun = model_named(fit.model).nouns[row["kind"] != fit.kind.label]
-    resolved = "resolved one " * any(text.startswith(doubts.UNRESOLVED) for text in fit.warnings)
+    resolved = "resolved one " * _warns(fit, doubts.UNRESOLVED)
     lead = f"Of {count} components, the strongest {resolved}is a" if count > 1 else "One"
     return f"{lead} {noun} {_particulars(fit, row, scale)}{ending}."
 
 
 def better_option(fit: Fit) -> str | None:
     """For a fit that cannot be read as it stands."""
-    if any(warning.startswith(DOMINATED) for warning in fit.warnings):
+    if _warns(fit, DOMINATED):
         return f"Try --method robust: a few samples dominate this {fit.method} fit."
-    troubles = [
-        trouble
-        for start, trouble in _TROUBLES.items()
-        if any(warning.startswith(start) for warning in fit.warnings)
-    ]
+    troubles = [trouble for start, trouble in _TROUBLES.items() if _warns(fit, start)]
     if not troubles or fit.criterion == CRITERION:
         return None
     options = "--model auto"
@@ -98,15 +113,18 @@ def description_row(fit: Fit) -> dict[str, Any]:
         row |= {"start_s": start, "length_s": fit.sampling.n / fit.sample_rate}
     elif fit.step:
         row["length_s"] = float(fit.sampling.times[-1])
+        if fit.source and fit.source["file_rate"]:
+            row["start_s"] = fit.source["start"] / fit.source["file_rate"]
     if (index := _strongest(fit)) is not None:
-        row |= fit.component_rows[index]
+        row |= fit.tested_rows[index]
     row |= (fit.pitch or {}) | {"explained_variance": fit.explained_variance}
     row |= {"finding": finding(fit), "reason": fit.reason, "warnings": " ".join(fit.warnings)}
     return {name: row.get(name) for name in DESCRIPTION_COLUMNS}
 
 
 def _strongest(fit: Fit) -> int | None:
-    resolved = [line for line in lines_of(fit) if line.resolved]
+    resting = at_rest(fit.component_rates)
+    resolved = [line for line in lines_of(fit) if line.resolved and not resting[line.members[0]]]
     return max(resolved, key=lambda line: line.energy).members[0] if resolved else None
 
 

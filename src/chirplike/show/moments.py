@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from chirplike.core.components import ORIGIN, RATE_POWERS, Kind, frequencies, phases
+from chirplike.core.components import ORIGIN, RATE_POWERS, Kind, at_rest, frequencies, phases
 from chirplike.infer.covariance import layout
 from chirplike.infer.sandwich import t_quantile
 from chirplike.models import model_named
@@ -35,6 +35,7 @@ def timing_lines(fit: Fit, table: list[Line]) -> list[str]:
     resolved = sorted((line for line in table if line.resolved), key=lambda line: -line.energy)
     cycles = [line.members[0] for line in resolved]
     cycles = [index for index in cycles if fit.component_rows[index]["kind"] in _CYCLES]
+    cycles = [index for index in cycles if not at_rest(fit.component_rates[index])]
     lines = []
     if resolved and "phase" in model_named(fit.model).shown:
         origin = float(fit.component_rates[0, ORIGIN])

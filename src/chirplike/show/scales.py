@@ -28,10 +28,13 @@ _NAMES = {
 class Scale:
     sample_rate: float | None
     time_unit: str | None
+    is_brief: bool = True  # whether the window is best spoken of in milliseconds
 
     @classmethod
     def of(cls, fit: Fit) -> "Scale":
-        return cls(fit.rate, fit.time_unit if fit.rate else None)
+        return cls(
+            fit.rate, fit.time_unit if fit.rate else None, fit.sampling.span < (fit.rate or 0)
+        )
 
     @property
     def seconds(self) -> float:
@@ -45,7 +48,8 @@ class Scale:
 
     def unit(self, name: str) -> str:
         column = 3 if self.time_unit else 2 if self.sample_rate else 1
-        return _NAMES[name][column].format(self.time_unit)
+        unit = _NAMES[name][column].format(self.time_unit)
+        return "s" if unit == "ms" and not self.is_brief else unit
 
     def heading(self, name: str, detail: str = "") -> str:
         # Per sample, the paper's own names say which rate is meant.

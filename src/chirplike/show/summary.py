@@ -6,7 +6,7 @@ from chirplike.estimate.description import CRITERION
 from chirplike.estimate.proposals import searched_band
 from chirplike.infer.residual_tests import TITLES, p_value_text
 from chirplike.infer.sandwich import t_quantile
-from chirplike.inputs import limits, units
+from chirplike.inputs import units
 from chirplike.models import model_named
 from chirplike.results.fit import Fit
 from chirplike.show.component_table import Line, component_cells, is_trend, lines_of
@@ -26,14 +26,17 @@ def criterion_name(criterion: str) -> str:
 def window_text(fit: Fit) -> str:
     places, unit = fit.sampling.n, Scale.of(fit).time_unit
     text = counted(places, "sample")
-    if fit.step:
+    if fit.unfiltered:
+        lasts = units.duration(fit.sampling.times[-1], unit or "second")
+        text = f"{lasts}, filtered and thinned to {text}"
+    elif fit.step:
         text += f" at uneven times over {units.duration(fit.sampling.times[-1], unit or 'second')}"
     elif fit.sample_rate and unit:
         step, length = 1 / fit.sample_rate, units.duration(places / fit.sample_rate, unit)
         text += f" with {units.step_phrase(step)} ({length})"
     elif fit.sample_rate:
         seconds = places / fit.sample_rate
-        length = f"{1000 * seconds:,.5g} ms" if seconds < 10 else f"{seconds:,.6g} s"
+        length = f"{1000 * seconds:,.5g} ms" if seconds < 1 else f"{seconds:,.6g} s"
         text += f" at {fit.sample_rate:,.6g} Hz ({length})"
     if missing := places - int(np.isfinite(fit.samples).sum()):
         text += f", {missing:,} of them missing"
@@ -66,6 +69,8 @@ def summary(fit: Fit, most_components: int | None = None) -> str:
     lines += [*_trend_lines(fit, table), *timing_lines(fit, table)]
     noise = "coloured noise" if fit.steady_noise else "the noise's colour and changing level"
     lines.append(f"± gives 95% intervals that allow for {noise}.")
+    if table and not fit.pitch:
+        lines.append("A false alarm is the chance that noise alone gives so strong a component.")
     if fit.method == "sequential":
         lines.append(
             "These intervals leave out the sequential estimator's bias, which can be many times "
@@ -91,7 +96,7 @@ def tests_text(fit: Fit) -> str:
 def _searched(fit: Fit) -> str:
     parts = [_RATES[fit.rates]] if model_named(fit.model).searches_rates else []
     all_known = fit.known and len(fit.order_rows) < 2 and fit.p + fit.q == len(fit.known)
-    if (fit.band or fit.step) and not all_known:
+    if (fit.band or fit.step) and not (all_known or fit.unfiltered):
         scale = Scale.of(fit)
         low, high = (scale.frequency(alpha / (2 * np.pi)) for alpha in searched_band(fit.sampling))
         band = f"{low:.4g} to {high:.4g} {scale.unit('alpha')}"
@@ -105,13 +110,13 @@ def _how_chosen(fit: Fit) -> str:
     if len(fit.order_rows) < 2:
         return ""
     if fit.criterion == CRITERION:
-        return f", all that are resolved down to {limits.LEVEL_DB} dB below the signal"
+        return ", all that are resolved"
     return f", chosen by {criterion_name(fit.criterion)}"
 
 
 def _component_lines(fit: Fit, table: list[Line], most: int | None) -> list[str]:
     strongest = sorted(table, key=lambda line: -line.energy)[:most]
-    lines = _aligned(component_cells(fit, [line for line in table if line in strongest]))
+    lines = _aligned(component_cells(fit, [line for line in table if line in strongest], True))
     if hidden := len(table) - len(strongest):
         lines.append(f"… and {hidden} weaker; --out and --json give them all.")
     return lines

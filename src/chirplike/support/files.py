@@ -1,6 +1,7 @@
 """Write files whole or not at all."""
 
 import csv
+import hashlib
 import json
 import os
 import re
@@ -48,6 +49,11 @@ def write_text(path: StrPath, text: str) -> None:
 
 def json_text(document: Any) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_json(path: StrPath, document: Any) -> None:

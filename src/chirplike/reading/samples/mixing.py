@@ -12,10 +12,12 @@ from chirplike.reading.common.source import Source
 _CANCELLING = 0.2
 _FLAT_TOP_JUMP = 8  # in quantisation steps
 _COMPARED = 2**15  # samples of each channel: under a second, and plenty for a spectrum
-# The overlap of two spectra, from 0 to 1. Two independent draws of one noise have π/4, so two
-# microphones at one source stay above this.
-_ALIKE = 0.6
-_IN_QUADRATURE = 0.95  # I and Q are so at every frequency; microphones only at a few
+# Two microphones at one source differ by up to 10 dB, in level or in an octave that matters, which
+# is one with a fiftieth of a channel's energy.
+_UNLIKE, _MATTERS = 10**1.5, 0.02
+# Of the most that there can be. One of I and Q leads throughout; between microphones, each leads at
+# some frequencies. A receiver's noise also fills the band, where a room's falls away.
+_TURNING = 0.6
 
 
 def mixed(block: np.ndarray) -> np.ndarray:
@@ -69,14 +71,18 @@ def channel_warnings(source: Source, start: int, stop: int) -> list[str]:
     if not sizes.any():
         return []
     remedy = f"set channel to one of: {listing(range(1, source.channels + 1))}"
-    crossed = np.abs((spectra[0] * spectra[1].conj()).imag).sum()
-    if source.channels == 2 and crossed > _IN_QUADRATURE * (sizes @ sizes) / 2:
+    crossed = abs((spectra[0] @ spectra[1].conj()).imag)
+    low, high = (np.median(half) for half in np.array_split(np.abs(spectra[0]) ** 2, 2))
+    if source.channels == 2 and crossed > _TURNING * sizes.prod() and low < _UNLIKE * high:
         return [
             "the channels are unlike each other, and look like I and Q; their average has the "
             f"wrong amplitude and phase, and loses the sign of each frequency; {remedy}"
         ]
-    shapes = np.abs(spectra) / np.maximum(sizes, 1e-300)[:, None]
-    if (shapes @ shapes[sizes.argmax()]).min() < _ALIKE:
+    # Below the eighth bin, an octave has too few to be compared.
+    cuts = np.append(0, 2 ** np.arange(3, (spectra.shape[1] - 1).bit_length()))
+    octaves = np.add.reduceat(np.abs(spectra) ** 2, cuts, axis=1) + 1e-300
+    matters = (octaves > _MATTERS * octaves.sum(axis=1, keepdims=True)).any(axis=0)
+    if (octaves.max(axis=0) > _UNLIKE * octaves.min(axis=0))[matters].any():
         return [
             "the channels are unlike each other, as if from different sensors, and their average "
             f"is neither; {remedy}"
@@ -117,9 +123,10 @@ def _clipped_samples(values: np.ndarray, full_scale: float | None) -> int:
         at_full_scale = np.abs(values) >= full_scale
         if np.count_nonzero(repeats & at_full_scale[1:]) >= 2:
             return int(np.count_nonzero(at_full_scale))
-    # Below full scale, a rounded peak is flat too, but it is not entered with a jump.
+    # Below full scale, a rounded peak is flat too, but it is not entered with a jump. One
+    # such peak alone is a quirk of the converter.
     levels = np.unique(values[is_present])
     entries = np.abs(np.diff(values))[:-2][repeats[1:-1] & repeats[2:]]
-    if len(levels) > 4 and np.any(entries > _FLAT_TOP_JUMP * np.diff(levels).min()):
+    if len(levels) > 4 and np.sum(entries > _FLAT_TOP_JUMP * np.diff(levels).min()) > 1:
         return int(np.count_nonzero(extreme))
     return 0

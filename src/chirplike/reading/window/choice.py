@@ -44,7 +44,9 @@ class Window:
         place = f"{self.length:,} samples from sample {self.start:,}"
         if rate is None:
             return place
-        return f"{place} ({1000 * self.length / rate:.6g} ms from {self.start / rate:.7g} s)"
+        seconds = self.length / rate
+        lasts = f"{1000 * seconds:.6g} ms" if seconds < 1 else f"{seconds:.6g} s"
+        return f"{place} ({lasts} from {self.start / rate:.7g} s)"
 
 
 def choose_window(
@@ -196,7 +198,8 @@ def _check_size(size: int, ratio: Fraction, for_fit: bool, most: int | None = No
     if for_fit and output > (most or MAX_SAMPLES):
         raise InputError(
             f"{has}, and the limit for a fit is {most or MAX_SAMPLES:,}. "
-            f"Set a shorter length, or resample to a lower rate{'' if most else ', or use describe'}."
+            "Set a shorter length, or resample to a lower rate"
+            + ("." if most else ", or use describe.")
         )
     if output < 1:
         raise InputError(f"{has}, so it is too short. Set a longer length or another start.")

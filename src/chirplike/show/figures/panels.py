@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from chirplike.core.components import BETA, envelopes
 from chirplike.results.fit import Fit
 from chirplike.results.groups import tracks
-from chirplike.search.nonuniform import spectrum
+from chirplike.search.nonuniform import fourier_sums, spectrum
 from chirplike.show.figures.series import elapsed_axis, tidy_time, time_axis
 from chirplike.show.figures.style import GREY, MODEL_STYLE, tidy
 from chirplike.show.numbers import counted
@@ -18,6 +18,7 @@ from chirplike.show.scales import Scale
 
 _RANGE_DB = 90
 _MOST_POINTS = 4096
+_CELLS_SHOWN = 30  # of the spectrum, on either side of a line
 # A weak component that crosses the band more often than this is not drawn.
 _MAX_CROSSINGS = 6
 _FAINTEST_DRAWN = 0.1  # of a component's own peak
@@ -74,6 +75,27 @@ def draw_spectrum(axes: Axes, fit: Fit, top: float) -> None:
     tidy(axes, _frequency_label(fit), "Amplitude (dB)")
 
 
+def draw_line(axes: Axes, fit: Fit) -> None:
+    """The spectrum around the strongest component, for samples that hold only such bands."""
+    sampling, index = fit.sampling, int(fit.stacked("amplitude").argmax())
+    centre, window = float(tracks(fit, sampling.window)[index].mean()), np.hanning(fit.n)
+    step, count = 1 / (4 * sampling.span), 8 * _CELLS_SHOWN
+    first = round(centre / step) - count // 2
+    offsets = ((first + np.arange(count)) * step - centre) * Scale.of(fit).samples
+    colour = MODEL_STYLE[fit.model]["color"]
+    for values, shade, name in (
+        (_detrended(fit), GREY, "data"),
+        (fit.residuals, colour, "residual"),
+    ):
+        sums = fourier_sums(2 * np.pi * step * sampling.times, values * window, first, count)
+        levels = _decibels(np.abs(sums) * 2 / window.sum())
+        axes.plot(offsets, levels, color=shade, linewidth=0.8, label=f"spectrum of the {name}")
+    axes.margins(x=0)
+    axes.locator_params("x", nbins=4)
+    unit = Scale.of(fit).unit("alpha")
+    tidy(axes, f"From {centre * Scale.of(fit).samples:.7g} {unit} ({unit})", "Amplitude (dB)")
+
+
 def draw_time_frequency(axes: Axes, fit: Fit, top: float) -> None:
     """Each component's frequency over the data's spectrogram; stronger ones are thicker."""
     times = time_axis(fit, fit.sampling.window)[0]
@@ -104,6 +126,8 @@ def highest_frequency(fits: Sequence[Fit]) -> float:
     """An axis limit that shows every component."""
     nyquist = Scale.of(fits[0]).samples / 2 / fits[0].sampling.step
     highest = max(np.nanmax(_drawable(fit)[1], initial=0) for fit in fits)
+    if fits[0].unfiltered:
+        return 1.2 * highest
     return (
         min(nyquist, max(1.2 * highest, 20 * nyquist / fits[0].sampling.steps))
         if highest

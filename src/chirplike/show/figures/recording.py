@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from chirplike.inputs.units import SECONDS_PER
 from chirplike.results.fit import Fit
 from chirplike.show.figures import panels, series, style
 from chirplike.show.summary import criterion_name
@@ -21,21 +20,8 @@ def fits_figure(name: str, fits: Sequence[Fit], with_data: bool = True) -> Figur
 
 def waveform_figure(name: str, fit: Fit, envelope: np.ndarray) -> Figure:
     """The whole file, from the minima and maxima (points, 2) of equal stretches."""
-    assert fit.source
-    start, length, total = (fit.source[key] for key in ("start", "length", "file_samples"))
-    step, unit = 1.0, "samples"
-    if rate := fit.source["file_rate"]:
-        step, unit = (1000 / rate, "ms") if total < 10 * rate else (1 / rate, "s")
-        if fit.time_unit:
-            step, unit = 1 / rate / SECONDS_PER[fit.time_unit], f"{fit.time_unit}s"
     figure = style.new_figure(2.7)
-    axes = figure.subplots()
-    times = np.linspace(0, total * step, len(envelope))
-    axes.fill_between(times, *envelope.T, color="#777777", linewidth=0.8, label="whole file")
-    span = start * step, (start + length) * step
-    axes.axvspan(*span, label="fitted window", facecolor=(style.GREEN, 0.2), edgecolor=style.GREEN)
-    axes.margins(x=0)
-    style.tidy(axes, f"Time ({unit})", "Signal (data units)")
+    series.draw_outline(figure.subplots(), fit, envelope)
     return _finished(figure, name, [fit], "the window")
 
 

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from chirplike.core.components import ALPHA, frequencies, phases, waveform
+from chirplike.inputs.units import SECONDS_PER
 from chirplike.results.fit import Fit
-from chirplike.show.figures.style import MODEL_STYLE, tidy
+from chirplike.show.figures.style import GREEN, MODEL_STYLE, tidy
 from chirplike.show.finding import order_text
 from chirplike.show.moments import own_times
 from chirplike.show.scales import Scale
@@ -33,7 +34,28 @@ def time_axis(fit: Fit, t: np.ndarray | None = None) -> tuple[np.ndarray, str]:
 def elapsed_axis(fit: Fit, t: np.ndarray) -> tuple[np.ndarray, str]:
     if (scale := Scale.of(fit)).time_unit:
         return t / scale.samples, f"Time in the window ({scale.time_unit}s)"
-    return (1000 * t / fit.rate, "Time (ms)") if fit.rate else (t, "Time (samples)")
+    if not fit.rate:
+        return t, "Time (samples)"
+    return (1000 * t / fit.rate, "Time (ms)") if scale.is_brief else (t / fit.rate, "Time (s)")
+
+
+def draw_outline(
+    axes: Axes, fit: Fit, outline: np.ndarray, ylabel: str = "Signal (data units)"
+) -> None:
+    """The whole file, from the minima and maxima (points, 2) of equal stretches."""
+    assert fit.source
+    start, length, total = (fit.source[key] for key in ("start", "length", "file_samples"))
+    step, unit = 1.0, "samples"
+    if rate := fit.source["file_rate"]:
+        step, unit = (1000 / rate, "ms") if total < rate else (1 / rate, "s")
+        if fit.time_unit:
+            step, unit = 1 / rate / SECONDS_PER[fit.time_unit], f"{fit.time_unit}s"
+    times = np.linspace(0, total * step, len(outline))
+    axes.fill_between(times, *outline.T, color="#777777", linewidth=0.8, label="whole file")
+    span = start * step, (start + length) * step
+    axes.axvspan(*span, label="fitted window", facecolor=(GREEN, 0.2), edgecolor=GREEN)
+    axes.margins(x=0)
+    tidy(axes, f"Time in the file ({unit})", ylabel)
 
 
 def tidy_time(axes: Axes, fit: Fit, ylabel: str, title: str = "", ticks: int = 9) -> None:

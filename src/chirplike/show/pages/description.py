@@ -1,5 +1,6 @@
-"""The section that a recording's page leads with: its window in the model that suits it."""
+"""The section that a recording's page leads with: the recording in the model that suits it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +17,13 @@ from chirplike.show.pages.players import players
 from chirplike.show.summary import window_text
 
 
-def draw_description(name: str, fit: Fit, envelope: np.ndarray, folder: Path) -> None:
-    """The fit and, unless that is the whole file, the window's place in it."""
-    figure = single.overview(fit, style.new_figure(single.HEIGHT))
+def draw_description(name: str, fit: Fit, outline: np.ndarray | None, folder: Path) -> None:
+    """The fit and, given the file's outline, the window's place in it."""
+    figure = single.overview(replace(fit, outline=None), style.new_figure(single.HEIGHT))
     style.set_title(figure, name, f"{fit.model} model", fit.notes)
     style.save(figure, [folder / "fit.png", folder / "fit.pdf"])
-    if _is_excerpt(fit):
-        style.save(waveform_figure(name, fit, envelope), [folder / "window.png"])
+    if outline is not None:
+        style.save(waveform_figure(name, fit, outline), [folder / "window.png"])
 
 
 def description_section(fit: Fit, figures: Path) -> str:
@@ -34,15 +35,11 @@ def description_section(fit: Fit, figures: Path) -> str:
         fit=fit,
         finding=finding(fit),
         window=window_text(fit),
-        is_excerpt=_is_excerpt(fit),
+        is_excerpt=fit.outline is not None,
         order=order_text(fit.model, fit.p, fit.q),
-        cells=component_cells(fit),
+        cells=component_cells(fit, tested=True),
         timing=timing_lines(fit, lines_of(fit)),
         folded=not fit.sampling.even and can_fold(fit),
         sounds=players(sounds, fit.sample_rate),
         figures=figures,
     )
-
-
-def _is_excerpt(fit: Fit) -> bool:
-    return bool(fit.source and fit.source["length"] < fit.source["file_samples"])
