@@ -40,6 +40,7 @@ bench: .venv/installed .venv-bench/installed
 	$(BENCH)/python -m benchmarks.ratios
 	$(BENCH)/python -m benchmarks.uneven $(STAR)
 	$(BENCH)/python -m benchmarks.pitch $(PITCH)
+	$(BIN)/python -m benchmarks.long_records $(TIDES)
 	$(BIN)/python -m benchmarks.jobs
 	$(BIN)/python -m benchmarks.tracking resynthesis
 	$(BIN)/python -m benchmarks.tracking long --minutes 1 10

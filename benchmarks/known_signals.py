@@ -44,6 +44,16 @@ def chirps(*values, t=SECONDS + 1 / RATE):
     )
 
 
+# Periods in hours and amplitudes in mm, of the size of a Pacific island's.
+TIDES = {12.4206012: 176, 23.9344696: 156, 25.8193417: 86, 12.0: 52, 24.0658877: 42}
+TIDES |= {12.6583475: 35, 11.9672348: 18, 26.868357: 15}
+
+
+def tides(hours):
+    waves = (size * np.cos(2 * np.pi * hours / period + size) for period, size in TIDES.items())
+    return 1400 + sum(waves)
+
+
 @dataclass(frozen=True)
 class Case:
     wave: Callable[..., np.ndarray]

@@ -123,7 +123,7 @@ def _of_harmonics(series: "Description") -> np.ndarray:
         of_all, of_rest = (
             search.chance(2 * total, _EXACT, series.size) for total in own.sum() - [0, own.max()]
         )
-        # Red noise can imitate one line. The others vouch for a voice that hiss drowns in the total.
+        # Red noise can imitate one line. The others vouch for a voice that hiss drowns as a whole.
         chance = min(max(chance, of_all), of_rest)
     return np.maximum(chance, np.exp(-own))
 
