@@ -13,6 +13,7 @@ from chirplike.core.placing import Placing
 from chirplike.core.samples import Sampling
 from chirplike.errors import InputError
 from chirplike.estimate.criteria import rounding_floor
+from chirplike.estimate.description import CRITERION
 from chirplike.infer import table
 from chirplike.infer.covariance import uncertainty
 from chirplike.infer.residual_tests import ResidualTest, residual_tests
@@ -168,9 +169,15 @@ class Fit:
         """One row per component: estimates, standard errors and their degrees of freedom.
 
         `false_alarm` is the chance that noise alone gives so strong a component, anywhere in the
-        search for its kind.
+        search for its kind. Under the paper's criteria it is there by name, but is not listed.
         """
-        return intervals.frame_of(self.tested_rows, self.columns)
+        if self.criterion == CRITERION:
+            return intervals.frame_of(self.tested_rows, self.columns)
+        from chirplike.results.paper_table import PaperTable
+
+        frame = PaperTable(self.component_rows, columns=self.columns)
+        frame.chances = [row["false_alarm"] for row in self.tested_rows]
+        return frame
 
     @property
     def orders(self) -> "DataFrame":
@@ -288,7 +295,8 @@ class Fit:
 
     @property
     def columns(self) -> list[str]:
-        return [*table.columns(bool(self.rate), self.kind), "false_alarm"]
+        tested = ["false_alarm"] * (self.criterion == CRITERION)
+        return [*table.columns(bool(self.rate), self.kind), *tested]
 
     @cached_property
     def tested_rows(self) -> list[dict[str, Any]]:

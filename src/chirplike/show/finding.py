@@ -35,7 +35,7 @@ DESCRIPTION_COLUMNS = [
     *(name + suffix for name in _OF_PITCH for suffix in ("", "_se")),
     "hnr_db",
     *(name + suffix for name in _OF_STRONGEST for suffix in ("", "_se")),
-    *("dof", "finding", "reason", "warnings", "false_alarm"),
+    *("dof", "finding", "reason", "warnings"),
 ]
 
 
@@ -116,7 +116,7 @@ def description_row(fit: Fit) -> dict[str, Any]:
         if fit.source and fit.source["file_rate"]:
             row["start_s"] = fit.source["start"] / fit.source["file_rate"]
     if (index := _strongest(fit)) is not None:
-        row |= fit.tested_rows[index]
+        row |= fit.component_rows[index]
     row |= (fit.pitch or {}) | {"explained_variance": fit.explained_variance}
     row |= {"finding": finding(fit), "reason": fit.reason, "warnings": " ".join(fit.warnings)}
     return {name: row.get(name) for name in DESCRIPTION_COLUMNS}
