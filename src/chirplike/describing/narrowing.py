@@ -45,10 +45,8 @@ class Narrowed:
         return (-1 if zone % 2 else 1), (zone + 1) // 2
 
 
-def narrowed(
-    values: np.ndarray, band: Sequence[float] | None, known: Iterable[float]
-) -> Narrowed | None:
-    """None if no line stands out. Frequencies are in radians per sample."""
+def narrowed(values: np.ndarray, band: Sequence[float] | None, known: Iterable[float]) -> Narrowed:
+    """Frequencies are in radians per sample."""
     from scipy.fft import next_fast_len, rfft
 
     n, length, mean = len(values), next_fast_len(len(values), real=True), float(values.mean())
@@ -62,8 +60,6 @@ def narrowed(
     per_radian = length / (2 * math.pi)
     lines = [round(alpha * per_radian) for alpha in known]
     lines += _lines(spectrum, np.multiply(band or (0, math.pi), per_radian))
-    if not lines:
-        return None
     size, kept = _separating_size(lines, min(limits.MAX_SAMPLES, n))
     borders, zones = _bands(kept, size)
 

@@ -46,7 +46,7 @@ def _traced_back(fitter: Fitter, within: Window, peak: int, blur: int) -> int | 
 
     def fitted(start: int, length: float) -> Stretch | None:
         length = min(max(length, _LEAST_SAMPLES / ratio), limits.MAX_SAMPLES / 2 / ratio)
-        found = fitter.searched(Window(start, min(int(length), within.stop - start)))
+        found = fitter.attempted(Window(start, min(int(length), within.stop - start)))
         return found if found and found.size else None
 
     # In a finely sampled record, the first cycle may be longer than the first look.

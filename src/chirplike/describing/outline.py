@@ -11,6 +11,7 @@ from chirplike.reading.window.edges import loud_run
 _POINTS = 2**15  # a sample each for a short record, and a tenth of a second for an hour of sound
 _DRAWN = 500
 _QUIET = 0.1  # of the window's own height: 20 dB down, where a pause or an echo begins
+_SUDDEN = 2  # within two pieces, one of which the rise may share
 
 
 @dataclass(frozen=True)
@@ -30,21 +31,34 @@ class Outline:
         sizes = np.abs(own - np.nanmedian(own.mean(axis=1))).max(axis=1)
         return np.maximum(steps * self.step, window.start), np.nan_to_num(sizes)
 
-    def loud(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
-        """The starts of pieces as long as the window, and which have a sound as loud as it has."""
-        group = max(window.length // self.step, 1)
+    def pieces(self, length: int) -> tuple[np.ndarray, np.ndarray]:
+        """The starts of pieces of about that length, and their heights from trough to peak."""
+        group = max(length // self.step, 1)
         heights = np.nan_to_num(np.ptp(self._grouped(group), axis=1))
-        own = heights[window.start // (group * self.step) :][:2].max()
-        return np.arange(len(heights)) * group * self.step, heights > _QUIET * own
+        return np.arange(len(heights)) * group * self.step, heights
+
+    def loud(self, window: Window, length: int) -> tuple[np.ndarray, np.ndarray]:
+        """The starts of such pieces, and which hold a sound that is about as loud as the window."""
+        starts, heights = self.pieces(length)
+        own = self.extremes[window.start // self.step : -(-window.stop // self.step)]
+        return starts, heights > _QUIET * (np.nanmax(own) - np.nanmin(own))
 
     def sound_around(self, window: Window) -> Window | None:
-        """The unbroken sound that the window is part of, less the pieces in which it sets in."""
-        starts, loud = self.loud(window)
-        own = int(starts.searchsorted(window.start + window.length // 2, "right")) - 1
-        first, stop = loud_run(loud, own, 0.5)
+        """The unbroken sound that the window is part of, less the pieces at its edges."""
+        starts, loud = self.loud(window, window.length)
+        first, stop = loud_run(loud, _piece_of(window, starts), 0.5)
         if stop - first < 3:
             return None
         return Window(int(starts[first + 1]), int(starts[stop - 1] - starts[first + 1]))
+
+    def stroke_around(self, window: Window) -> Window:
+        """From just before the last sudden rise in loudness to just before the next."""
+        starts, heights = self.pieces(window.length)
+        own = _piece_of(window, starts)
+        rises = np.flatnonzero(heights[2:] > _SUDDEN * heights[:-2])
+        earlier, later = rises[rises < own], rises[rises > own]
+        start, stop = starts[earlier.max(initial=0)], starts[later.min(initial=len(starts) - 1)]
+        return Window(int(start), int(stop - start))
 
     def drawn(self, points: int = _DRAWN) -> np.ndarray:
         return self._grouped(-(-len(self.extremes) // points))
@@ -53,3 +67,7 @@ class Outline:
         cuts = np.arange(0, len(self.extremes), group)
         low, high = self.extremes.T
         return np.column_stack([np.fmin.reduceat(low, cuts), np.fmax.reduceat(high, cuts)])
+
+
+def _piece_of(window: Window, starts: np.ndarray) -> int:
+    return int(starts.searchsorted(window.start + window.length // 2, "right")) - 1

@@ -11,6 +11,7 @@ from chirplike.results.groups import tracks
 
 _PROBES = 24  # they tell a share of a half within a fifth
 _LONGEST_PROBE = 2**14
+_NEARLY_ALL = 0.9
 _DRIFT = 0.12  # two semitones: a held note stays within them, and speech does not
 # A probe is unlike the window if what was found there stands so many dB less clear of all else,
 # and no longer holds nine tenths of the energy.
@@ -21,11 +22,13 @@ def against_the_rest(
     fit: Fit, window: Window, record: Record, outline: Outline
 ) -> tuple[list[str], list[str]]:
     """Notes and warnings."""
-    starts, loud = outline.loud(window)
     size = min(window.length, _LONGEST_PROBE)
+    starts, loud = outline.loud(window, size)
     apart = (starts + size <= window.start) | (starts >= window.stop)
     inside = starts + size <= record.count
-    if not (apart & inside).any() or not fit.component_rows:
+    if window.length > _NEARLY_ALL * record.count or not (
+        fit.component_rows and any(apart & inside)
+    ):
         return [], []
     if not len(starts := starts[loud & apart & inside]):
         return ["the rest of the file is at least 20 dB quieter"], []

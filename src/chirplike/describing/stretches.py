@@ -24,7 +24,9 @@ from chirplike.core.placing import Placing
 from chirplike.core.samples import Samples, even_sampling
 from chirplike.describing.narrowing import Narrowed, narrowed
 from chirplike.errors import InputError
+from chirplike.estimate import shapes
 from chirplike.estimate.description import Description, Problem
+from chirplike.estimate.harmonics import pitch
 from chirplike.estimate.selection import Selection
 from chirplike.fitting.entry import selected
 from chirplike.fitting.preparation import Prepared, named_frequencies, prepared
@@ -33,6 +35,7 @@ from chirplike.inputs.recording import Recording
 from chirplike.inputs.settings import Settings
 from chirplike.models import auto
 from chirplike.models.base import Model
+from chirplike.models.voices import may_be_sound
 from chirplike.reading.record import Record
 from chirplike.reading.window.choice import Window
 
@@ -76,6 +79,29 @@ class Stretch:
         residuals = self.selection.trend_and_residuals(samples)[1][samples.sampling.used]
         return float(np.mean(residuals**2)), float(samples.kept.var())
 
+    @property
+    def is_a_voice(self) -> bool:
+        return self.kind is Kind.HARMONIC and may_be_sound(pitch(self.description), self.ready.rate)
+
+    @property
+    def is_a_call(self) -> bool:
+        """A sweep that swells and fades within its window."""
+        if self.kind is not Kind.CHIRPLET:
+            return False
+        own = shapes.strongest(self.description), self.ready.samples.sampling
+        return shapes.sweeps(*own) and not shapes.is_level(*own)
+
+    @property
+    def rings_down(self) -> bool:
+        sampling = self.ready.samples.sampling
+        return self.kind is Kind.DAMPED and shapes.fades(
+            shapes.strongest(self.description), sampling
+        )
+
+    def with_note(self, note: str) -> "Stretch":
+        noted = replace(self.ready.recording, notes=(*self.ready.recording.notes, note))
+        return replace(self, ready=replace(self.ready, recording=noted))
+
     def wave_at(self, places: np.ndarray) -> np.ndarray:
         """The components' sum at those samples of the file."""
         t = (places - self.zero) / self.pace
@@ -95,15 +121,31 @@ class Fitter:
     settings: Settings
     robust_if_better: bool
 
-    def searched(self, window: Window, thoroughly: bool = True) -> Stretch | None:
-        """None if the window is long and has no lines, unless it is to be searched `thoroughly`."""
-        recording = self.record.cut(window)
-        n, found = len(recording.samples), None
-        most = limits.MAX_SAMPLES if thoroughly else _SEARCHED_AS_IT_IS
+    @property
+    def most_samples(self) -> int:
+        """A filter needs every sample, and all of one weight."""
+        source, settings = self.record.source, self.settings
+        plain = source.errors is None and not (source.has_gaps or settings.q)
+        narrows = plain and source.times is None and settings.method == "joint"
+        return limits.MAX_NARROWED if narrows else limits.MAX_UNNARROWED
+
+    def searched(self, window: Window) -> Stretch:
+        return self._searched(window, self.record.cut(window), True)
+
+    def attempted(self, window: Window, thoroughly: bool = False) -> Stretch | None:
+        """None if it is silent. A long one is searched only for lines, unless `thoroughly`."""
+        try:
+            recording = self.record.cut(window)
+        except InputError:
+            return None
+        found = self._searched(window, recording, thoroughly)
+        return found if found.size or not found.unfiltered else None
+
+    def _searched(self, window: Window, recording: Recording, thoroughly: bool) -> Stretch:
+        n, most = len(recording.samples), limits.MAX_SAMPLES if thoroughly else _SEARCHED_AS_IT_IS
         if n > most and self._can_narrow(recording):
-            if self.settings.model != "harmonic":
-                found = self._searched_narrowly(window, recording)
-            if found or not thoroughly or n > limits.MAX_UNNARROWED:
+            found = self._searched_narrowly(window, recording)
+            if found.size or not thoroughly or n > limits.MAX_UNNARROWED:
                 return found
         ready = prepared(recording, self.settings, limits.MAX_UNNARROWED)
         ready, selection = selected(ready, self.settings, self._select, self.robust_if_better)
@@ -121,7 +163,6 @@ class Fitter:
             thin = narrowed(
                 recording.samples, None, per_t / stretch.pace / float(self.record.ratio)
             )
-            assert thin
             return self._on_narrowed(stretch, window, recording, thin)
         ready = prepared(recording, self.settings, limits.MAX_UNNARROWED)
         blank = Stretch(window, ready, stretch.selection, self._pace(ready))
@@ -145,27 +186,25 @@ class Fitter:
         return 1 / float(self.record.ratio) if ready.samples.sampling.even else 1.0
 
     def _can_narrow(self, recording: Recording) -> bool:
-        """A filter needs every sample, and all of one weight."""
         alike = recording.times is None and recording.errors is None and not self.settings.q
         return alike and not np.isnan(recording.samples).any()
 
-    def _searched_narrowly(self, window: Window, recording: Recording) -> Stretch | None:
+    def _searched_narrowly(self, window: Window, recording: Recording) -> Stretch:
         band, known = named_frequencies(recording, self.settings)
-        if not (thin := narrowed(recording.samples, band, known)):
-            return None
+        thin = narrowed(recording.samples, band, known)
         sampling = replace(even_sampling(len(thin.values)), known=tuple(map(thin.aliased, known)))
         samples = Samples(thin.values, sampling)
         # Aliased, harmonics lie on no comb, and a quadratic no longer starts at 0 Hz. A chirplet
         # would only cut pieces out of whatever crosses a band.
         settings = replace(self.settings, method="joint", q=0, band=(), f0_range=None)
-        if settings.model == models.AUTO:
+        if settings.model == "harmonic":
+            selection = self._select(samples, replace(settings, p=0, known=()), None)
+        elif settings.model == models.AUTO:
             names = [name for name in models.NAMES if name not in ("harmonic", "chirplet")]
             selection = auto.select(samples, settings, None, names)
         else:
             selection = self._select(samples, settings, None)
         selection = _unaliased(selection, thin, samples, band)
-        if not selection.kinds:
-            return None
         ratio = float(self.record.ratio)
         own = Window(window.start + round(thin.first / ratio), window.length)
         ready = Prepared(recording, Placing(sampling, np.arange(sampling.n)), samples)
@@ -173,7 +212,7 @@ class Fitter:
         if thin.lines_left_out:
             note = f"{thin.lines_left_out:,} weaker lines of the spectrum were not tried"
             recording = replace(recording, notes=(*recording.notes, note))
-        if len(recording.samples) <= limits.MAX_UNNARROWED:
+        if selection.kinds and len(recording.samples) <= limits.MAX_UNNARROWED:
             return self._carried(found, window, recording)
         return self._on_narrowed(found, window, recording, thin)
 
@@ -181,7 +220,7 @@ class Fitter:
         self, stretch: Stretch, window: Window, recording: Recording, thin: Narrowed
     ) -> Stretch:
         """As samples at their own times, where frequencies keep their true values."""
-        if self.settings.method == "robust":
+        if self.settings.method == "robust" and len(recording.samples) > limits.MAX_UNNARROWED:
             raise InputError(
                 f"The robust estimator takes up to {limits.MAX_UNNARROWED:,} samples, and the "
                 f"window has {len(recording.samples):,}. Set a shorter length, or resample."
@@ -228,7 +267,7 @@ def _refined(source: Stretch, target: Stretch) -> Selection:
     """The source's components on the target's samples."""
     old, samples = source.selection, target.ready.samples
     rates, known = source.rates_for(target.zero, target.pace), np.array(samples.sampling.known)
-    for alpha in known:  # converting has rounded them
+    for alpha in known if source.size else ():  # converting has rounded them
         rates[np.abs(rates[:, ALPHA] - alpha).argmin(), ALPHA] = alpha
     start = Description.of(Problem(samples, old.settings), old.kinds, rates, source.size)
     tried = [start.problem.nothing.row] * (len(old.table) > 1)

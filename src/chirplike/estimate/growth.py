@@ -30,7 +30,7 @@ Proposer = Callable[[np.ndarray], tuple[Kind, np.ndarray]]
 # A component that lies on a stronger one mostly mends its shape, so it needs this share of that
 # one to be worth a row. One with an envelope can take almost any shape, so it needs more, and of
 # the strongest of all.
-_MENDING_LEVEL, MENDING_LEVEL_WITH_ENVELOPE = 0.01, 0.1
+MENDING_LEVEL, MENDING_LEVEL_WITH_ENVELOPE = 0.01, 0.1
 # Mending takes one term of a series and leaves the next few, at over a tenth of itself. A true
 # neighbour leaves noise.
 _LEFT_BY_MENDING, _NEXT_TERMS = 0.1, 4
@@ -161,7 +161,7 @@ def _can_be_told_apart(trial: Description, before: Description) -> bool:
     near = np.abs(turns[:-1] - turns[-1]) < (1 / durations[:-1] + 1 / durations[-1])[:, None]
     sounding = energy[:-1] > LEVEL * energy[:-1].max(axis=1, keepdims=True)
     lies_on = (near & sounding) @ energy[-1] > 1 / 2
-    gain, needed = _last_gain(trial, before), _MENDING_LEVEL * trial.energies[:-1][lies_on]
+    gain, needed = _last_gain(trial, before), MENDING_LEVEL * trial.energies[:-1][lies_on]
     # Two envelopes can also share out one tone, which doubles their variances.
     if trial.rates.shape[1] > 2 and (lies_on.any() or trial.linear.inflation[0, -1] > 2):
         needed = MENDING_LEVEL_WITH_ENVELOPE * trial.energies

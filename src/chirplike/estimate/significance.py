@@ -29,7 +29,7 @@ _DOF_PER_BIN = 2 * math.log(2) ** 2 * 8 / 9
 _CHIRPLET_SHAPES = 11 * 3 * 0.7
 _SERIES_SHAPES = 3**3  # likewise, about 3 cells each of curvature, swell and bulge
 # In a short series, red noise can imitate any two slow cycles, and nothing can rule it out. Where
-# the residual looks white, such noise is given this weight, which lets it through in about 2%.
+# the residual looks white, such noise is given this weight, so that a clear cycle can be found.
 _UNSEEN_COLOUR = 0.1
 _EXACT = 1e9  # degrees of freedom
 

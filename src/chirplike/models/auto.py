@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from chirplike import models
+from chirplike.core.components import LAMBDA1, Kind, in_full
 from chirplike.core.samples import Samples
 from chirplike.errors import InputError
 from chirplike.estimate import shapes
 from chirplike.estimate.description import Description, Problem
-from chirplike.estimate.growth import MENDING_LEVEL_WITH_ENVELOPE
+from chirplike.estimate.growth import MENDING_LEVEL, MENDING_LEVEL_WITH_ENVELOPE
 from chirplike.estimate.proposals import best_with_envelope
 from chirplike.estimate.selection import Selection
 from chirplike.estimate.significance import is_short
@@ -98,6 +99,9 @@ def _choice(
     if best in ("harmonic", "chirplet") and _rings_down(found.get("damped"), found[best]):
         ground = f"the signal rings down, and the {best} model adds little but the tone's drift"
         return "damped", found["damped"], ground
+    if best in rivals and _are_steady_tones(tones, found[best]):
+        ground = f"the {best} model would only bend steady tones to stand in for their neighbours"
+        return models.DEFAULT, tones, ground
     if settled and best == models.DEFAULT:
         ground = "the signal is many tones, of which the strongest neither sweeps nor fades"
     elif others:
@@ -109,8 +113,8 @@ def _choice(
 
 def _worth_growing(rivals: list[str], problem: Problem) -> list[str]:
     """Judged by what the strongest component does as a chirplet, which is free to do anything."""
-    kind, sampling = models.model_named("chirplet").kinds[0], problem.sampling
-    rates = best_with_envelope(problem.nothing.residuals, sampling, kind, starts=1)
+    sampling = problem.sampling
+    rates = best_with_envelope(problem.nothing.residuals, sampling, Kind.CHIRPLET, starts=1)
     if shapes.sweeps(rates, sampling):
         return rivals
     if shapes.is_level(rates, sampling):
@@ -123,6 +127,23 @@ def _rings_down(damped: Description | None, best: Description) -> bool:
     if not damped or not shapes.fades(shapes.strongest(damped), damped.problem.sampling):
         return False
     return damped.sse - best.sse < MENDING_LEVEL_WITH_ENVELOPE * best.trendless_energy()
+
+
+def _are_steady_tones(tones: Description, rival: Description) -> bool:
+    """A month of tides has more tones than it can part, so some seem to sweep, swell or fade."""
+    whole, sampling = rival.trendless_energy(), rival.problem.sampling
+    if tones.size < 3 or tones.sse - rival.sse > MENDING_LEVEL_WITH_ENVELOPE * whole:
+        return False
+    rows = in_full(rival.rates)[rival.energies > MENDING_LEVEL * rival.energies.max()]
+    if rival.kinds[0] == Kind.DAMPED:
+        return bool(np.any(rows[:, LAMBDA1] > 0)) and not shapes.fades(
+            shapes.strongest(rival), sampling
+        )
+    if rival.sse < tones.sse / 2 and rival.size < tones.size:
+        return False
+    return not any(shapes.sweeps(row, sampling) for row in rows) and shapes.is_level(
+        shapes.strongest(rival), sampling
+    )
 
 
 def _comparison(best: Description, name: str, rival: Description) -> str:

@@ -35,6 +35,10 @@ def evident_harmonics(series: Description) -> np.ndarray:
     return np.flatnonzero(periodic & prominent(series, series.noise)) + 1
 
 
+def is_nearly_one_tone(series: Description) -> bool:
+    return bool(series.energies.max() > (1 - _MINOR_SHARE) * series.energies.sum())
+
+
 def is_a_voice(series: Description, sample_rate: float | None) -> bool:
     if len(numbers := evident_harmonics(series)) < 2:
         return False
@@ -42,8 +46,7 @@ def is_a_voice(series: Description, sample_rate: float | None) -> bool:
     if sample_rate and not PITCHES_HZ[0] <= hz <= PITCHES_HZ[1]:
         return False
     energies = series.energies
-    lone = energies.max() > (1 - _MINOR_SHARE) * energies.sum()
-    if lone and shapes.dies_away(series.rates[0], series.problem.sampling):
+    if is_nearly_one_tone(series) and shapes.dies_away(series.rates[0], series.problem.sampling):
         return False
     # A low enough pitch has a harmonic near any few tones, but not at low or adjacent numbers.
     strong = numbers[energies[numbers - 1] > _SKIRT * energies.max()]

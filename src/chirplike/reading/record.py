@@ -12,9 +12,9 @@ import numpy as np
 from chirplike.errors import InputError
 from chirplike.inputs import limits
 from chirplike.inputs.recording import CLIPPING_ADVICE, Axes, Recording
-from chirplike.inputs.settings import checked_vector
+from chirplike.inputs.settings import checked_samples, checked_vector
 from chirplike.inputs.times import checked_errors
-from chirplike.inputs.units import duration
+from chirplike.inputs.units import duration, unit_for_step
 from chirplike.reading.common.faults import PathLike, counted, opening
 from chirplike.reading.common.quantities import parse_span, rate_option
 from chirplike.reading.common.source import NONE, Remarks, Source, array_source
@@ -190,12 +190,14 @@ def record_of(recording: Recording, sample_rate: Any = None, resample: Any = Non
     """A recording's samples, with the two options of `read` that apply to them."""
     recording = recording.at_rate(rate_option("sample_rate", sample_rate))
     samples = checked_vector(recording.samples, gaps=True, copy=False)
-    errors = recording.errors
+    if len(samples) <= limits.SPARE_SAMPLES:
+        checked_samples(samples)  # refuses them
+    errors, rate = recording.errors, recording.sample_rate
     if errors is not None and recording.times is None:
         errors = checked_errors(errors, samples)
     source = replace(
-        array_source(samples, recording.sample_rate),
-        time_unit=recording.time_unit,
+        array_source(samples, rate),
+        time_unit=recording.time_unit or (unit_for_step(1 / rate) if rate else None),
         times=None if recording.times is None else np.arange(float(len(samples))),
         errors=errors,
         axes=recording.axes,

@@ -14,7 +14,7 @@ _EDGE = 0.01  # and ends 20 dB below its own peak, which leaves out most echoes
 _CANDIDATES = 8  # so that a few louder bumps do not hide it
 # Spectral flatness is 0.56 for white noise, 1 for a click, and under 0.15 for ten harmonics.
 _MAX_FLATNESS = 0.2
-_LOWEST_AUDIO_RATE = 8000
+LOWEST_AUDIO_RATE = 8000
 _HIGHEST_VOICE_RATE = 96_000
 
 
@@ -34,7 +34,7 @@ class CallFinder:
         self._window = window
         # Taking a line out of every 2 ms takes 25 dB off a 100 Hz hum, and little above 400 Hz.
         # Ultrasound gets shorter pieces. A series that is not sound has no hum to take out.
-        audio = rate and rate >= _LOWEST_AUDIO_RATE
+        audio = rate and rate >= LOWEST_AUDIO_RATE
         self._piece = min(round(0.002 * rate), 128) if rate and audio else 128
         self._is_ultrasonic = bool(rate and rate > _HIGHEST_VOICE_RATE)
         self._smoothing = self._piece if audio else 16

@@ -1,0 +1,85 @@
+"""Carry a description from a short window to ever longer ones."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from chirplike.core.components import BETA, GAMMA, LAMBDA1, LAMBDA2, Kind
+from chirplike.describing.holding import FEW_WINDOWS, still_holds
+from chirplike.describing.stretches import Fitter, Stretch
+from chirplike.errors import InputError
+from chirplike.estimate.significance import ONE_PARAMETER
+from chirplike.infer.covariance import layout, uncertainty
+from chirplike.inputs import limits
+from chirplike.reading.window.choice import Window
+
+# A voice may chance to hold for twice its window. Four times is a steady sound.
+WORTH_GROWING = 4
+
+
+def grown(fitter: Fitter, short: Stretch, whole: Window) -> Stretch:
+    """Double the window while the description holds."""
+    current, asked = short, short.window
+    whole = replace(whole, why="as far as the description holds")
+    while asked.length < whole.length:
+        # One side may end before the other. That is worth finding out once the sound is steady.
+        sides = (1 / 2, 0.0, 1.0) if current is not short else (1 / 2,)
+        windows = [_doubled(fitter, asked, whole, side) for side in sides]
+        holding = _holding(fitter, current, short, list(dict.fromkeys(windows)))
+        if not (step := next(holding, None)):
+            break
+        asked, current = step
+    worth_it = asked.length >= min(WORTH_GROWING * short.window.length, whole.length)
+    return current if worth_it else short
+
+
+def forced(fitter: Fitter, short: Stretch, whole: Window) -> Stretch:
+    """To all of a window, whether the description holds or not."""
+    current, asked = short, short.window
+    while asked.length < whole.length:
+        asked = _doubled(fitter, asked, replace(whole, fixed=False), 1 / 2)
+        current = fitter.carried(current, asked, evident_rates(current))
+    return current
+
+
+def _holding(
+    fitter: Fitter, current: Stretch, first: Stretch, windows: list[Window]
+) -> Iterator[tuple[Window, Stretch]]:
+    rates = evident_rates(current)
+    for window in windows:
+        try:
+            longer = fitter.carried(current, window, rates)
+        except (InputError, np.linalg.LinAlgError):
+            continue
+        if still_holds(longer, current, first):
+            yield window, longer
+
+
+def _doubled(fitter: Fitter, window: Window, whole: Window, before: float) -> Window:
+    # Past the limit every step reads and filters afresh, and a tone that held so long is steady.
+    limit = int(limits.MAX_UNNARROWED / fitter.record.ratio)
+    length = min(2 * window.length, limit) if window.length < limit else FEW_WINDOWS * window.length
+    return around(window, length, whole, before)
+
+
+def around(window: Window, length: int, whole: Window, before: float = 1 / 2) -> Window:
+    """A longer one within `whole`, with that share of what is new `before` it if there is room."""
+    length = min(length, whole.length)
+    start = whole.start if whole.fixed else window.start - int(before * (length - window.length))
+    return replace(whole, start=min(max(start, whole.start), whole.stop - length), length=length)
+
+
+def evident_rates(stretch: Stretch) -> np.ndarray:
+    """Without a glide or swell that may be chance, since a longer window would magnify it."""
+    description = stretch.description
+    rates, kind = description.rates.copy(), Kind(description.kinds[0])
+    if not kind.has_envelope:
+        return rates
+    places = layout(description.kinds, description.terms, description.harmonics)
+    covariance = uncertainty(description.estimate, description.terms).covariance[0]
+    variances = np.full(rates.shape, np.inf)
+    variances[:, kind.free] = covariance.diagonal()[places[:: description.harmonics, 2:]]
+    doubtful = [BETA, GAMMA, LAMBDA1, LAMBDA2]
+    rates[:, doubtful] *= rates[:, doubtful] ** 2 > ONE_PARAMETER * variances[:, doubtful]
+    return rates
