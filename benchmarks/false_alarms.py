@@ -38,10 +38,10 @@ def column_in_noise(kind: str, n: int, trials: int, seed: int = 0) -> np.ndarray
 
 
 def found_in_noise(colour: str, n: int, trials: int, seed: int = 0) -> float:
-    """The share in which auto finds a component."""
+    """The share in which auto finds a component or a trend."""
     rng = np.random.default_rng([seed, n, *colour.encode()])
     fits = (quiet_fit(noise(rng, colour, n), model="auto") for _ in range(trials))
-    return float(np.mean([fit.p + fit.q > 0 for fit in fits]))
+    return float(np.mean([fit.p + fit.q + fit.trend > 0 for fit in fits]))
 
 
 def found_as_one_tone(n: int, trials: int, seed: int = 0) -> float:

@@ -1,4 +1,4 @@
-"""`auto` on real voices, beside Praat: python -m benchmarks.voices [--seed N] [--count N] FILE...
+"""`describe` on real voices, beside Praat: python -m benchmarks.voices [--seed N] [--count N] FILE...
 
 It also checks the interval for f₀ without knowing the truth. Odd and even harmonics lie in
 different noise, so their two pitches should agree within their errors.
@@ -70,18 +70,19 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", chirplike.ChirplikeWarning)
     order = np.random.default_rng(options.seed).permutation(len(options.files))[: options.count]
-    offsets, seconds, checks = [], [], []
+    offsets, seconds, checks, atypical = [], [], [], []
     for path in (sorted(options.files)[index] for index in order):
-        window = chirplike.read(path, auto_window=True)
         started = time.process_time()
-        fit = chirplike.fit(window, "auto")
+        fit = chirplike.describe(path)
         seconds.append(time.process_time() - started)
+        window = chirplike.read(path, start=fit.source["start"], length=fit.source["length"])
+        atypical.append("not typical" in fit.summary())
         ours, theirs = (fit.pitch or {}).get("f0_hz", np.nan), praat_pitch(path, window)
         if np.isnan(theirs):
             continue
         offsets.append(abs(ours / theirs - 1))
         if not offsets[-1] < AGREEMENT:
-            print(f"{path}: Praat {theirs:.1f} Hz; {fit.model} {ours:.1f} Hz")
+            print(f"{path}: Praat {theirs:.1f} Hz; {fit.model} {ours:.1f} Hz, n = {fit.n}")
             continue
         error = fit.pitch["f0_hz_se"]
         checks.append((odd_against_even(fit), (later_pitch(path, window) - ours) / error, error))
@@ -90,6 +91,7 @@ def main() -> None:
     print(f"Within 2% of Praat: {len(checks)} of the {len(offsets)} that it finds voiced")
     print(f"Difference: median {np.nanmedian(offsets):.2%}, largest {np.nanmax(offsets):.2%}")
     print(f"CPU seconds: median {np.median(seconds):.2f}, largest {max(seconds):.2f}")
+    print(f"Said not to be typical: {np.mean(atypical):.0%}")
     print(f"Standard error of f₀: median {np.median(errors):.2f} Hz")
     print(
         f"Odd and even harmonics agree in {np.mean(halves < 1.96):.0%} of {len(halves)}, and "

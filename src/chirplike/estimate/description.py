@@ -32,6 +32,7 @@ from chirplike.estimate.refine import FINE, ROUGH, refine
 from chirplike.estimate.selection import Selection
 from chirplike.estimate.significance import ONE_PARAMETER, is_short
 from chirplike.estimate.surroundings import Surroundings, first_order_fit
+from chirplike.estimate.trends import best_degree
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
 
@@ -206,7 +207,7 @@ class Description:
         return replace(self, rates=rates)
 
     def with_best_trend(self) -> "Description":
-        """Where the degree is open, the best one in AR(1) noise, since red noise wanders too."""
+        """Where the degree is open."""
         problem = self.problem
         if problem.settings.trend != "auto":
             return self
@@ -217,12 +218,9 @@ class Description:
         powers = sampling.whiten(trend_rows(sampling.times, sampling, most + 1)[1:])
         steps = np.linalg.qr(level.unexplained(powers).T).Q.T
         fitted = np.cumsum(steps * (steps @ level.residuals)[:, None], axis=0)
-        scores = [
-            (spare - most) * math.log(first_order_fit(rest[sampling.used], floor)[1])
-            + problem.per_parameter * degree
-            for degree, rest in enumerate([level.residuals, *(level.residuals - fitted)])
-        ]
-        best = int(np.argmin(scores)) + 1
+        rests = np.vstack([level.residuals, level.residuals - fitted])[:, sampling.used]
+        short = is_short(sampling) and self.size > 0
+        best = best_degree(rests, spare - most, problem.per_parameter, floor, short) + 1
         return self if best == self.terms else replace(self, terms=best).refined()
 
     def innovations(self, floor: float) -> float:

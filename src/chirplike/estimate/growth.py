@@ -109,7 +109,9 @@ def _known(problem: Problem, kind: Kind) -> Description:
 
 
 def _extended(base: Description, propose: Proposer, residuals: np.ndarray) -> Description:
-    return base.plus(*propose(residuals)).refined()
+    larger = base.plus(*propose(residuals)).refined()
+    # In a short series, a tone and a trend hide each other.
+    return larger.with_best_trend() if is_short(base.problem.sampling) else larger
 
 
 def _trials(current: Description, propose: Proposer) -> Iterator[Description]:

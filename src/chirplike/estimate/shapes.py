@@ -1,10 +1,22 @@
 """Plain questions about the shape of what was fitted."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from chirplike.core.components import ALPHA, at_rest, envelopes, frequencies, in_full
+from chirplike.core.components import (
+    ALPHA,
+    Kind,
+    about,
+    at_rest,
+    energy_moments,
+    envelopes,
+    frequencies,
+    in_full,
+)
 from chirplike.core.samples import Sampling
 from chirplike.estimate.description import Description
+from chirplike.estimate.objective import CROWDED
 
 _HIGHEST_DIVISOR = 6  # the strongest harmonic of a slow cycle is one of its first few
 
@@ -36,6 +48,15 @@ def dies_away(rates: np.ndarray, sampling: Sampling) -> bool:
     """Whether it fades by that much twice over, as no held voice does."""
     first, last = envelopes(rates, sampling)[[0, -1]]
     return bool(last < first / 4 and first > 1 / 2)
+
+
+def steadied(description: Description) -> Description | None:
+    """As sinusoids, each at the frequency where its energy is. None if they merge."""
+    rates, sampling = in_full(description.rates), description.problem.sampling
+    alphas = about(rates, energy_moments(rates, sampling)[0])[:, ALPHA]
+    kinds = np.full(len(rates), Kind.SINUSOID)
+    tones = replace(description, kinds=kinds, rates=np.outer(alphas, [1, 0])).refined()
+    return tones if tones.linear.inflation.max() <= CROWDED else None
 
 
 def lie_on_a_comb(tones: Description) -> bool:

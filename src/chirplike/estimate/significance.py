@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from chirplike.estimate.description import Description
 
 # The χ² with one degree of freedom that is exceeded with the chance `limits.FALSE_ALARM`.
-ONE_PARAMETER = 9.55
+ONE_PARAMETER = 10.83
 # A median of m bins has the variance of χ² with 2·ln²2·m degrees, and the taper takes a ninth.
 _DOF_PER_BIN = 2 * math.log(2) ** 2 * 8 / 9
 # For each place and frequency, the chirplet scan spans 11 cells of sweep, and refinement reaches
@@ -68,6 +68,10 @@ def is_short(sampling: Sampling) -> bool:
     return sampling.count <= 2 * BINS
 
 
+def looks_white(correlation: float, n: int) -> bool:
+    return bool(correlation**2 * n < ONE_PARAMETER)
+
+
 def false_alarms(description: "Description", before: "Description | None" = None) -> np.ndarray:
     """For each component. `before` is the best fit without the last, if that is at hand."""
     if not description.size:
@@ -105,7 +109,7 @@ def _in_red_noise(
     without, fewer = residuals + part, max(dof - 1, 1)
     ratio = first_order_fit(without[used], problem.floor)[1] / left
     in_red = search.chance(fewer * (ratio - 1), fewer, pairs)
-    if correlation**2 * problem.n > ONE_PARAMETER or not is_short(problem.sampling):
+    if not (is_short(problem.sampling) and looks_white(correlation, problem.n)):
         return in_red
     ratio = float(without @ without) / max(description.sse, problem.floor)
     return max(search.chance(dof * (ratio - 1), dof, pairs), _UNSEEN_COLOUR * in_red)

@@ -15,8 +15,9 @@ MAX_COMPONENTS = 200
 MAX_TREND = 5  # degree
 
 MAX_CHOSEN_TREND = 3
-# The chance, in each search, that noise passes for a component. Five models make that 1%.
-FALSE_ALARM = 0.002
+# The chance, in each search, that noise passes for a component. Under auto, six kinds and a trend
+# are sought, which together stay below 1%.
+FALSE_ALARM = 0.001
 PITCHES_HZ = (20, 4200)  # from the lowest that is heard as one to the top of a piano
 # On a voice, whose every imperfection is significant, a description stops this far below the whole.
 LEVEL_DB = 40

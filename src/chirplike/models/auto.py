@@ -96,6 +96,10 @@ def _choice(
         return models.DEFAULT, problem.nothing, ground
 
     best, *others = _ranked(found)
+    if best in rivals and not tones.size and (steadied := shapes.steadied(found[best])):
+        # The search for tones missed what another found, and it may be tones all the same.
+        found[models.DEFAULT] = steadied
+        best, *others = _ranked(found)
     if best in ("harmonic", "chirplet") and _rings_down(found.get("damped"), found[best]):
         ground = f"the signal rings down, and the {best} model adds little but the tone's drift"
         return "damped", found["damped"], ground
@@ -135,15 +139,13 @@ def _are_steady_tones(tones: Description, rival: Description) -> bool:
     if tones.size < 3 or tones.sse - rival.sse > MENDING_LEVEL_WITH_ENVELOPE * whole:
         return False
     rows = in_full(rival.rates)[rival.energies > MENDING_LEVEL * rival.energies.max()]
+    strongest = shapes.strongest(rival)
     if rival.kinds[0] == Kind.DAMPED:
-        return bool(np.any(rows[:, LAMBDA1] > 0)) and not shapes.fades(
-            shapes.strongest(rival), sampling
-        )
+        return bool(np.any(rows[:, LAMBDA1] > 0)) and not shapes.fades(strongest, sampling)
     if rival.sse < tones.sse / 2 and rival.size < tones.size:
         return False
-    return not any(shapes.sweeps(row, sampling) for row in rows) and shapes.is_level(
-        shapes.strongest(rival), sampling
-    )
+    sweeps = any(shapes.sweeps(row, sampling) for row in rows)
+    return shapes.is_level(strongest, sampling) and not sweeps
 
 
 def _comparison(best: Description, name: str, rival: Description) -> str:
