@@ -1,4 +1,4 @@
-"""`describe` on real voices, beside Praat: python -m benchmarks.voices [--seed N] [--count N] FILE...
+"""Real voices, beside Praat: python -m benchmarks.voices [--seed N] [--count N] FILE...
 
 It also checks the interval for f₀ without knowing the truth. Odd and even harmonics lie in
 different noise, so their two pitches should agree within their errors.
@@ -57,9 +57,9 @@ def later_pitch(path: Path, window: chirplike.Recording) -> float:
     """In the window that follows."""
     try:
         later = chirplike.read(path, start=window.start + window.length, length=window.length)
+        return (chirplike.fit(later, "harmonic").pitch or {}).get("f0_hz", np.nan)
     except chirplike.InputError:
         return np.nan
-    return (chirplike.fit(later, "harmonic").pitch or {}).get("f0_hz", np.nan)
 
 
 def main() -> None:

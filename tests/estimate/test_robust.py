@@ -27,7 +27,7 @@ def test_one_wild_sample_is_set_aside_or_else_named(model):
     assert (fit.p, fit.q, fit.outliers.tolist(), fit.warnings) == (1, 0, [200], ())
     assert estimates(fit) == pytest.approx([0.21, 1], rel=0.02)
     with pytest.warns(chirplike.ChirplikeWarning) as caught:
-        assert 200 in chirplike.fit(y, model).outliers
+        assert 200 in chirplike.fit(y, model, "joint").outliers
     assert any("sample 200 (-999)" in str(warning.message) for warning in caught)
 
 

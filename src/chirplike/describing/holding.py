@@ -6,6 +6,8 @@ from chirplike.core.components import Kind
 from chirplike.core.design import fitted_trend
 from chirplike.describing.stretches import Stretch
 from chirplike.estimate.growth import MENDING_LEVEL_WITH_ENVELOPE
+from chirplike.infer.covariance import uncertainty
+from chirplike.infer.sandwich import t_quantile
 from chirplike.inputs import limits
 
 # A longer description may miss this share of the first window beyond its noise. That is a tenth
@@ -24,7 +26,8 @@ def is_better(long: Stretch, short: Stretch) -> bool:
     left, total = long.variances
     few = long.window.length <= FEW_WINDOWS * short.window.length
     if not short.size:  # a tone may be too weak for the window, but a sweep would have shown
-        return few or left < total / 2 or long.kind in (Kind.SINUSOID, Kind.DAMPED)
+        steady = long.kind is Kind.SINUSOID or long.rings_down
+        return few or left < total / 2 or (steady and _has_an_amplitude(long))
     drifts = long.rings_down and left < MENDING_LEVEL_WITH_ENVELOPE * total
     return drifts or (few and left < total / 2) or _holds(long, short, _WANDERING)
 
@@ -34,7 +37,24 @@ def still_holds(longer: Stretch, current: Stretch, first: Stretch) -> bool:
     wandering, (left, total) = _WANDERING * (first.kind is not Kind.HARMONIC), current.variances
     if longer.variances[0] > _GROWTH * left + wandering * total:
         return False
+    more = longer.window.length / current.window.length
+    # Any description holds for the silence after it, but only a ring-down learns from that.
+    if not longer.rings_down and _energy(longer) < _energy(current) * (1 + more) / 2:
+        return False
     return _holds(longer, current, wandering) and _holds(longer, first, wandering)
+
+
+def _has_an_amplitude(stretch: Stretch) -> bool:
+    """Whether the strongest's interval leaves out zero. Beside a far louder band, it may not."""
+    own = stretch.description
+    errors = uncertainty(own.estimate, own.terms, skirts=True)
+    widest = np.sqrt(errors.covariance[0].diagonal()[:2].max()) * t_quantile(0.95, errors.dof[0, 0])
+    return bool(np.hypot(*own.linear.amplitudes[0, 0]) > widest)
+
+
+def _energy(stretch: Stretch) -> float:
+    left, total = stretch.variances
+    return (total - left) * stretch.window.length
 
 
 def _holds(long: Stretch, short: Stretch, wandering: float) -> bool:

@@ -19,6 +19,7 @@ from chirplike.core.components import (
 from chirplike.estimate.baseline import with_baseline
 from chirplike.estimate.description import LEVEL, Description, Problem
 from chirplike.estimate.objective import CROWDED
+from chirplike.estimate.refine import FINE
 from chirplike.estimate.significance import false_alarms, is_short
 from chirplike.estimate.surroundings import CHANCE_SPREAD
 from chirplike.inputs.limits import FALSE_ALARM
@@ -64,11 +65,25 @@ def grown(problem: Problem, propose: Proposer, kind: Kind) -> Description:
 def deepened(loud: Description, propose: Proposer) -> Description:
     """With the components below `LEVEL` too, if they are few and so leave only noise."""
     if not loud.met_faint:
-        return loud
+        return _confirmed(loud)
     kind = Kind(loud.kinds[0])
     limit = min(_limit(loud.problem, kind), loud.size + _MOST_FAINT + 1)
     deep = _continued(loud, propose, kind, limit, 0.0)
-    return deep if deep.size <= loud.size + _MOST_FAINT else loud
+    return _confirmed(deep if deep.size <= loud.size + _MOST_FAINT else loud)
+
+
+def _confirmed(description: Description) -> Description:
+    """Fully refined, and without any lesser component that then no longer stands out."""
+    while description.size > 1:
+        description = description.refined(FINE)
+        chances = false_alarms(description) * description.free
+        chances[description.energies.argmax()] = 0.0
+        if chances.max() < FALSE_ALARM:
+            break
+        kept = np.arange(description.size) != chances.argmax()
+        kinds, rates = description.kinds[kept], description.rates[kept]
+        description = replace(description, kinds=kinds, rates=rates, at_limit=False)
+    return description
 
 
 def _limit(problem: Problem, kind: Kind) -> int:

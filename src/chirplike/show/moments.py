@@ -44,6 +44,12 @@ def timing_lines(fit: Fit, table: list[Line]) -> list[str]:
         if cycles and origin != fit.sampling.first and not Scale.of(fit).time_unit:
             lag = with_error(*_lag(fit, cycles[0], fit.sampling.first))
             lines[0] += f" At the first sample, that of component {cycles[0]} is {lag}."
+    if resolved and "centre" in model_named(fit.model).shown and fit.axes:
+        index = resolved[0].members[0]
+        if own := _at(fit, fit.component_rows[index]["centre"]):
+            lines.append(
+                f"Component {index} is centred at {own[2:-1]}; the table counts from the first row."
+            )
     if Scale.of(fit).time_unit:
         shown = [0] if fit.pitch else sorted(cycles[:_PEAKS_SHOWN])
         lines += [_peak_line(fit, index) for index in shown]
