@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soundfile
 
 
 @pytest.fixture
@@ -10,6 +11,15 @@ def save(tmp_path):
         path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return path
+
+    return write
+
+
+@pytest.fixture
+def wav(tmp_path):
+    def write(samples, name="a.wav", rate=8000, **options):
+        soundfile.write(tmp_path / name, samples, rate, **options)
+        return tmp_path / name
 
     return write
 

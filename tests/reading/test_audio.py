@@ -10,15 +10,6 @@ from chirplike.reading import read
 TONE = np.round(16000 * np.sin(0.37 * np.arange(1000))) / 32768
 
 
-@pytest.fixture
-def wav(tmp_path):
-    def write(samples, name="a.wav", rate=8000, **options):
-        soundfile.write(tmp_path / name, samples, rate, **options)
-        return tmp_path / name
-
-    return write
-
-
 @pytest.mark.parametrize("subtype", ["PCM_U8", "ULAW", "ALAW", "IMA_ADPCM", "GSM610"])
 def test_coarse_encodings(wav, subtype):
     path = wav(TONE, subtype=subtype)

@@ -99,5 +99,5 @@ def _from_its_onset(fitter: Fitter, outline: Outline, window: Window) -> Stretch
     found = fitter.attempted(Window(start, window.stop - start, "to begin at the onset"))
     places, sizes = outline.within(window)
     waited = sizes[places < start].mean() < sizes.mean() / 2
-    kinds = (Kind.DAMPED, Kind.SINUSOID) if waited else (Kind.DAMPED,)
-    return found if found and found.kind in kinds else None
+    switched_on = found and waited and found.kind in (Kind.DAMPED, Kind.SINUSOID)
+    return found if found and (switched_on or found.rings_down) else None

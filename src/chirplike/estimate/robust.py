@@ -36,6 +36,7 @@ _ALIKE = 0.3  # root weights within this share of one another cost under a tenth
 # Near a limit, only the samples that noise pulled inwards are not clipped. Within this many
 # standard deviations of it they are all left out, or the amplitude would come out too low.
 _CLIPPING_MARGIN = 2.0
+_NEARLY_WHITE = 0.9  # the share that cannot be predicted; of a misfit, nearly all can
 _FEW_CLIPPED = 0.02  # of a tone's samples: clipping fewer moves no estimate
 
 
@@ -84,7 +85,8 @@ def why_robust(selection: Selection, samples: Samples) -> str | None:
     # Weighting gains this factor in variance. As for outliers, it pays from a factor of two.
     if selection.kinds and variance.mean() * (1 / variance).mean() > 1 / DOMINANT_SHARE:
         levelled = residuals / np.sqrt(variance)
-        if not fitted_colour(levelled, even_sampling(len(levelled)), None):
+        colour = fitted_colour(levelled, even_sampling(len(levelled)), None)
+        if not colour or np.prod(1 - np.square(colour.reflections)) > _NEARLY_WHITE:
             return "the noise's level changes"
     return None
 

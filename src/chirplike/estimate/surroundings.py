@@ -77,7 +77,9 @@ class Surroundings:
         `frequencies` (k, n) are theirs at each sample.
         """
         sampling, squares, noise = self.sampling, waves**2 + 1e-300, self.whitened**2 + 1e-300
-        louder = squares @ noise / squares.sum(axis=1) / noise[sampling.used].mean()
+        # The floor is that of the tapered residual, and so knows little of a loud start.
+        usual = np.average(noise[sampling.used], weights=_taper(sampling.count) ** 2)
+        louder = squares @ noise / squares.sum(axis=1) / usual
         if sampling.complete:
             shares, levels = np.abs(np.fft.rfft(waves)) ** 2 + 1e-300, self.spectrum
         else:

@@ -126,7 +126,7 @@ def highest_frequency(fits: Sequence[Fit]) -> float:
     """An axis limit that shows every component."""
     nyquist = Scale.of(fits[0]).samples / 2 / fits[0].sampling.step
     highest = max(np.nanmax(_drawable(fit)[1], initial=0) for fit in fits)
-    if fits[0].unfiltered:
+    if fits[0].unfiltered and highest:
         return 1.2 * highest
     return (
         min(nyquist, max(1.2 * highest, 20 * nyquist / fits[0].sampling.steps))

@@ -22,7 +22,7 @@ def overview(fit: Fit, figure: Figure | None = None) -> Figure:
     top = panels.highest_frequency([fit])
     series.draw_fits(axes["A"], [fit])
     series.draw_residuals(axes["B"], [fit], labelled=False)
-    if fit.unfiltered:
+    if fit.unfiltered and fit.component_rows:
         panels.draw_line(axes["C"], fit)
     else:
         panels.draw_spectrum(axes["C"], fit, top)
