@@ -20,7 +20,7 @@ from chirplike.estimate.baseline import with_baseline
 from chirplike.estimate.description import LEVEL, Description, Problem
 from chirplike.estimate.objective import CROWDED
 from chirplike.estimate.refine import FINE
-from chirplike.estimate.significance import false_alarms, is_short
+from chirplike.estimate.significance import NEARLY, false_alarms, is_short
 from chirplike.estimate.surroundings import CHANCE_SPREAD
 from chirplike.inputs.limits import FALSE_ALARM
 from chirplike.support import progress
@@ -99,16 +99,27 @@ def _continued(
     while current.size < limit and current.sse > current.problem.floor:
         progress.report("adding components", current.size, limit)
         larger = with_baseline(current) if kind is Kind.DAMPED else None
-        if not larger:
-            trials = (t for t in _trials(current, propose) if t.size <= limit)
-            larger = next((t for t in trials if _is_resolved(t, current, 0.0)), None)
-        if not larger:
+        if not (larger := larger or _next(current, propose, limit)):
             break
         if _last_gain(larger, current) <= level * larger.trendless_energy() and current.size:
             return replace(current, met_faint=True)
         larger = larger.with_best_trend()
         current = larger.having(tried=[*current.tried, larger.row])
     return current
+
+
+def _next(current: Description, propose: Proposer, limit: int) -> Description | None:
+    failed = []
+    for trial in _trials(current, propose):
+        if trial.size <= limit and _is_resolved(trial, current, 0.0):
+            return trial
+        failed.append(trial)
+    if [trial.size for trial in failed[:2]] != [1, 2] or is_short(current.problem.sampling):
+        return None
+    # A sweep of another shape than the model's is its own noise, which overstates its chance. With
+    # what it leaves fitted too, its chance is understated. Their geometric mean decides.
+    alone, helped = (false_alarms(trial)[0] for trial in failed[:2])
+    return failed[0] if alone < NEARLY and alone * helped < FALSE_ALARM**2 else None
 
 
 def _known(problem: Problem, kind: Kind) -> Description:
@@ -141,11 +152,11 @@ def _trials(current: Description, propose: Proposer) -> Iterator[Description]:
         before, trial = trial, _extended(trial, propose, trial.residuals)
         yield trial
     # In coloured noise the strongest peak is not the most evident. Nor must a drift or a skirt
-    # hide the peaks behind it; but behind a chirplet's skirt lies only more of the same.
+    # hide the peaks behind it; but behind a sweep's skirt lies only more of the same.
     failed, searched = first, current
     for _ in range(_PASSED_OVER):
         if not _can_be_told_apart(failed, current):
-            if failed.kinds[0] == Kind.CHIRPLET and current.size:
+            if failed.kinds[0] in (Kind.CHIRP, Kind.CHIRPLET) and current.size:
                 return
             searched = searched.plus(failed.kinds[-1], failed.rates[-1])
         elif failed is not first or not current.surroundings.is_coloured:

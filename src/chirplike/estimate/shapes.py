@@ -17,6 +17,7 @@ from chirplike.core.components import (
 from chirplike.core.samples import Sampling
 from chirplike.estimate.description import Description
 from chirplike.estimate.objective import CROWDED
+from chirplike.estimate.significance import NEARLY, false_alarms
 
 _HIGHEST_DIVISOR = 6  # the strongest harmonic of a slow cycle is one of its first few
 
@@ -51,12 +52,13 @@ def dies_away(rates: np.ndarray, sampling: Sampling) -> bool:
 
 
 def steadied(description: Description) -> Description | None:
-    """As sinusoids, each at the frequency where its energy is. None if they merge."""
+    """As sinusoids, each at the frequency where its energy is. None unless they stand out."""
     rates, sampling = in_full(description.rates), description.problem.sampling
     alphas = about(rates, energy_moments(rates, sampling)[0])[:, ALPHA]
     kinds = np.full(len(rates), Kind.SINUSOID)
     tones = replace(description, kinds=kinds, rates=np.outer(alphas, [1, 0])).refined()
-    return tones if tones.linear.inflation.max() <= CROWDED else None
+    apart = tones.linear.inflation.max() <= CROWDED
+    return tones if apart and false_alarms(tones).max() < NEARLY else None
 
 
 def lie_on_a_comb(tones: Description) -> bool:
