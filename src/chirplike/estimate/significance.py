@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 # The χ² with one degree of freedom that is exceeded with the chance `limits.FALSE_ALARM`.
 ONE_PARAMETER = 10.83
 NEARLY = 0.02  # a chance that is small enough for other evidence to settle the matter
-# A median of m bins has the variance of χ² with 2·ln²2·m degrees, and the taper takes a ninth.
-_DOF_PER_BIN = 2 * math.log(2) ** 2 * 8 / 9
+# A bin has two degrees of freedom. The cap takes an eighth of them, and the taper a ninth.
+_DOF_PER_BIN = 2 * 7 / 8 * 8 / 9
 # For each place and frequency, the chirplet scan spans 11 cells of sweep, and refinement reaches
 # about 3 of curvature. Each e-fold of width is 0.7 of a cell.
 _CHIRPLET_SHAPES = 11 * 3 * 0.7

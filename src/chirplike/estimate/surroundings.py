@@ -12,6 +12,9 @@ from chirplike.search.nonuniform import spectrum
 
 # Many times the width of a line, and enough that the median's own error is about a quarter.
 BINS = 41
+# Bins are capped at this many times what their median implies. Noise exceeds that in one of twenty,
+# so the mean has nearly half the variance of the median, and a line still hardly moves it.
+_CAP = 3
 # Of the window, at each end. It stops leakage into an empty band, and costs a ninth of the data.
 _TAPERED = 0.125
 CHANCE_SPREAD = 8  # in white noise, chance alone spreads the floor about fivefold
@@ -28,8 +31,9 @@ def running_floor(power: np.ndarray) -> np.ndarray:
     """The mean of the noise in each bin of a periodogram, whatever lines stand on it."""
     half, stride = min(BINS, len(power)) // 2, -(-len(power) // _MOST_MEDIANS)
     windows = sliding_window_view(np.pad(power, half, "reflect"), 2 * half + 1)[::stride]
-    medians = np.partition(windows, half, axis=1)[:, half]
-    return np.repeat(medians, stride)[: len(power)] / np.log(2)
+    rough = np.partition(windows, half, axis=1)[:, half, None] / np.log(2)
+    means = np.minimum(windows, _CAP * rough).mean(axis=1) / -np.expm1(-_CAP)
+    return np.repeat(means, stride)[: len(power)]
 
 
 class Surroundings:
@@ -50,8 +54,11 @@ class Surroundings:
             weights[sampling.used] *= _taper(n)
             sums = spectrum(residuals * weights, sampling, sampling.steps, sampling.step)
             power, response = np.abs(sums) ** 2 / (weights @ weights), np.ones(())
-        self._medians = running_floor(power) + floor / n
-        self.spectrum = np.maximum(self._medians / response, _among_repeats(residuals, sampling))
+        self._filtered = running_floor(power) + floor / n
+        self.spectrum = np.maximum(self._filtered / response, _among_repeats(residuals, sampling))
+        if sampling.complete:
+            # Where the low end is level rather than steep, the filter makes a peak of its edge.
+            self.spectrum = np.maximum(self.spectrum, running_floor(tapered_power(residuals)))
 
     @property
     def is_coloured(self) -> bool:
@@ -63,7 +70,7 @@ class Surroundings:
         n = self.sampling.n
         if not self.sampling.complete:
             return self.whitened
-        flat = np.fft.irfft(np.fft.rfft(self.whitened * _taper(n)) / np.sqrt(self._medians), n)
+        flat = np.fft.irfft(np.fft.rfft(self.whitened * _taper(n)) / np.sqrt(self._filtered), n)
         return flat * np.sqrt(self.sse / (flat @ flat + 1e-300))
 
     def at(self, frequencies: np.ndarray) -> np.ndarray:
