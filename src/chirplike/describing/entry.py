@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from chirplike.describing.extent import described, obeyed
 from chirplike.describing.outline import Outline
 from chirplike.describing.rest import against_the_rest
@@ -23,7 +21,6 @@ from chirplike.results.doubts import POOR
 from chirplike.results.fit import Fit
 from chirplike.support.threads import using_threads
 
-_PIECES = 20
 _OF_FILES = ("channel", "column", "variable", "time", "time_unit", "error")
 _OF_READING = ("start", "length", "sample_rate", "resample", *_OF_FILES)
 _OF_FITTING = (
@@ -111,9 +108,9 @@ def _with_remarks(stretch: Stretch, record: Record, outline: Outline) -> Fit:
     fit = assemble(stretch.ready, stretch.selection, stretch.unfiltered)
     notes, doubts = against_the_rest(fit, stretch.window, record, outline)
     left, total = stretch.variances
-    if fit.component_rows and not doubts and left > total / 2 and _comes_and_goes(fit, outline):
+    if left > total / 2 and outline.comes_and_goes and not (doubts or fit.time_unit):
         doubts.append(
-            f"{POOR}: the fit leaves most of the variance, and what it leaves comes and goes. For "
+            f"{POOR}: most of the variance is left, and the sound comes and goes. For "
             "a voice use chirplike track, and for calls chirplike track --model chirplet."
         )
     is_part = stretch.window.length < record.count - record.source.lead and record.is_a_file
@@ -123,10 +120,3 @@ def _with_remarks(stretch: Stretch, record: Record, outline: Outline) -> Fit:
         warnings=(*fit.warnings, *doubts),
         outline=outline.drawn() if is_part else None,
     )
-
-
-def _comes_and_goes(fit: Fit, outline: Outline) -> bool:
-    """Whether the record's loudest tenth is thrice as high as its quietest, unlike noise's."""
-    heights = np.ptp(outline.drawn(_PIECES), axis=1)
-    low, high = np.nanquantile(heights, [0.1, 0.9])
-    return bool(not fit.time_unit and fit.n > _PIECES**2 and high > 3 * low)

@@ -32,6 +32,8 @@ def described(fitter: Fitter, outline: Outline, first: Window, whole: Window) ->
             found = _longest(fitter, outline, short, whole)
             if found and found.rings_down:
                 return found
+    elif not (few or short.size) and outline.comes_and_goes:
+        return short  # all that lasts through such a record is the recorder's own hum
     elif (few or not short.is_a_call) and (found := _longest(fitter, outline, short, whole)):
         return found
     if not short.size:

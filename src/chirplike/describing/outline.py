@@ -9,7 +9,7 @@ from chirplike.reading.window.choice import Window
 from chirplike.reading.window.edges import loud_run
 
 _POINTS = 2**15  # a sample each for a short record, and a tenth of a second for an hour of sound
-_DRAWN = 500
+_DRAWN, _STRETCHES = 500, 20
 _QUIET = 0.1  # of the window's own height: 20 dB down, where a pause or an echo begins
 _SUDDEN = 2  # within two pieces, one of which the rise may share
 
@@ -59,6 +59,12 @@ class Outline:
         earlier, later = rises[rises < own], rises[rises > own]
         start, stop = starts[earlier.max(initial=0)], starts[later.min(initial=len(starts) - 1)]
         return Window(int(start), int(stop - start))
+
+    @property
+    def comes_and_goes(self) -> bool:
+        """Whether the loudest tenth is thrice as high as the quietest, unlike steady noise's."""
+        low, high = np.nanquantile(np.ptp(self.drawn(_STRETCHES), axis=1), [0.1, 0.9])
+        return bool(len(self.extremes) > _STRETCHES**2 and high > 3 * low)
 
     def drawn(self, points: int = _DRAWN) -> np.ndarray:
         return self._grouped(-(-len(self.extremes) // points))

@@ -6,7 +6,7 @@ a few clear lines on noise.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -35,6 +35,9 @@ from chirplike.estimate.surroundings import Surroundings, first_order_fit
 from chirplike.estimate.trends import best_degree
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
+
+# From a residual to the kind and the rates of the best component to add.
+Proposer = Callable[[np.ndarray], tuple[Kind, np.ndarray]]
 
 CRITERION = "resolved"
 LEVEL = 10 ** (-limits.LEVEL_DB / 10)
@@ -74,7 +77,7 @@ class Description:
     terms: int
     harmonics: int = 1
     at_limit: bool = False
-    met_faint: bool = False  # whether growth stopped at a resolved component below LEVEL
+    resume: Proposer | None = None  # if growth stopped at a resolved component below LEVEL
     tried: list[dict[str, float]] = field(default_factory=list)  # rows for the table of orders
 
     @classmethod

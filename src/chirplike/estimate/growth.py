@@ -1,6 +1,6 @@
 """Grow a description one component at a time, while each new one is resolved."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,16 +17,13 @@ from chirplike.core.components import (
     in_full,
 )
 from chirplike.estimate.baseline import with_baseline
-from chirplike.estimate.description import LEVEL, Description, Problem
+from chirplike.estimate.description import LEVEL, Description, Problem, Proposer
 from chirplike.estimate.objective import CROWDED
 from chirplike.estimate.refine import FINE
 from chirplike.estimate.significance import NEARLY, false_alarms, is_short
 from chirplike.estimate.surroundings import CHANCE_SPREAD
 from chirplike.inputs.limits import FALSE_ALARM
 from chirplike.support import progress
-
-# From a residual to the kind and the rates of the best component to add.
-Proposer = Callable[[np.ndarray], tuple[Kind, np.ndarray]]
 
 # A component that lies on a stronger one mostly mends its shape, so it needs this share of that
 # one to be worth a row. One with an envelope can take almost any shape, so it needs more, and of
@@ -59,16 +56,16 @@ def grown(problem: Problem, propose: Proposer, kind: Kind) -> Description:
     at_limit = first.size < limit == current.size and current.sse > problem.floor
     if at_limit and limit < settings.max_components:  # a short series may be complete even so
         at_limit = _is_resolved(_extended(current, propose, current.residuals), current, LEVEL)
-    return replace(current, at_limit=at_limit)
+    return current.having(at_limit=at_limit)
 
 
-def deepened(loud: Description, propose: Proposer) -> Description:
+def deepened(loud: Description) -> Description:
     """With the components below `LEVEL` too, if they are few and so leave only noise."""
-    if not loud.met_faint:
+    if not loud.resume:
         return _confirmed(loud)
     kind = Kind(loud.kinds[0])
     limit = min(_limit(loud.problem, kind), loud.size + _MOST_FAINT + 1)
-    deep = _continued(loud, propose, kind, limit, 0.0)
+    deep = _continued(loud, loud.resume, kind, limit, 0.0)
     return _confirmed(deep if deep.size <= loud.size + _MOST_FAINT else loud)
 
 
@@ -102,7 +99,7 @@ def _continued(
         if not (larger := larger or _next(current, propose, limit)):
             break
         if _last_gain(larger, current) <= level * larger.trendless_energy() and current.size:
-            return replace(current, met_faint=True)
+            return current.having(resume=propose)
         larger = larger.with_best_trend()
         current = larger.having(tried=[*current.tried, larger.row])
     return current

@@ -73,7 +73,8 @@ def _choice(
 
     spare = sampling.distinct - problem.settings.terms - limits.SPARE_SAMPLES
     series_due = "harmonic" in names and models.model_named("harmonic").parameters(2, 0) <= spare
-    if series_due and voices.may_be_sound(sampling.highest, sample_rate):
+    is_slow = not voices.may_be_sound(sampling.highest, sample_rate)
+    if series_due and not is_slow:
         series_due = False
         if voices.is_a_voice(series := enter("harmonic"), sample_rate):
             ground = "the signal lies on the multiples of one pitch, which stand clear of the noise"
@@ -103,7 +104,7 @@ def _choice(
     if best in ("harmonic", "chirplet") and _rings_down(found.get("damped"), found[best]):
         ground = f"the signal rings down, and the {best} model adds little but the tone's drift"
         return "damped", found["damped"], ground
-    if best in rivals and _are_steady_tones(tones, found[best]):
+    if best in rivals and _are_steady_tones(tones, found[best], is_slow):
         ground = f"the {best} model would only bend steady tones to stand in for their neighbours"
         return models.DEFAULT, tones, ground
     if settled and best == models.DEFAULT:
@@ -133,17 +134,22 @@ def _rings_down(damped: Description | None, best: Description) -> bool:
     return damped.sse - best.sse < MENDING_LEVEL_WITH_ENVELOPE * best.trendless_energy()
 
 
-def _are_steady_tones(tones: Description, rival: Description) -> bool:
+def _are_steady_tones(tones: Description, rival: Description, is_slow: bool) -> bool:
     """A month of tides has more tones than it can part, so some seem to sweep, swell or fade."""
     whole, sampling = rival.trendless_energy(), rival.problem.sampling
     if tones.size < 3 or tones.sse - rival.sse > MENDING_LEVEL_WITH_ENVELOPE * whole:
         return False
     rows = in_full(rival.rates)[rival.energies > MENDING_LEVEL * rival.energies.max()]
     strongest = shapes.strongest(rival)
-    if rival.kinds[0] == Kind.DAMPED:
-        return bool(np.any(rows[:, LAMBDA1] > 0)) and not shapes.fades(strongest, sampling)
-    if rival.sse < tones.sse / 2 and rival.size < tones.size:
+    if shapes.fades(strongest, sampling):
         return False
+    if is_slow and rival.size >= 3:  # in nature, so many cycles are driven, and so steady
+        return True
+    if rival.kinds[0] == Kind.DAMPED:
+        return bool(np.any(rows[:, LAMBDA1] > 0))
+    halves, larger = rival.sse < tones.sse / 2, rival.parameters > tones.parameters
+    if halves != larger:  # it does better with less, or little better with more
+        return larger
     sweeps = any(shapes.sweeps(row, sampling) for row in rows)
     return shapes.is_level(strongest, sampling) and not sweeps
 

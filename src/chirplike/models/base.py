@@ -5,8 +5,8 @@ from dataclasses import replace
 from chirplike.core.components import Kind
 from chirplike.core.samples import Samples, Sampling
 from chirplike.errors import InputError
-from chirplike.estimate.description import Description, Problem
-from chirplike.estimate.growth import Proposer, deepened, grown
+from chirplike.estimate.description import Description, Problem, Proposer
+from chirplike.estimate.growth import deepened, grown
 from chirplike.estimate.orders import OrderSearch
 from chirplike.estimate.proposals import best_with_envelope
 from chirplike.estimate.selection import Selection
@@ -95,7 +95,7 @@ class Model:
 
     def deepened(self, loud: Description) -> Description:
         """With the clear components that lie below a description's usual level."""
-        return deepened(loud, self.proposer(loud.problem))
+        return deepened(loud)
 
     def proposer(self, problem: Problem) -> Proposer:
         """The model's global search for one more component."""

@@ -7,8 +7,7 @@ import numpy as np
 from chirplike.core.components import Kind
 from chirplike.core.samples import Sampling
 from chirplike.errors import InputError
-from chirplike.estimate.description import Problem
-from chirplike.estimate.growth import Proposer
+from chirplike.estimate.description import Problem, Proposer
 from chirplike.estimate.proposals import best_steady, straightened_chirplet
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from chirplike.core.components import Kind
-from chirplike.estimate.description import Problem
-from chirplike.estimate.growth import Proposer
+from chirplike.estimate.description import Problem, Proposer
 from chirplike.estimate.proposals import best_steady
 from chirplike.inputs import limits
 from chirplike.models.base import PaperModel
@@ -37,6 +36,8 @@ class ChirpLike(PaperModel):
             if 1 - steps[0].sse[0] / total < min(last_gain / total, evident):
                 steps.append(best_steady(residuals[None], sampling, Kind.QUADRATIC, terms))
                 last_gain = total - steps[1].sse[0]
+                if last_gain < evident * total < math.inf:  # too dear to try again for nothing
+                    last_gain = -math.inf
             best = min(steps, key=lambda step: step.sse[0])
             return Kind(best.kinds[0, 0]), best.rates[0, 0]
 
