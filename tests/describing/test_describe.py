@@ -82,7 +82,7 @@ def test_a_ring_down_is_fitted_from_its_onset(model):
     y = ring(t, 0.0905, (40, 6, 1)) + 0.01 * noise(0, 1000)
     fit = chirplike.describe(y, model, sample_rate=1000)
     assert (fit.model, fit.p, fit.n) == ("damped", 1, 1000 - 91)
-    assert holds(fit, "q_factor", np.pi * 40 / 6) and "onset" in fit.notes[0]
+    assert holds(fit, "q_factor", np.pi * 40 / 6) and fit.source["start"] == 91
 
 
 def test_a_start_that_is_given_is_obeyed():
@@ -150,6 +150,8 @@ def test_a_clear_moment_of_a_hoarse_voice_is_said_not_to_be_typical(tmp_path):
     with pytest.warns(chirplike.ChirplikeWarning, match="not typical.*chirplike track"):
         fit = chirplike.describe(written(tmp_path, y + 1e-3 * noise(1, len(t))))
     assert fit.summary().splitlines()[0].endswith("This window is not typical of the file.")
+    chosen = chirplike.describe(tmp_path / "sound.wav", start="0.1s", length="64ms")
+    assert "Note: This window is not typical" in chosen.summary()
 
 
 def test_a_file_its_recording_and_its_samples_agree(tmp_path):

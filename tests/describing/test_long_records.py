@@ -62,6 +62,12 @@ def test_the_robust_estimator_refuses_a_window_that_would_be_narrowed():
         chirplike.describe(CLEAN, "damped", sample_rate=RATE, length=N, method="robust")
 
 
+def test_more_known_frequencies_than_there_is_room_for_are_refused():
+    known = np.random.default_rng(0).uniform(100, 23_000, 60)
+    with pytest.raises(chirplike.InputError, match="room for only"):
+        chirplike.describe(CLEAN, "chirp-like", sample_rate=RATE, length=N, known=known)
+
+
 @pytest.mark.slow
 def test_the_intervals_cover():
     hits = []

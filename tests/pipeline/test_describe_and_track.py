@@ -60,6 +60,12 @@ def test_descriptions_have_a_row_per_recording_with_the_sheets_columns(folder):
     assert saved.pitch["f0_hz"] == float(voice["f0_hz"])
 
 
+@pytest.mark.parametrize("command", ["describe", "fit --model auto"])
+def test_the_commands_give_the_workflows_description(folder, command):
+    done = run([*CHIRPLIKE, *command.split(), "voice.wav", "--json"], folder)
+    assert done.stdout == (folder / "results/fits/voice/auto.json").read_text()
+
+
 def test_tracks_have_a_row_and_a_folder_per_recording(folder):
     voice, _, bad = rows_of(folder / "results/tables/tracks.csv")
     assert float(voice["median_f0_hz"]) == pytest.approx(150, abs=0.2)

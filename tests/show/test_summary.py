@@ -75,3 +75,18 @@ def test_a_slow_series_is_given_in_its_own_unit_with_periods(tmp_path):
     assert axes.get_xlabel() == "year"
     assert axes.get_xlim() == pytest.approx((1990, 2010), abs=0.5)
     assert fit.components["frequency_hz"][0] == pytest.approx(1 / (365.25 * 86_400), rel=1e-3)
+
+
+def test_a_lone_unresolved_component_has_no_neighbours():
+    with pytest.warns(chirplike.ChirplikeWarning) as caught:
+        fit = chirplike.fit(np.arange(100.0) + noise(0, 100), p=1, q=0)
+    assert "neighbours" not in str(caught[0].message) and "component 0" in str(caught[0].message)
+    assert "The one component is not resolved." in fit.summary()
+
+
+def test_a_long_window_is_spoken_of_in_seconds():
+    t = np.arange(1750) / 10
+    y = np.exp(-(((t - 80) / 30) ** 2)) * np.cos(3 * t) + 0.01 * noise(0, 1750)
+    fit = chirplike.fit(y, "chirplet", sample_rate=10)
+    assert " ms" not in fit.summary() and "duration (s)" in fit.summary()
+    assert fit.plot().axes[0].get_xlabel() == "Time (s)"

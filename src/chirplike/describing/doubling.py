@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from chirplike.core.components import BETA, GAMMA, LAMBDA1, LAMBDA2, Kind
+from chirplike.describing.fitter import Fitter
 from chirplike.describing.holding import FEW_WINDOWS, still_holds
-from chirplike.describing.stretches import Fitter, Stretch
+from chirplike.describing.stretch import Stretch
 from chirplike.errors import InputError
 from chirplike.estimate.significance import ONE_PARAMETER
 from chirplike.infer.covariance import layout, uncertainty

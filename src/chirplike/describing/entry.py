@@ -8,9 +8,10 @@ from dataclasses import replace
 from typing import Any
 
 from chirplike.describing.extent import described, obeyed
+from chirplike.describing.fitter import Fitter
 from chirplike.describing.outline import Outline
 from chirplike.describing.rest import against_the_rest
-from chirplike.describing.stretches import Fitter, Stretch
+from chirplike.describing.stretch import Stretch
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.fitting.assembly import assemble
 from chirplike.fitting.entry import check_settings, measured, named_in_errors
@@ -85,7 +86,7 @@ def description_of(
                 stretch = described(fitter, outline, first, whole)
             else:
                 stretch = obeyed(fitter, first)
-            return _with_remarks(stretch, record, outline)
+            return _with_remarks(stretch, record, outline, length is not None)
 
 
 @contextmanager
@@ -104,16 +105,18 @@ def _opened(source: Any, options: dict[str, Any]) -> Iterator[Record]:
     yield record_of(recording, **options)
 
 
-def _with_remarks(stretch: Stretch, record: Record, outline: Outline) -> Fit:
+def _with_remarks(stretch: Stretch, record: Record, outline: Outline, is_given: bool) -> Fit:
     fit = assemble(stretch.ready, stretch.selection, stretch.unfiltered)
     notes, doubts = against_the_rest(fit, stretch.window, record, outline)
+    if is_given:  # whoever picks a vowel out of a sentence knows that the rest differs
+        notes, doubts = notes + doubts, []
     left, total = stretch.variances
-    if left > total / 2 and outline.comes_and_goes and not (doubts or fit.time_unit):
+    if left > total / 2 and outline.comes_and_goes and not (doubts or is_given or fit.time_unit):
         doubts.append(
             f"{POOR}: most of the variance is left, and the sound comes and goes. For "
             "a voice use chirplike track, and for calls chirplike track --model chirplet."
         )
-    is_part = stretch.window.length < record.count - record.source.lead and record.is_a_file
+    is_part = stretch.window.length < record.count - record.source.lead and record.is_whole
     return replace(
         fit,
         notes=(*fit.notes, *notes),

@@ -5,10 +5,11 @@ from dataclasses import replace
 from chirplike import models
 from chirplike.core.components import BETA, LAMBDA1, Kind
 from chirplike.describing.doubling import WORTH_GROWING, around, evident_rates, forced, grown
+from chirplike.describing.fitter import Fitter
 from chirplike.describing.holding import FEW_WINDOWS, is_better
 from chirplike.describing.onset import onset
 from chirplike.describing.outline import Outline
-from chirplike.describing.stretches import Fitter, Stretch
+from chirplike.describing.stretch import Stretch
 from chirplike.inputs import limits
 from chirplike.models.voices import is_nearly_one_tone
 from chirplike.reading.window.call import LOWEST_AUDIO_RATE

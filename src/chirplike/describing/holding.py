@@ -4,7 +4,7 @@ import numpy as np
 
 from chirplike.core.components import Kind
 from chirplike.core.design import fitted_trend
-from chirplike.describing.stretches import Stretch
+from chirplike.describing.stretch import Stretch
 from chirplike.estimate.growth import MENDING_LEVEL_WITH_ENVELOPE
 from chirplike.infer.covariance import uncertainty
 from chirplike.infer.sandwich import t_quantile

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chirplike.errors import InputError
 from chirplike.inputs import limits
 
 # Each band fades into the next as a normal distribution of so many bins does. Five deviations from
@@ -58,9 +59,15 @@ def narrowed(values: np.ndarray, band: Sequence[float] | None, known: Iterable[f
     spectrum = rfft(centred, overwrite_x=True)
     del centred
     per_radian = length / (2 * math.pi)
-    lines = [round(alpha * per_radian) for alpha in known]
-    lines += _lines(spectrum, np.multiply(band or (0, math.pi), per_radian))
+    needed = [round(alpha * per_radian) for alpha in known]
+    lines = needed + _lines(spectrum, np.multiply(band or (0, math.pi), per_radian))
     size, kept = _separating_size(lines, min(limits.MAX_SAMPLES, n))
+    if missing := len({*needed} - {*kept}):
+        raise InputError(
+            f"In more than {limits.MAX_UNNARROWED:,} samples there is room for only "
+            f"{len(needed) - missing} of these {len(needed)} frequencies. Set a shorter length, "
+            "resample, or ask for fewer."
+        )
     borders, zones = _bands(kept, size)
 
     stride = length / size

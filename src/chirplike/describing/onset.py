@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from chirplike.core.components import at_rest
+from chirplike.describing.fitter import Fitter
 from chirplike.describing.outline import Outline
-from chirplike.describing.stretches import Fitter, Stretch
+from chirplike.describing.stretch import Stretch
 from chirplike.errors import InputError
 from chirplike.estimate.significance import ONE_PARAMETER
 from chirplike.inputs import limits

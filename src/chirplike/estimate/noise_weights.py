@@ -17,6 +17,7 @@ _NARROWEST = 16
 _QUIETEST = 1e-6
 # An autoregression has at most a lag for every ten samples, and no more than follow 16 resonances.
 _SAMPLES_PER_LAG, _MOST_LAGS = 10, 32
+# At uneven times, the grid of colours. It is coarse, since weights need only be roughly right.
 _WHITE_SHARES = (0.001, 0.03, 0.2, 0.5)
 _LENGTHS = 8
 

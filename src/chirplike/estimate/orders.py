@@ -21,7 +21,7 @@ from chirplike.support import progress
 # Steps past its minimum after which the criterion counts as having turned. Under coloured noise,
 # peaks of the noise can come before a weak component, so "ar-bic" looks further.
 _PATIENCE = {"bic": 5, "ar-bic": 10}
-_PATIENCE_IN_A_ROW = 3
+_PATIENCE_IN_A_ROW = 3  # fewer, since every row is searched afresh at a scan for each step
 # In longer windows the scans are so dear that rows which cannot win are left at q = 0.
 WHOLE_TABLE_UP_TO = 1_024
 

@@ -13,7 +13,7 @@ from chirplike.search.gridded import Gridded
 from chirplike.search.nonuniform import peaks
 from chirplike.search.step import best_component
 
-_MOST_STARTS = 8
+_MOST_STARTS = 8  # room for the daily and yearly aliases of a peak, on both sides
 # Aliases whose gains are this close cannot be ranked before they are refined.
 _TIED = 0.98
 _SEARCHES: dict[Kind, Callable[[Gridded], np.ndarray]] = {

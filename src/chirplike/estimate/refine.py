@@ -9,8 +9,8 @@ from chirplike.estimate.objective import LinearFit, descent_and_hessian
 
 # Tolerances on n·ln SSE, where 1 is a move of one standard error.
 ROUGH, FINE = 1e-1, 1e-9
-_MAX_ITERATIONS = 100
-_MAX_PHASE_STEP = 0.5  # radians, root mean square
+_MAX_ITERATIONS = 100  # only a fit that slides along a ridge needs more than a dozen
+_MAX_PHASE_STEP = 0.5  # radians r.m.s., within which a cosine is still near its tangent
 
 
 def refine(

@@ -32,7 +32,7 @@ _SERIES_SHAPES = 3**3  # likewise, about 3 cells each of curvature, swell and bu
 # In a short series, red noise can imitate any two slow cycles, and nothing can rule it out. Where
 # the residual looks white, such noise is given this weight, so that a clear cycle can be found.
 _UNSEEN_COLOUR = 0.1
-_EXACT = 1e9  # degrees of freedom
+_EXACT = 1e9  # degrees of freedom, for evidence that has already allowed for the floor's error
 
 
 @dataclass(frozen=True)

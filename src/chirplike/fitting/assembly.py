@@ -44,6 +44,7 @@ def assemble(
     parameters = model_named(settings.model).parameters(p, q, len(sampling.known)) + len(slopes)
     rate = recording.file_rate or recording.sample_rate
     start_s = recording.start / rate if rate else 0.0
+    has_source = recording.name or recording.length < recording.file_samples
     fit = Fit(
         model=settings.model,
         method=str(settings.method),
@@ -61,7 +62,7 @@ def assemble(
         constant=constant.get("coefficient"),
         constant_se=constant.get("se"),
         samples=recording.samples,
-        source={key: getattr(recording, key) for key in _SOURCE_FIELDS} if recording.name else None,
+        source={key: getattr(recording, key) for key in _SOURCE_FIELDS} if has_source else None,
         notes=recording.notes,
         warnings=recording.warnings,
         constant_dof=constant.get("dof"),

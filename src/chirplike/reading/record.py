@@ -46,9 +46,9 @@ class Record:
         return self.source.rate and self.source.rate * self.ratio.numerator / self.ratio.denominator
 
     @property
-    def is_a_file(self) -> bool:
-        """Whether it is all of one."""
-        return not self.given or bool(self.name and self.given.length == self.given.file_samples)
+    def is_whole(self) -> bool:
+        """Whether it is all of its file, if it has one."""
+        return not self.given or self.given.length == self.given.file_samples
 
     def window(self, start: Any, length: Any, for_fit: bool, most: int | None = None) -> Window:
         with self._reading():
@@ -98,7 +98,7 @@ class Record:
     def moved(self, recording: Recording, window: Window) -> Recording:
         """With the window's place in the file."""
         axes, start, length, given = self.source.axes, window.start, window.length, self.given
-        if given and given.length:
+        if given:
             stride = given.length / len(given.samples)
             start, length = given.start + round(start * stride), round(length * stride)
         return replace(
@@ -193,6 +193,10 @@ def record_of(recording: Recording, sample_rate: Any = None, resample: Any = Non
     if len(samples) <= limits.SPARE_SAMPLES:
         checked_samples(samples)  # refuses them
     errors, rate = recording.errors, recording.sample_rate
+    if not recording.length:  # bare samples are their own file
+        recording = replace(
+            recording, length=len(samples), file_samples=len(samples), file_rate=rate
+        )
     if errors is not None and recording.times is None:
         errors = checked_errors(errors, samples)
     source = replace(

@@ -60,7 +60,7 @@ class Fit:
         As given, with dates as seconds from the earliest. At uneven times `sample_rate` is None,
         and t is in seconds from the first sample, so that `alpha` is in radians per second.
     source : dict or None
-        For a recording: its file's name and the window that was fitted.
+        For a recording, or a part of samples: the file's name and the window that was fitted.
     notes, warnings : tuple of str
     """
 

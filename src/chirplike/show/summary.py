@@ -51,10 +51,10 @@ def window_text(fit: Fit) -> str:
 
 
 def summary(fit: Fit, most_components: int | None = None) -> str:
-    name, table = f"{fit.source['name']}: " if fit.source else "", lines_of(fit)
+    name, table = (fit.source or {}).get("name"), lines_of(fit)
     opening = [text for text in (better_option(fit), finding(fit), fit.reason) if text]
     lines = [
-        name + opening[0],
+        f"{name}: {opening[0]}" if name else opening[0],
         *opening[1:],
         "",
         f"Model: {fit.model} model, {fit.method} estimator",
