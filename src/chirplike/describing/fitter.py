@@ -24,6 +24,8 @@ from chirplike.reading.window.choice import Window
 
 # Above this, narrowing and searching takes less time than searching.
 _SEARCHED_AS_IT_IS = 16_384
+# On a sound that is no sum of lines, a search would go on for minutes. Few more have bands.
+_MOST_ON_TRIAL = 16
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,10 @@ class Fitter:
     def _searched(self, window: Window, recording: Recording, thoroughly: bool) -> Stretch:
         n, most = len(recording.samples), limits.MAX_SAMPLES if thoroughly else _SEARCHED_AS_IT_IS
         if n > most and self._can_narrow(recording):
-            found = self._searched_narrowly(window, recording)
+            settings = self.settings
+            if not thoroughly and settings.max_components == limits.DEFAULT_MAX_COMPONENTS:
+                settings = replace(settings, max_components=_MOST_ON_TRIAL)
+            found = self._searched_narrowly(window, recording, settings)
             if found.size or not thoroughly or n > limits.MAX_UNNARROWED:
                 return found
         ready = prepared(recording, self.settings, limits.MAX_UNNARROWED)
@@ -100,14 +105,14 @@ class Fitter:
         alike = recording.times is None and recording.errors is None and not self.settings.q
         return alike and not np.isnan(recording.samples).any()
 
-    def _searched_narrowly(self, window: Window, recording: Recording) -> Stretch:
+    def _searched_narrowly(self, window: Window, recording: Recording, asked: Settings) -> Stretch:
         band, known = named_frequencies(recording, self.settings)
         thin = narrowed(recording.samples, band, known)
         sampling = replace(even_sampling(len(thin.values)), known=tuple(map(thin.aliased, known)))
         samples = Samples(thin.values, sampling)
         # Aliased, harmonics lie on no comb, and a quadratic no longer starts at 0 Hz. A chirplet
         # would only cut pieces out of whatever crosses a band.
-        settings = replace(self.settings, method="joint", q=0, band=(), f0_range=None)
+        settings = replace(asked, method="joint", q=0, band=(), f0_range=None)
         if settings.model == "harmonic":
             selection = self._select(samples, replace(settings, p=0, known=()), None)
         elif settings.model == models.AUTO:
