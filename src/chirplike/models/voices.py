@@ -52,7 +52,9 @@ def is_a_voice(series: Description, sample_rate: float | None) -> bool:
     strong = numbers[energies[numbers - 1] > _SKIRT * energies.max()]
     adjacent, dense = np.sum(np.diff(strong) == 1), np.sum(strong <= 6) > 2
     if sample_rate:  # without one, these could as well be the tides
-        dense |= adjacent > 2 or (numbers[1] == 2 and energies.argmax() < 2)
+        # Above a strong first or second harmonic, even faint low ones lie too far off for skirts.
+        low = numbers[1] == 2 or np.sum(numbers <= 6) > 2
+        dense |= adjacent > 2 or (low and energies.argmax() < 2)
     share = _SHARE_OF_MANY if adjacent > 1 or len(strong) >= _MANY_LINES else _SHARE_OF_FEW
     explained = series.sse < (1 - share) * series.trendless_energy()
     return bool(dense and explained and not _has_stray_tone(series))
