@@ -129,7 +129,8 @@ def _worth_growing(rivals: list[str], problem: Problem) -> list[str]:
 
 def _rings_down(damped: Description | None, best: Description) -> bool:
     """A pendulum's frequency drifts as it fades, and following that only mends its shape."""
-    if not damped or not shapes.fades(shapes.strongest(damped), damped.problem.sampling):
+    sampling = best.problem.sampling
+    if not damped or not all(shapes.fades(shapes.strongest(d), sampling) for d in (damped, best)):
         return False
     return damped.sse - best.sse < MENDING_LEVEL_WITH_ENVELOPE * best.trendless_energy()
 
