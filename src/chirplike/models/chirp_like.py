@@ -13,6 +13,7 @@ from chirplike.models.base import PaperModel
 # Up to so many samples a scan takes a tenth of a second. Beyond, it also waits while there are
 # evident lines: those that gain several penalties, which no fast sweep's flat spectrum gives.
 _QUICK, _LINE = 4096, 4
+_MANY_LINES = 8  # a long record with so many is one of tones, and is not scanned at all
 
 
 class ChirpLike(PaperModel):
@@ -27,13 +28,16 @@ class ChirpLike(PaperModel):
         none = sampling.band or problem.settings.q == 0 or sampling.n > limits.MAX_SAMPLES
         last_gain = -math.inf if none else math.inf
         evident = math.inf if sampling.n <= _QUICK else _LINE * sampling.penalty / sampling.count
+        lines = 0
 
         def propose(residuals: np.ndarray) -> tuple[Kind, np.ndarray]:
             # The scan for a quadratic costs n², so it waits until its last gain could win.
-            nonlocal last_gain
+            nonlocal last_gain, lines
             total = float(residuals @ residuals) + 1e-300
             steps = [best_steady(residuals[None], sampling, Kind.SINUSOID, terms)]
-            if 1 - steps[0].sse[0] / total < min(last_gain / total, evident):
+            share = 1 - steps[0].sse[0] / total
+            lines += bool(share >= evident)
+            if lines < _MANY_LINES and share < min(last_gain / total, evident):
                 steps.append(best_steady(residuals[None], sampling, Kind.QUADRATIC, terms))
                 last_gain = total - steps[1].sse[0]
                 if last_gain < evident * total < math.inf:  # too dear to try again for nothing
