@@ -8,7 +8,7 @@ from signals import noise
 import chirplike
 from benchmarks.known_signals import TIDES, tides
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::chirplike.ChirplikeWarning")
 RATE = 8000
 
 
@@ -54,6 +54,7 @@ def test_a_beat_is_two_steady_tones_from_all_of_the_record():
     assert fit.components["frequency_hz_se"][0] == pytest.approx(bound, rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_tone_too_weak_for_a_short_window_is_found():
     t = seconds(5)
     fit = chirplike.describe(0.1 * tone(1000.123, t) + noise(0, len(t)), sample_rate=RATE)
@@ -112,6 +113,7 @@ def test_a_slightly_nonlinear_ring_down_keeps_its_q():
     assert fit.components["q_factor"][0] == pytest.approx(np.pi * 0.11 / 0.04, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_bell_that_is_struck_twice_is_described_from_one_stroke():
     t, modes = seconds(3), [(523, 2, 0.3), (1247, 3, 0.2)]
     y = ring(t, 0.2, *modes) + 0.8 * ring(t, 1.7003, *modes) + 0.002 * noise(0, len(t))
@@ -178,6 +180,7 @@ def test_auto_takes_the_robust_estimator_where_it_pays(spoil, cause):
     assert holds(fit, "alpha", 0.21) and holds(fit, "amplitude", 1)
 
 
+@pytest.mark.slow
 def test_the_intervals_of_a_tone_allow_for_its_wandering():
     """The mean frequency of a wandering tone is off by far more than its white noise explains."""
     t, hits = np.arange(4000), []

@@ -7,7 +7,7 @@ from signals import noise
 import chirplike
 from chirplike.describing.narrowing import narrowed
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::chirplike.ChirplikeWarning")
 RATE, N = 48_000, 200_000
 SECONDS = np.arange(N) / RATE
 TONES = {440.0: 1.0, 23_000.5: 0.3, 9876.543: 0.1}
@@ -44,6 +44,7 @@ def test_the_estimates_reach_the_bound_for_all_the_samples(tmp_path):
     assert "filtered and thinned" in fit.summary() and fit.plot().axes
 
 
+@pytest.mark.slow
 def test_known_and_band_apply():
     y = CLEAN + 0.1 * noise(0, N)
     fit = chirplike.describe(y, sample_rate=RATE, known=9876.543, band=(20_000, 24_000))

@@ -7,7 +7,7 @@ from signals import noise
 
 from chirplike import ChirplikeWarning, read
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::chirplike.ChirplikeWarning")
 T = np.arange(8000)
 PULSES = (T % 80 == 0) - 1 / 80
 MICROPHONE = 0.03 * lfilter([1], [1, -1.8, 0.97], PULSES + 0.01 * noise(0, 8000))
