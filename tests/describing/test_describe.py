@@ -121,6 +121,7 @@ def test_a_bell_that_is_struck_twice_is_described_from_one_stroke():
     assert RATE / 2 < fit.n <= 1.5 * RATE and holds(fit, "decay_per_s", [2, 3])
 
 
+@pytest.mark.slow
 def test_a_tone_is_described_for_as_long_as_it_lasts():
     t = seconds(4)
     y = tone(440, t) * ((t > 1) & (t < 3.2)) + 0.01 * noise(0, len(t))
@@ -129,6 +130,7 @@ def test_a_tone_is_described_for_as_long_as_it_lasts():
 
 
 @pytest.mark.parametrize("model", ["auto", "harmonic"])
+@pytest.mark.slow
 def test_a_steady_buzz_grows_to_the_whole_record(model):
     t = seconds(1)
     y = sum(tone(120 * h, t, h * h) / h for h in range(1, 7)) + 0.02 * noise(0, len(t))
@@ -172,6 +174,7 @@ def test_a_file_its_recording_and_its_samples_agree(tmp_path):
         (lambda y: y + np.exp(-np.arange(300) / 40) * noise(1, 300), "level changes"),
     ],
 )
+@pytest.mark.slow
 def test_auto_takes_the_robust_estimator_where_it_pays(spoil, cause):
     y = np.cos(0.21 * np.arange(300)) + 0.05 * noise(0, 300)
     assert chirplike.describe(y).method == "joint"

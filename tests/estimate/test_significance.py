@@ -30,6 +30,7 @@ def test_with_no_search_it_is_the_f_test():
 
 
 @pytest.mark.parametrize("n", [12, 200])
+@pytest.mark.slow
 def test_false_alarm_holds_in_white_noise(n):
     chances = column_in_noise("sinusoid", n, 300, seed=1)
     assert 0.05 < np.mean(chances < 0.1) < 0.15

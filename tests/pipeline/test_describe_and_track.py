@@ -61,6 +61,7 @@ def test_descriptions_have_a_row_per_recording_with_the_sheets_columns(folder):
 
 
 @pytest.mark.parametrize("command", ["describe", "fit --model auto"])
+@pytest.mark.slow
 def test_the_commands_give_the_workflows_description(folder, command):
     done = run([*CHIRPLIKE, *command.split(), "voice.wav", "--json"], folder)
     assert done.stdout == (folder / "results/fits/voice/auto.json").read_text()
