@@ -24,6 +24,7 @@ from chirplike.inputs.times import in_seconds
 from chirplike.models import model_named
 from chirplike.results import intervals, storage
 from chirplike.results.doubts import false_alarms_of
+from chirplike.results.runaway import Runaway, runaway_of
 from chirplike.results.weighing import outliers_of
 from chirplike.support.files import StrPath, write_json
 from chirplike.support.threads import using_threads
@@ -332,6 +333,10 @@ class Fit:
     def uncertainty(self) -> Uncertainty:
         with using_threads():
             return uncertainty(self.estimate, self.terms, self.steady_noise, self.skirts)
+
+    @cached_property
+    def runaway(self) -> Runaway | None:
+        return runaway_of(self)
 
     def _own_times(self, t: Any) -> np.ndarray:
         values, dated = in_seconds(t)

@@ -1,6 +1,9 @@
 """What a fit found, as one sentence and as one row of a table."""
 
+import math
 from typing import Any
+
+import numpy as np
 
 from chirplike.core.components import Kind, at_rest
 from chirplike.estimate.description import CRITERION
@@ -8,10 +11,11 @@ from chirplike.models import model_named
 from chirplike.models.voices import may_be_sound
 from chirplike.results import doubts
 from chirplike.results.fit import Fit
+from chirplike.results.runaway import Runaway
 from chirplike.results.weighing import DOMINATED
 from chirplike.show.component_table import is_trend, lines_of
-from chirplike.show.moments import origin_text
-from chirplike.show.numbers import counted, percent
+from chirplike.show.moments import origin_text, own_times
+from chirplike.show.numbers import counted, percent, with_error
 from chirplike.show.scales import Scale
 
 _TROUBLES = {
@@ -75,6 +79,13 @@ def _found(fit: Fit) -> str:
             f"with {order_text(fit.model, count, 0)} and a harmonics-to-noise ratio of "
             f"{fit.pitch['hnr_db']:.1f} dB{ending}."
         )
+    if fit.runaway:
+        pieces = (
+            f"the {count} chirplets that were fitted are its pieces, and mean little alone"
+            if count > 1
+            else "the chirplet that was fitted only approximates it"
+        )
+        return f"One rising chirp, {_course(fit, fit.runaway, scale)}{ending}; {pieces}."
     if (index := _strongest(fit)) is None:
         if count == 1:
             return "The one component is not resolved."
@@ -84,6 +95,25 @@ def _found(fit: Fit) -> str:
     resolved = "resolved one " * _warns(fit, doubts.UNRESOLVED)
     lead = f"Of {count} components, the strongest {resolved}is a" if count > 1 else "One"
     return f"{lead} {noun} {_particulars(fit, row, scale)}{ending}."
+
+
+def _course(fit: Fit, runaway: Runaway, scale: Scale) -> str:
+    first, top = (
+        f"{with_error(*(scale.frequency(x / (2 * math.pi)) for x in pair))} {scale.unit('alpha')}"
+        for pair in (runaway.first_frequency, runaway.peak_frequency)
+    )
+    elapsed, width = runaway.peak_time
+    t = fit.sampling.first + elapsed
+    # As in the table, seconds count from the first sample, and samples from 1.
+    time = with_error((elapsed if fit.rate else t) / scale.samples, width / scale.samples)
+    text = f"from {first} at the start to {top} at its peak, at {time} {scale.unit('centre')}"
+    own, axes = own_times(fit, np.array([t])), fit.axes
+    if own is None or not axes or not axes.first_time:
+        return text
+    if axes.dated:
+        return f"{text} after the first sample"
+    own_width = width / (fit.rate or 1.0) / axes.seconds_per_unit
+    return f"{text} ({axes.time_label} = {with_error(float(own[0]), own_width)})"
 
 
 def better_option(fit: Fit) -> str | None:
