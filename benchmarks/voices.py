@@ -15,9 +15,11 @@ import parselmouth
 
 import chirplike
 from chirplike.core.components import Kind, about, waveform
+from chirplike.core.design import jacobian
 from chirplike.estimate.objective import LinearFit
 from chirplike.estimate.refine import FINE, refine
 from chirplike.infer.covariance import layout, uncertainty
+from chirplike.infer.sandwich import sandwich, t_quantile
 
 AGREEMENT = 0.02
 # Either half needs this share of the energy to have a pitch of its own.
@@ -32,13 +34,17 @@ def praat_pitch(path: Path, window: chirplike.Recording) -> float:
     return pitch.get_value_at_time((window.start + window.length / 2) / whole.sample_rate)
 
 
-def odd_against_even(fit: chirplike.Fit) -> float:
-    """The difference of the two pitches, in its standard errors."""
+def odd_against_even(fit: chirplike.Fit) -> tuple[float, float]:
+    """The difference of the two pitches, in half-widths of its 95% interval.
+
+    Each half gets the interval that `fit` prints. The first figure adds the two in quadrature. The
+    second pools their degrees of freedom (Welch), which gives a shorter interval.
+    """
     rates, t = fit.component_rates, np.arange(1.0, fit.n + 1)
     energies, found = fit.stacked("amplitude")[:, 0] ** 2, []
     for others in (slice(1, None, 2), slice(0, None, 2)):
         if energies[others].sum() < _LEAST_SHARE * energies.sum():
-            return np.nan
+            return np.nan, np.nan
         y = (fit.samples - waveform(rates[others], fit.stacked("a", "b")[others], t, fit.sampling))[
             None
         ]
@@ -48,9 +54,24 @@ def odd_against_even(fit: chirplike.Fit) -> float:
         linear = LinearFit.at(y, fit.sampling, middle, fit.terms, fit.p)
         half = replace(half, rates=middle, amplitudes=linear.amplitudes)
         place = layout(kinds, fit.terms, fit.p)[0, 2]
-        found.append((middle[0, 0, 0], uncertainty(half, fit.terms).covariance[0, place, place]))
-    (odd, odd_variance), (even, even_variance) = found
-    return (odd - even) / np.sqrt(odd_variance + even_variance)
+        errors = uncertainty(half, fit.terms, fit.steady_noise, fit.skirts)
+        found.append((middle[0, 0, 0], errors.covariance[0, place, place], errors.dof[0, 0]))
+    (odd, even), variances, dofs = np.transpose(found)
+    printed = np.sqrt(variances @ t_quantile(0.95, dofs) ** 2)
+    pooled_dof = variances.sum() ** 2 / (variances**2 @ (1 / dofs))
+    pooled = np.sqrt(variances.sum()) * t_quantile(0.95, pooled_dof)
+    return (odd - even) / printed, (odd - even) / pooled
+
+
+def widening(fit: chirplike.Fit) -> float:
+    """The printed interval for f₀, over the one that the noise alone would give."""
+    estimate, row = fit.estimate, fit.component_rows[0]
+    derivatives = fit.sampling.whiten(jacobian(estimate, fit.terms))
+    places = layout(estimate.kinds, fit.terms, fit.p)[0]
+    members = 1.0 * np.isin(np.arange(derivatives.shape[1]), places)
+    noise = sandwich(derivatives, estimate.residuals, fit.sampling, members[None])
+    alone = np.sqrt(noise.covariance[0, places[2], places[2]]) * t_quantile(0.95, noise.dof[0, 0])
+    return row["alpha_se"] * t_quantile(0.95, row["dof"]) / alone
 
 
 def later_pitch(path: Path, window: chirplike.Recording) -> float:
@@ -85,17 +106,21 @@ def main() -> None:
             print(f"{path}: Praat {theirs:.1f} Hz; {fit.model} {ours:.1f} Hz, n = {fit.n}")
             continue
         error = fit.pitch["f0_hz_se"]
-        checks.append((odd_against_even(fit), (later_pitch(path, window) - ours) / error, error))
-    halves, later, errors = np.abs(checks).T
-    halves = halves[~np.isnan(halves)]
+        change = (later_pitch(path, window) - ours) / error
+        width = error * t_quantile(0.95, fit.component_rows[0]["dof"])
+        checks.append((*odd_against_even(fit), change, width, widening(fit)))
+    halves, pooled, later, widths, widenings = np.abs(checks).T
+    halves, pooled = halves[~np.isnan(halves)], pooled[~np.isnan(halves)]
     print(f"Within 2% of Praat: {len(checks)} of the {len(offsets)} that it finds voiced")
     print(f"Difference: median {np.nanmedian(offsets):.2%}, largest {np.nanmax(offsets):.2%}")
     print(f"CPU seconds: median {np.median(seconds):.2f}, largest {max(seconds):.2f}")
     print(f"Said not to be typical: {np.mean(atypical):.0%}")
-    print(f"Standard error of f₀: median {np.median(errors):.2f} Hz")
+    print(f"95% interval for f₀: median ±{np.median(widths):.2f} Hz")
+    print(f"Over that of the noise alone: median {np.median(widenings):.1f} times")
     print(
-        f"Odd and even harmonics agree in {np.mean(halves < 1.96):.0%} of {len(halves)}, and "
-        f"95% of them within {np.quantile(halves, 0.95):.1f} standard errors"
+        f"Odd and even harmonics agree in {np.mean(halves < 1):.1%} of {len(halves)} "
+        f"({np.mean(pooled < 1):.1%} by Welch), and 95% of them within "
+        f"{np.quantile(halves, 0.95):.2f} times the interval"
     )
     print(
         f"The next window's pitch differs by a median of {np.nanmedian(later):.0f} standard errors"

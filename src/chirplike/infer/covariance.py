@@ -7,7 +7,8 @@ import numpy as np
 
 from chirplike.core.components import Estimate, Kind, at_rest, local_times
 from chirplike.core.design import estimated, jacobian
-from chirplike.infer.sandwich import Uncertainty, sandwich
+from chirplike.infer.sandwich import Uncertainty, inverse_gram, sandwich
+from chirplike.infer.wander import wander
 
 _LEAST_SAY = 0.01
 _SIGNIFICANCE = 0.01
@@ -28,7 +29,8 @@ def uncertainty(
     """The covariance, and degrees of freedom for each component and then each term of the trend.
 
     `steady` assumes that the noise has one level throughout. `skirts` allows for the wandering of
-    unrelated tones in a single signal; a harmonic series has its own check.
+    unrelated tones in a single signal, and of each harmonic of a series. Without it a series gets
+    the narrower check of fits saved in formats 1 and 2.
     """
     sampling, free = estimate.sampling, estimated(estimate, terms)
     raw = jacobian(estimate, terms)
@@ -50,20 +52,28 @@ def uncertainty(
     if estimate.harmonics > 1:
         of_phase = places[0, 2:][: Kind.HARMONIC.phase_rates]
         for signal, covariance in enumerate(errors.covariance):
-            excess = _disagreement(estimate, signal, raw[signal]) - 1
-            # The amplitudes share in the pitch's error as far as they depend on it.
-            shared = covariance[:, of_phase]
-            scale = np.sqrt(shared[of_phase].diagonal()) + 1e-150
-            loadings = shared / scale
-            correlation = loadings[of_phase] / scale[:, None]
-            covariance += excess * loadings @ np.linalg.pinv(correlation) @ loadings.T
+            if skirts:
+                variance, dof = wander(estimate, signal, raw[signal])
+                added = variance * inverse_gram(derivatives[signal, None])[0]
+                # Every harmonic's frequency is a multiple of the pitch, and as uncertain.
+                errors.dof[signal, :k] = np.minimum(errors.dof[signal, :k], dof)
+            else:
+                added = (_disagreement(estimate, signal, raw[signal]) - 1) * covariance
+            covariance += _part_through(of_phase, added)
     return errors
+
+
+def _part_through(places: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """What those parameters' errors explain: the others share as far as they depend on them."""
+    shared = covariance[:, places]
+    scale = np.sqrt(shared[places].diagonal()) + 1e-150
+    loadings = shared / scale
+    return loadings @ np.linalg.pinv(loadings[places] / scale[:, None]) @ loadings.T
 
 
 def _disagreement(estimate: Estimate, signal: int, derivatives: np.ndarray) -> float:
     """The variance of the harmonics' own pitches as a multiple of what the noise explains.
 
-    Jitter and moving formants shift a real voice's harmonics in ways that no noise model foresees.
     This is the reduced χ² of their offsets from the series, or 1 unless that is significant.
     """
     from scipy.special import chdtri, fdtri

@@ -109,6 +109,13 @@ def t_quantile(level: float, dof: np.ndarray | float) -> np.ndarray:
     return stdtrit(dof, (1 + level) / 2)
 
 
+def inverse_gram(derivatives: np.ndarray) -> np.ndarray:
+    """(JᵀJ)⁻¹, the covariance in white noise of unit variance."""
+    root, norms = _inverse_root(derivatives)
+    unscale = root / norms[:, :, None]
+    return unscale @ unscale.mT
+
+
 def _inverse_root(derivatives: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(JᵀJ)^(−1/2) for J with unit columns, and the columns' true lengths."""
     gram = derivatives @ derivatives.mT
