@@ -13,10 +13,28 @@ from typing import Any
 import numpy as np
 
 import chirplike
-from benchmarks.known_signals import CASES, NOISES, RATE, N, noise, random_signal, sigma_for
+from benchmarks.known_signals import (
+    CASES,
+    MIDDLE,
+    NOISES,
+    RATE,
+    SECONDS,
+    N,
+    noise,
+    random_signal,
+    sigma_for,
+)
 
 LEVELS_DB = (10, 30)
 EMPTY = ("white", "red", "random walk")
+# Jitter and shimmer, as r.m.s. shares of a cycle, and the formants' r.m.s. move over the window.
+VOICES = {
+    "steady": (0.0, 0.0, 0.0),
+    "moving formants": (0.0, 0.0, 0.05),
+    "shimmer": (0.0, 0.03, 0.0),
+    "jitter": (0.005, 0.0, 0.0),
+    "all three": (0.005, 0.03, 0.05),
+}
 
 
 def errors_and_hits(
@@ -64,6 +82,35 @@ def choices(source: str, trials: int, seed: int = 0) -> Counter:
     return found
 
 
+def vowel(
+    rng: np.random.Generator, jitter: float, shimmer: float, move: float
+) -> tuple[np.ndarray, float, float]:
+    """A source through two formants, at 30 dB; its mean pitch, and that of this window's cycles."""
+    t = np.arange(-N // 2, N) / RATE  # the formants settle before the window
+    f0 = rng.uniform(100, 250)
+    edges = t[0] + np.cumsum([0, *(1 + jitter * rng.standard_normal(40))]) / f0
+    turns = np.interp(t, edges, np.arange(len(edges)))
+    h = np.arange(1, int(0.4 * RATE / f0))[:, None]
+    y = (np.sin(2 * np.pi * h * turns) / h).sum(axis=0)
+    y *= np.interp(t, edges, 1 + shimmer * rng.standard_normal(len(edges)))
+    for low, high, bandwidth in ((300, 800, 80), (1000, 2300, 120)):
+        hz = rng.uniform(low, high) * (1 + move * rng.standard_normal() * t * RATE / N)
+        ringing = np.exp(np.cumsum(2j * np.pi * hz - np.pi * bandwidth) / RATE)
+        y = (ringing * np.cumsum(y / ringing)).imag
+    own = np.polyfit(SECONDS - MIDDLE, turns[-N:], 3)[-2]
+    return y[-N:] + sigma_for(y[-N:], 30) * noise(rng, "white"), f0, own
+
+
+def vowel_coverage(name: str, trials: int, seed: int = 0) -> np.ndarray:
+    """How often the interval holds the mean pitch, and the pitch of the window's own cycles."""
+    rng, hits = np.random.default_rng([seed, *name.encode()]), []
+    for _ in range(trials):
+        y, *truths = vowel(rng, *VOICES[name])
+        _, lower, upper = intervals("harmonic", y, sample_rate=RATE)[0]
+        hits.append([lower <= truth <= upper for truth in truths])
+    return np.mean(hits, axis=0)
+
+
 def harminv_errors(snr_db: float, trials: int) -> np.ndarray:
     """On the same draws, in frequency and decay. Its mode nearest to each true one counts."""
     case, rng = CASES["damped"], np.random.default_rng([0, 0, snr_db])
@@ -104,6 +151,9 @@ def main(trials: int) -> None:
         bound = case.bound(sigma_for(case.wave(*case.values), snr_db))[[0, 1, 3, 4]]
         ratios = np.sqrt(np.mean(harminv_errors(snr_db, trials) ** 2, axis=0)) / bound
         print(f"| harminv | {snr_db} | {span(ratios, '.2f')} |")
+    for name in VOICES:
+        mean, own = vowel_coverage(name, trials // 5)
+        print(f"Vowel, {name}: covers the mean pitch {mean:.1%}, the window's own {own:.1%}")
     for source in (*CASES, *EMPTY):
         print(f"auto on {source}: {dict(choices(source, trials // 5).most_common())}", flush=True)
 

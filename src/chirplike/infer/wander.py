@@ -18,6 +18,8 @@ _ORDERS = 2
 # These can give over 40 degrees of freedom, beyond which an interval shortens by under 3%.
 _MOST_HARMONICS = 12
 _LEAST_SAY = 1e-3  # beside a fainter harmonic lies its neighbours' wander rather than its own
+# Unbounded, a little noise beside a faint harmonic would swell a strong one's error without limit.
+_FARTHEST_REACH = 5.0
 # The custom for Cochran's test of heterogeneity, which has as little power with a few draws.
 _SIGNIFICANCE = 0.1
 
@@ -57,12 +59,13 @@ def wander(estimate: Estimate, signal: int, derivatives: np.ndarray) -> tuple[fl
     of_noise, noise_dof = _mean_and_dof(weights, mixing @ noise.covariance[0] @ mixing.T)
     kept = changes @ changes.T
     of_wander, dof = _mean_and_dof(weights, kept * weights @ kept)
-    gain = say @ say / of_wander
-    # Where faint harmonics speak for a strong one, a false alarm widens more, and must be rarer.
-    cost = np.sqrt(max(gain * weights @ kept.diagonal(), 1.0))
+    # How many times the error of the pitch is that of the changes which speak for it.
+    typical = weights @ kept.diagonal()
+    reach = min(np.sqrt(say @ say * typical / of_wander), _FARTHEST_REACH)
     chance = fdtrc(noise_dof, noise.dof[0, 0], found / of_noise)
-    if found > of_noise and chance * cost < _SIGNIFICANCE:
-        return float(gain * (found - of_noise)), dof
+    # A false alarm widens the interval by about the reach, so it must be that much rarer.
+    if found > of_noise and chance * max(reach, 1) < _SIGNIFICANCE:
+        return float(reach**2 * (found - of_noise) / typical), dof
     return 0.0, np.inf
 
 
