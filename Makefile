@@ -26,7 +26,7 @@ test-slow: compiled
 	$(BIN)/python -m pytest -m slow --numprocesses 2 --dist loadfile
 
 test-slurm: compiled
-	$(BIN)/python -m pytest -m slurm
+	$(BIN)/python -m pytest -m slurm --numprocesses 2
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -39,7 +39,8 @@ lint: .venv/installed-dev
 bench: .venv/installed .venv-bench/installed
 	$(BENCH)/python -m benchmarks.ratios
 	$(BENCH)/python -m benchmarks.uneven $(STAR)
-	$(BENCH)/python -m benchmarks.pitch $(PITCH)
+	$(BENCH)/python -m benchmarks.pitch $(PITCH) --talkers $(TALKERS)
+	$(BIN)/python -m benchmarks.pitch_speed $(PITCH)
 	$(BIN)/python -m benchmarks.long_records $(TIDES)
 	$(BIN)/python -m benchmarks.jobs
 	$(BIN)/python -m benchmarks.tracking resynthesis

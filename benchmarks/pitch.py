@@ -1,13 +1,15 @@
-"""Measure the pitch tracker and its peers in one run: python -m benchmarks.pitch [FOLDER].
+"""Measure the pitch tracker and its peers in one run: python -m benchmarks.pitch [PATH ...].
 
-FOLDER holds WAV files, each with a .f0ref beside it: one reference pitch a line, in Hz, 0 where
-unvoiced. Without it only the synthetic voices are measured.
+A PATH is a WAV file or a folder of them. Beside each NAME.wav lies its reference, in Hz and 0
+where unvoiced: NAME.f0ref with a pitch on each line, or NAME_f0.csv with seconds and pitch. Names
+that differ only in their last digits are one speaker's. Without any PATH, only the synthetic voices
+are measured.
 """
 
 import os
 
 # Before any library starts its threads.
-os.environ.update(OPENBLAS_NUM_THREADS="1")
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
 import argparse
 import time
@@ -18,9 +20,11 @@ from typing import NamedTuple
 import numpy as np
 import soundfile
 
+from benchmarks.conditions import Talkers, conditions, with_noise
 from benchmarks.pitch_trackers import TRACKERS, Contour
 
 GROSS = 0.2
+IN_EVERY_CONDITION = ("chirplike", "Praat", "SwiftF0")
 LEVELS_DB = (30, 10, 0)
 RATE, SECONDS, EDGE = 16_000, 2.0, 0.1
 VOICES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
@@ -34,16 +38,24 @@ class Sentence(NamedTuple):
     samples: np.ndarray
     rate: int
     reference: Contour
+    speaker: str
 
 
-def with_noise(samples: np.ndarray, snr_db: float, rng: np.random.Generator) -> np.ndarray:
-    return samples + rng.normal(0, samples.std() * 10 ** (-snr_db / 20), len(samples))
+def read_sentence(path: Path, step: float) -> Sentence | None:
+    """None if it has no reference."""
+    if (lines := path.with_suffix(".f0ref")).exists():
+        f0 = np.loadtxt(lines)
+        reference = Contour(step * np.arange(len(f0)), f0)
+    elif (table := path.with_name(f"{path.stem}_f0.csv")).exists():
+        reference = Contour(*np.loadtxt(table, delimiter=",").T)
+    else:
+        return None
+    return Sentence(*read_mono(path), reference, path.stem.rstrip("0123456789"))
 
 
-def read_sentence(reference: Path, step: float) -> Sentence:
-    samples, rate = soundfile.read(reference.with_suffix(".wav"), always_2d=True)
-    f0 = np.loadtxt(reference)
-    return Sentence(samples.mean(axis=1), rate, Contour(step * np.arange(len(f0)), f0))
+def read_mono(path: Path) -> tuple[np.ndarray, int]:
+    samples, rate = soundfile.read(path, always_2d=True)
+    return samples.mean(axis=1), rate
 
 
 def pitch_at(contour: Contour, times: np.ndarray) -> np.ndarray:
@@ -62,29 +74,50 @@ def cents(f0: np.ndarray, truth: np.ndarray) -> np.ndarray:
     return 1200 * np.log2(f0 / truth)
 
 
-def score(name: str, sentences: list[Sentence]) -> tuple[float, float, float]:
-    """Frame error, median error in cents, and CPU seconds per second of sound."""
-    started = time.process_time()
-    contours = [TRACKERS[name](each.samples, each.rate) for each in sentences]
-    cpu = time.process_time() - started
-    pairs = zip(contours, sentences, strict=True)
-    f0 = np.concatenate([pitch_at(contour, each.reference.times) for contour, each in pairs])
-    truth = np.concatenate([each.reference.f0 for each in sentences])
-    wrong = np.abs(f0 - truth) > GROSS * truth  # also true of either mistake in voicing
-    both = (f0 > 0) & (truth > 0)
-    median = np.median(np.abs(cents(f0[both], truth[both])))
-    return wrong.mean(), median, cpu / sum(len(each.samples) / each.rate for each in sentences)
-
-
-def print_sentences(clean: list[Sentence], rng: np.random.Generator) -> None:
-    noisy = [each._replace(samples=with_noise(each.samples, 0, rng)) for each in clean]
-    print(
-        f"| {len(clean)} recordings | Frame error | At 0 dB | Median error, cents | CPU s per s |"
+def found_and_true(name: str, sentences: list[Sentence]) -> np.ndarray:
+    """Two rows, with a column for each frame of the references."""
+    return np.hstack(
+        [
+            (pitch_at(TRACKERS[name](samples, rate), reference.times), reference.f0)
+            for samples, rate, reference, _ in sentences
+        ]
     )
-    print("|---|---|---|---|---|")
+
+
+def is_wrong(f0: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    return np.abs(f0 - truth) > GROSS * truth  # also true of either mistake in voicing
+
+
+def print_conditions(title: str, clean: list[Sentence], talkers: Talkers) -> None:
+    """Frame errors of each speaker and of all, and ours over the best peer's."""
+    speakers = np.concatenate([[each.speaker] * len(each.reference.f0) for each in clean])
+    groups = {name: speakers == name for name in dict.fromkeys(speakers)}
+    if len(groups) > 1:
+        groups["all"] = np.ones(len(speakers), bool)
+    print(f"| {title}: {' / '.join(IN_EVERY_CONDITION)}, % | {' | '.join(groups)} |")
+    print("|---" * (1 + len(groups)) + "|")
+    for condition, damaged in conditions(talkers).items():
+        rng = np.random.default_rng(0)
+        heard = [each._replace(samples=damaged(each.samples, each.rate, rng)) for each in clean]
+        wrong = np.array([is_wrong(*found_and_true(name, heard)) for name in IN_EVERY_CONDITION])
+        cells = []
+        for own in groups.values():
+            errors = 100 * wrong[:, own].mean(axis=1)
+            listed = " / ".join(f"{error:.1f}" for error in errors)
+            cells.append(f"{listed} ({errors[0] / errors[1:].min():.2f}×)")
+        print(f"| {condition} | {' | '.join(cells)} |", flush=True)
+    print()
+
+
+def print_peers(title: str, clean: list[Sentence]) -> None:
+    print(f"| {title} | Frame error | Median error, cents | CPU s per s |\n|---|---|---|---|")
     for name in TRACKERS:
-        error, median, cpu = score(name, clean)
-        print(f"| {name} | {error:.1%} | {score(name, noisy)[0]:.1%} | {median:.1f} | {cpu:.3f} |")
+        started = time.process_time()
+        f0, truth = found_and_true(name, clean)
+        cpu = (time.process_time() - started) / sum(len(x.samples) / x.rate for x in clean)
+        both = (f0 > 0) & (truth > 0)
+        median = np.median(np.abs(cents(f0[both], truth[both])))
+        print(f"| {name} | {is_wrong(f0, truth).mean():.1%} | {median:.1f} | {cpu:.3f} |")
     print()
 
 
@@ -133,16 +166,19 @@ def print_voices(repeats: int, rng: np.random.Generator) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path)
+    parser.add_argument("paths", nargs="*", type=Path, metavar="PATH")
+    parser.add_argument("--talkers", nargs="*", type=Path, default=[], help="speech for babble")
     parser.add_argument("--step", type=float, default=0.015, help="seconds per line of a .f0ref")
     parser.add_argument("--repeats", type=int, default=5, help="of each synthetic voice; 0 skips")
     arguments = parser.parse_args()
-    if arguments.folder:
-        references = sorted(arguments.folder.glob("*.f0ref"))
-        if not references:
-            parser.error(f"{arguments.folder} has no .f0ref file")
-        sentences = [read_sentence(path, arguments.step) for path in references]
-        print_sentences(sentences, np.random.default_rng(0))
+    talkers = [read_mono(path) for path in arguments.talkers]
+    for path in arguments.paths:
+        files = sorted(path.glob("*.wav")) if path.is_dir() else [path]
+        sentences = [each for file in files if (each := read_sentence(file, arguments.step))]
+        if not sentences:
+            parser.error(f"{path} has no WAV file with a reference beside it")
+        print_conditions(path.name, sentences, talkers)
+        print_peers(path.name, sentences)
     if arguments.repeats:
         print_voices(arguments.repeats, np.random.default_rng(1))
 

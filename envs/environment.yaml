@@ -13,6 +13,7 @@ dependencies:
   - jinja2=3.1.6
   - jsonschema=4.26.0
   - matplotlib-base=3.11.2
+  - numba=0.68.1
   - numpy=2.4.6
   - openpyxl=3.1.5
   - pandas=3.1.2

@@ -8,7 +8,7 @@ from chirplike.show.track_folder import write_folder
 from chirplike.show.track_summary import summary_row
 from chirplike.support.files import write_json
 from chirplike.support.threads import using_threads
-from chirplike.tracking.following import track_file
+from chirplike.tracking.entry import track_file
 from chirplike.tracking.settings import TrackSettings
 
 _NOT_FOR_READING = ("path", "fingerprint", "start", "length")

@@ -1,8 +1,10 @@
 """Synthetic voices whose pitch is known at every sample."""
 
+import warnings
+
 import numpy as np
 
-from chirplike.tracking.voice import track_voice
+import chirplike
 
 RATE = 16_000
 
@@ -25,10 +27,26 @@ def voice(pitch, seconds=0.5, rate=RATE, snr_db=30, amplitudes=None, seed=0):
     return sound + rng.normal(0, sound.std() * 10 ** (-snr_db / 20), len(sound))
 
 
+def track_of(sound, rate=RATE, **options):
+    """Its warnings are only recorded."""
+    with warnings.catch_warnings(action="ignore", category=chirplike.ChirplikeWarning):
+        return chirplike.track(sound, sample_rate=rate, **options)
+
+
 def tracked(sound, rate=RATE, hop=0.01, edge=0.05, **options):
-    """The frames' times and the frames, leaving out `edge` seconds at each end."""
-    times = np.arange(edge, len(sound) / rate - edge, hop)
-    return times, track_voice(sound, rate, times * rate, **options)
+    """The frames' times, and the frames with the amplitudes a1 and a2, short of each end."""
+    track = track_of(sound, rate, hop=f"{hop}s", **options)
+    frames = track.frames.copy()
+    for k in (1, 2):
+        own = track.components.query(f"harmonic == {k}").set_index("frame")
+        frames[f"a{k}"], frames[f"a{k}_se"] = own.amplitude, own.amplitude_se
+    frames = frames[frames.time_s.between(edge, track.duration_s - edge, inclusive="left")]
+    return frames.time_s.to_numpy(), frames
+
+
+def worst_cents(f0, truth):
+    """NaN if a frame is unvoiced."""
+    return np.abs(cents(np.asarray(f0), truth)).max()
 
 
 def cents(f0, truth):

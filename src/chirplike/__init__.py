@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from chirplike.loading import load
     from chirplike.reading import read
     from chirplike.results.fit import Fit
-    from chirplike.tracking.following import track
+    from chirplike.tracking.entry import track
     from chirplike.tracking.result import Track
 
 __version__ = "0.2.0"
@@ -40,7 +40,7 @@ _HOMES = {
     "describe": "describing",
     "fit": "fitting",
     "load": "loading",
-    "track": "tracking.following",
+    "track": "tracking.entry",
     "Track": "tracking.result",
     "rate_periodogram": "fitting",
     "read": "reading",

@@ -40,6 +40,13 @@ def test_a_bad_file_costs_only_itself(tracked):
     assert "no sample rate" in bad["error"] and good["recording"] == "'=a $b$"
     assert float(good["median_f0_hz"]) == pytest.approx(180, abs=8)
     assert (results / "track.png").read_bytes().startswith(b"\x89PNG")
+    assert (results / "track.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_start_and_end_are_options(tracked):
+    _, results, _ = tracked
+    done = run([*TRACK, "=a $b$.wav", "--start", "0.3s", "--end", "0.5s"], results.parents[1])
+    assert "Data: 0.2 s at 16,000 Hz, from 0.3 s" in done.stdout
 
 
 def test_the_csv_files_are_the_tables(tracked):
@@ -89,7 +96,7 @@ def test_the_selection_table_boxes_each_call_and_replaces_an_earlier_track(tmp_p
     ("options", "rate", "sound"),
     [
         (["--model", "chirp", "-p", "2"], RATE, lambda: voice(gliding)),
-        pytest.param([], RATE, lambda: voice(gliding, 12), marks=pytest.mark.slow),
+        pytest.param([], RATE, lambda: voice(gliding, 17), marks=pytest.mark.slow),
         pytest.param(
             ["--model", "chirplet"],
             calls.RATE,

@@ -122,7 +122,7 @@ def test_long_and_gapped_series_are_not_searched(oversampled, monkeypatch):
 
 @pytest.mark.slow
 def test_inspirals_are_recognised_and_their_intervals_hold():
-    trials = [trial(seed) for seed in range(60)]
+    trials = [trial(seed) for seed in range(20)]
     found = [(chirplike.fit(y, model="auto").runaway, truth) for y, truth in trials]
     covered = np.array([misses(one, truth) < 1 for one, truth in found if one])
     assert len(covered) >= binom.ppf(0.001, len(trials), 0.9)

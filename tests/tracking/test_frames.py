@@ -5,7 +5,7 @@ import pytest
 
 import chirplike
 from chirplike.tracking import frame_fits
-from chirplike.tracking.pursuit import strongest_chirp
+from chirplike.tracking.framewise.pursuit import strongest_chirp
 
 RATE = 8000
 T = np.arange(1000) / RATE

@@ -5,12 +5,14 @@ import pickle
 import zipfile
 
 import numpy as np
+import parselmouth
 import pytest
 import soundfile
-from voices import RATE, cents, gliding, voice
+from voices import RATE, cents, coverage, gliding, track_of, voice
 
 import chirplike
-from chirplike.tracking import pitch, spool
+from chirplike.tracking import spool
+from chirplike.tracking.voice import follower
 
 SOUND = np.pad(0.2 * voice(gliding), 3200)  # from 0.2 to 0.7 s
 
@@ -42,7 +44,7 @@ def test_the_voice_is_rebuilt_down_to_the_noise(track):
 
 
 def test_chunks_leave_no_seam(track, monkeypatch):
-    monkeypatch.setattr(pitch, "_MOST_FRAMES", 40)
+    monkeypatch.setattr(follower, "_MOST_FRAMES", 40)
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     cut = chirplike.track(SOUND, sample_rate=RATE)
     np.testing.assert_allclose(cut.frames.f0_hz, track.frames.f0_hz, atol=0.02)
@@ -56,6 +58,44 @@ def test_times_count_from_the_start_of_the_file(tmp_path):
     whole = chirplike.track(tmp_path / "a.wav", channel=2).frames.set_index("time_s")
     assert frames.index[0] == 0.4
     assert frames.f0_hz[0.5] == pytest.approx(whole.f0_hz[0.5], abs=0.2)
+
+
+@pytest.mark.parametrize("ends", [("0.3s", "600ms"), (4800, 9600)])
+def test_start_and_end_take_a_part(track, tmp_path, ends):
+    soundfile.write(tmp_path / "a.wav", SOUND, RATE, "DOUBLE")
+    part = dict(zip(("start", "end"), ends, strict=True))
+    later = chirplike.read(tmp_path / "a.wav", start="0.1s", length="0.7s")
+    for source, options in [(tmp_path / "a.wav", {}), (SOUND, {"sample_rate": RATE}), (later, {})]:
+        found = chirplike.track(source, **part, **options)
+        assert np.array_equal(found.samples, SOUND[4800:9600])
+        assert list(found.frames.time_s) == [i / 100 for i in range(30, 60)]
+        assert found.frames.f0_hz[15] == pytest.approx(track.frames.f0_hz[45], abs=0.2)
+    resampled = chirplike.track(tmp_path / "a.wav", resample=8000, **part)
+    assert (resampled.start_s, resampled.n) == (0.3, 2400)
+
+
+def test_the_columns_for_phonetics(track):
+    middle, sound = track.frames[25:65], parselmouth.Sound(SOUND, RATE)
+    assert list(middle.semitones) == pytest.approx(12 * np.log2(middle.f0_hz / 100))
+    praat = sound.to_intensity(100)
+    assert list(middle.intensity_db) == pytest.approx(
+        list(map(praat.get_value, middle.time_s)), abs=0.3
+    )
+    assert coverage(middle.h1_h2_db, 20 * np.log10(2), middle.h1_h2_db_se) >= 0.85
+    assert middle.h1_h2_db_se.median() < 0.2
+    assert (middle.voicing > 0.9).all() and (track.frames.voicing[:15] < 0.1).all()
+
+
+def test_the_summary_says_when_the_model_does_not_fit(track):
+    noisy = track_of(voice(gliding, snr_db=0))
+    assert "does not fit" in noisy.summary() and "does not fit" not in track.summary()
+
+
+def test_unlike_channels_are_warned_of_even_after_a_silent_start(tmp_path):
+    channels = [voice(150), voice(150, amplitudes=[1.5, 0.02], snr_db=60)]
+    soundfile.write(tmp_path / "a.wav", 0.2 * np.pad(channels, [(0, 0), (3 * RATE, 0)]).T, RATE)
+    with pytest.warns(chirplike.ChirplikeWarning, match="channels are unlike"):
+        chirplike.track(tmp_path / "a.wav")
 
 
 def test_a_gap_and_clipping_cost_only_their_frames(tmp_path):
@@ -118,6 +158,9 @@ def test_a_damaged_or_newer_track_is_refused(track, tmp_path):
         ({"length": "5s"}, "Lower it"),
         ({"model": "chirp", "length": 8}, "16 to 14,400"),
         ({"model": "chirp", "length": 40, "p": 20}, "only 40 samples"),
+        ({"start": "2s"}, "leaves 0 samples of a signal from 0 to 0.9 s"),
+        ({"start": "0.5s", "end": "0.2s"}, "Set start and end within it"),
+        ({"end": 1.5}, "with its unit"),
         ({"p": 0}, "nothing to track"),
     ],
 )

@@ -26,7 +26,7 @@ rule track_recording:
         source=recording_source,
         recording=recording_name,
         settings=config["track"],
-        code=code_digest("track_recording", "show/pages/templates/*"),
+        code=code_digest("track_recording", "show/pages/templates/*", "tracking/voice/weights.npz"),
     script:
         "../../scripts/track_recording.py"
 

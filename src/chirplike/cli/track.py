@@ -17,7 +17,7 @@ from chirplike.show.track_summary import summary_row
 from chirplike.support.interrupts import Stop
 from chirplike.support.processes import ordered_map
 from chirplike.support.threads import available_cpus
-from chirplike.tracking.following import track_file
+from chirplike.tracking.entry import track_file
 from chirplike.tracking.progress_bar import progress_bar
 from chirplike.tracking.settings import TrackSettings
 

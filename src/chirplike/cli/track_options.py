@@ -6,7 +6,7 @@ from pathlib import Path
 from chirplike import models
 from chirplike.cli.options import SERIES_OPTIONS, SIGNAL_OPTIONS, add_series_options
 
-TRACK_OPTIONS = ("model", "f0_range", "length", "hop", "p", "q")
+TRACK_OPTIONS = ("model", "f0_range", "length", "hop", "p", "q", "start", "end")
 STREAM_OPTIONS = (*SIGNAL_OPTIONS, *SERIES_OPTIONS)
 
 
@@ -31,8 +31,10 @@ def add_track_command(commands: "argparse._SubParsersAction") -> argparse.Argume
         nargs=2,
         type=float,
         metavar=("LOW", "HIGH"),
-        help="in Hz: of a voice's pitch (default: 60 500), or the band of the calls",
+        help="in Hz: of a voice's pitch (default: found), or the band of the calls",
     )
+    add("--start", help="of the part to follow: samples, or a time such as 1.5s")
+    add("--end", help="of that part, likewise")
     add("--length", help="of a frame: samples, or a time such as 20ms")
     add("--hop", help="between frames, likewise (default: 10ms for a voice, else half a frame)")
     add("-p", type=int, metavar="N", help="components of a frame or call (default: chosen)")

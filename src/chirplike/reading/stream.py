@@ -16,7 +16,12 @@ from chirplike.reading.common.faults import PathLike, opening
 from chirplike.reading.common.quantities import count_option, rate_option, rates_differ, unit_option
 from chirplike.reading.common.source import NONE, Header, Remarks, Selection, Source
 from chirplike.reading.registry import format_of
-from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mono_blocks
+from chirplike.reading.samples.mixing import (
+    channel_warnings,
+    clipping_warnings,
+    load_mono,
+    mono_blocks,
+)
 from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
 
 
@@ -89,13 +94,21 @@ class Stream:
             raise InputError("the signal has gaps. Use fit, which takes them as they are.")
         return samples
 
-    def check(self) -> None:
-        """Pass over the whole file: refuse what cannot be followed, and warn of clipping."""
+    def check(self, part: range | None = None) -> None:
+        """Pass over the file, or a part: refuse what cannot be followed, and warn of the rest."""
         with opening(self.path), np.errstate(all="ignore"):
             self.source.need_even_times("track", "Use fit, which takes them as they are.")
-            for block in mono_blocks(self.source, 0, self.source.count()):
-                self._checked(block)
-            found = clipping_warnings(self.source, 0, self.source.count())
+            start, stop = 0, self.source.count()
+            if part is not None and len(part) < self.count:
+                start, stop = int(part.start / self.ratio), int(part.stop / self.ratio)
+            highest, loudest, place = 0.0, start, start
+            for block in mono_blocks(self.source, start, stop):
+                sizes = np.abs(np.nan_to_num(self._checked(block)))
+                if sizes.max(initial=0) > highest:
+                    highest, loudest = sizes.max(), place + int(sizes.argmax())
+                place += len(block)
+            found = channel_warnings(self.source, start, stop, loudest)
+            found += clipping_warnings(self.source, start, stop)
         self.remarks.warnings += found
         for message in found:
             warnings.warn(message, ChirplikeWarning, stacklevel=2)

@@ -35,7 +35,7 @@ def write_folder(track: Track, folder: Path) -> list[Path]:
         for name, sound in (("fitted.wav", "fitted"), ("residual.wav", "residuals")):
             sound_files.write_wav(path(name), track.blocks(sound), track.n, track.sample_rate)
     track.save(path("track.npz"))
-    style.save(picture(track, style.new_figure(HEIGHT)), [path("track.png")])
+    style.save(picture(track, style.new_figure(HEIGHT)), [path("track.png"), path("track.pdf")])
     for stale in {folder / name for name in _ONLY_SOME_TRACKS} - set(written):
         stale.unlink(missing_ok=True)
     return written

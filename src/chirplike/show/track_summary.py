@@ -30,6 +30,7 @@ ROW_COLUMNS = (
     "resynthesis_db",
 )
 _CALLS_SHOWN = 12
+_MOST_LEFT = 0.25  # of the variance; speech that is tracked well leaves a tenth or less
 # Column → its heading, and the factor to that unit.
 _CALL_CELLS = {
     "start_s": ("start (s)", 1.0),
@@ -64,12 +65,23 @@ def summary(track: Track) -> str:
         lines.append("Searched: {:,.6g} to {:,.6g} Hz".format(*track.f0_range))
     lines += own_lines(track, row)
     if row["resynthesis_db"]:
-        lines.append(
-            f"Resynthesis: the signal is {row['resynthesis_db']:.1f} dB above the residual"
-        )
+        lines += _resynthesis_lines(track, row["resynthesis_db"])
     lines += [f"Note: {note}" for note in track.notes]
     lines += [f"Warning: {warning}" for warning in track.warnings]
     return "\n".join(lines)
+
+
+def _resynthesis_lines(track: Track, decibels: float) -> list[str]:
+    lines = [f"Resynthesis: the signal is {decibels:.1f} dB above the residual"]
+    left = 10 ** (-decibels / 10)
+    # Between calls there is only the background, which no model is meant to rebuild.
+    if left > _MOST_LEFT and track.follows != "calls":
+        share = "all" if left > 0.995 else f"{left:.0%}"
+        lines.append(
+            f"The model does not fit much of this sound: it leaves {share} of the variance. That "
+            "may be noise, a very rough voice, or several sounds at once; listen to the residual."
+        )
+    return lines
 
 
 def call_cells(track: Track, most: int) -> list[list[str]]:
@@ -113,7 +125,7 @@ def _voice_lines(track: Track, row: dict[str, Any]) -> list[str]:
     share = track.tables["frames"]["voiced"].mean()
     lines = [f"{_frames_text(track)}, {share:.0%} voiced ({row['voiced_s']:,.2f} s)"]
     if not share:
-        return [*lines, "No voice was found. Widen f0_range or, for calls, set model to chirplet."]
+        return [*lines, "No voice was found. Check f0_range or, for calls, set model to chirplet."]
     return [
         *lines,
         f"Pitch: median {row['median_f0_hz']:,.1f} Hz; 90% of the voiced frames lie between "

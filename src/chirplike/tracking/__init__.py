@@ -1,6 +1,6 @@
 """Whole recordings.
 
-`following` cuts a signal into chunks and hands them to one of three followers: `pitch` for a
-voice, `calls` for separate calls, and `frames` for any model. `streaming` joins what they return
-into a `result.Track`.
+`entry` hands a signal to one of three followers, each in its own folder: `voice` for a pitch,
+`calls` for separate calls, and `framewise` for any model. `streaming` runs it over the chunks, and
+joins what it returns into a `result.Track`.
 """

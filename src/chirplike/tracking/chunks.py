@@ -1,8 +1,9 @@
 """What a follower is given and what it returns. Positions count samples of the signal."""
 
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,13 +38,27 @@ class Piece:
         self.weight[start : start + len(window)] += window
 
 
-class Follower(Protocol):
-    """Small enough to be sent to another process with every chunk."""
+class Remarks(NamedTuple):
+    notes: list[str]
+    warnings: list[str]
 
+
+# Gives a function each chunk with its samples, on all cores, and yields the results in order.
+Sweep = Callable[[Callable[[Chunk, np.ndarray], Any], list[Chunk]], Iterable[Any]]
+
+
+class Follower(ABC):
+    def survey(self, sweep: Sweep) -> Remarks:
+        """Learn what must be known of the whole signal before any chunk is followed."""
+        return Remarks([], [])
+
+    @abstractmethod
     def chunks(self) -> Iterator[Chunk]: ...
 
+    @abstractmethod
     def follow(self, chunk: Chunk, samples: np.ndarray) -> Piece: ...
 
+    @abstractmethod
     def used(self) -> dict[str, Any]:
         """`f0_range`, `length_s` and `hop_s`, as far as they apply, with defaults filled in."""
 

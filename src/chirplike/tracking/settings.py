@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from chirplike.errors import InputError
+from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
 from chirplike.models import AUTO, model_named
 from chirplike.reading.common.quantities import parse_span
@@ -20,6 +21,8 @@ class TrackSettings:
     hop: int | str | None = None
     p: int | None = None
     q: int | None = None
+    start: int | str | None = None
+    end: int | str | None = None
 
     def __post_init__(self) -> None:
         if self.model == AUTO:
@@ -36,6 +39,8 @@ class TrackSettings:
         for name in ("length", "hop"):
             if (span := parse_span(name, getattr(self, name))) and not span.amount:
                 raise InputError(f"{name} is 0. Give samples or a time, such as 10ms.")
+        for name in ("start", "end"):
+            parse_span(name, getattr(self, name))
         if self.f0_range and self.follows == "frames":
             raise InputError(
                 f"f0_range does not apply to the {self.model} model frame by frame. Leave it out."
@@ -59,6 +64,26 @@ class TrackSettings:
                 f"{name} is {getattr(self, name)!r}, under one sample at {rate:g} Hz. Raise it."
             )
         return min(samples, 2.0**53)
+
+    def part(self, count: int, rate: float, file_rate: float, start_s: float = 0.0) -> range:
+        """Which of `count` samples lie from `start` to `end`, which count as in the file."""
+
+        def place(name: str, default: int) -> int:
+            if (span := parse_span(name, getattr(self, name))) is None:
+                return default
+            seconds = span.amount if span.in_seconds else span.amount / file_rate
+            return round(min(max((seconds - start_s) * rate, 0), count))
+
+        part = range(place("start", 0), place("end", count))
+        if len(part) < min(limits.MIN_SAMPLES, count):
+            given = {name: getattr(self, name) for name in ("start", "end")}
+            asked = " and ".join(f"{name} is {x!r}" for name, x in given.items() if x is not None)
+            raise InputError(
+                f"{asked}, which leaves {len(part)} samples of a signal from {start_s:g} to "
+                f"{start_s + count / rate:g} s. Set start and end within it, with their unit, "
+                "such as 1s and 5s."
+            )
+        return part
 
 
 def band_below_nyquist(band: tuple[float, float], rate: float) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from chirplike.inputs import limits
 from chirplike.inputs.recording import Recording
 from chirplike.inputs.settings import checked_sample_rate, checked_vector
 from chirplike.reading import Stream
+from chirplike.tracking.settings import TrackSettings
 from chirplike.tracking.spool import BLOCK, Spool, variance_of
 
 
@@ -31,7 +32,7 @@ class Signal:
         return len(self.samples)
 
 
-def from_memory(y: Any, sample_rate: float | None) -> Signal:
+def from_memory(y: Any, sample_rate: float | None, settings: TrackSettings) -> Signal:
     recording = y if isinstance(y, Recording) else Recording(y, None)
     rate = checked_sample_rate(recording.sample_rate) or sample_rate
     if sample_rate not in (None, rate):
@@ -42,11 +43,17 @@ def from_memory(y: Any, sample_rate: float | None) -> Signal:
         raise InputError("A track needs even samples, and these times are uneven. Use fit.")
     rate, samples = _required(rate), checked_vector(recording.samples, gaps=True)
     start_s = recording.start / (recording.file_rate or rate)
-    return _copied(lambda a, b: samples[a:b], len(samples), rate, start_s, recording)
+    part = settings.part(len(samples), rate, recording.file_rate or rate, start_s)
+    return _copied(lambda a, b: samples[a:b], part, rate, start_s, recording)
 
 
-def from_stream(stream: Stream) -> Signal:
-    return _copied(stream.samples, stream.count, _required(stream.sample_rate), 0.0, stream)
+def from_stream(stream: Stream, settings: TrackSettings) -> Signal:
+    if not stream.sample_rate or stream.source.times is not None:
+        stream.check()  # its reason for a missing rate is the better one
+    rate = _required(stream.sample_rate)
+    part = settings.part(stream.count, rate, stream.file_rate or rate)
+    stream.check(part)
+    return _copied(stream.samples, part, rate, 0.0, stream)
 
 
 def _required(rate: float | None) -> float:
@@ -60,17 +67,18 @@ def _required(rate: float | None) -> float:
 
 def _copied(
     read: Callable[[int, int], np.ndarray],
-    count: int,
+    part: range,
     rate: float,
     start_s: float,
     origin: Recording | Stream,
 ) -> Signal:
     """Decode once, and learn on the way what must be known of the whole."""
+    count, start_s = len(part), start_s + part.start / rate
     if count < limits.MIN_SAMPLES:
         raise InputError(f"The signal is too short: it has {count} samples. Give a longer one.")
     samples, present, peak = Spool(np.float32), 0, 0.0
-    for start in range(0, count, 4 * BLOCK):
-        block = read(start, start + 4 * BLOCK)
+    for start in part[:: 4 * BLOCK]:
+        block = read(start, min(start + 4 * BLOCK, part.stop))
         known = block[np.isfinite(block)]
         peak = max(peak, np.abs(known).max(initial=0))
         if peak > 1e100:

@@ -1,13 +1,17 @@
 """Run a follower over a signal, and join its pieces."""
 
 from collections import Counter
+from collections.abc import Callable, Generator
+from contextlib import closing
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.support.naming import printable
 from chirplike.support.processes import WorkerDiedError, ordered_map
-from chirplike.tracking.chunks import Follower, Piece
+from chirplike.tracking.chunks import Chunk, Follower, Piece, Remarks
 from chirplike.tracking.progress_bar import progress_bar
 from chirplike.tracking.result import TABLES
 from chirplike.tracking.signals import Signal
@@ -16,31 +20,42 @@ from chirplike.tracking.spool import BLOCK, Spool, Table
 
 def run(
     follower: Follower, signal: Signal, cores: int, progress: bool
-) -> tuple[dict[str, Table], Spool, list[str]]:
-    """The tables, the fitted sound and the warnings."""
+) -> tuple[dict[str, Table], Spool, Remarks]:
+    """The tables, the fitted sound and the remarks."""
+    notes, warnings = follower.survey(partial(_sweep, signal, cores, progress, " (survey)"))
     chunks = list(follower.chunks())
-    work = ((c, signal.samples.read(c.start, c.stop).astype(float)) for c in chunks)
     tables, troubles = {name: Table() for name in TABLES}, Counter[str]()
     sound = _OverlapAdd(Spool(signal.samples.dtype))
+    with closing(_sweep(signal, cores, progress, "", follower.follow, chunks)) as pieces:
+        for chunk, piece in zip(chunks, pieces, strict=True):
+            sound.add(chunk.start, piece)
+            _append(tables, piece)
+            troubles.update(piece.troubles)
+    sound.settle(signal.count)
+    warnings += [f"{what} ({count:,} in all)" for what, count in troubles.items()]
+    return tables, sound.finished, Remarks(notes, warnings)
+
+
+def _sweep(
+    signal: Signal,
+    cores: int,
+    progress: bool,
+    stage: str,
+    function: Callable[[Chunk, np.ndarray], Any],
+    chunks: list[Chunk],
+) -> Generator[Any, None, None]:
+    work = ((c, signal.samples.read(c.start, c.stop).astype(float)) for c in chunks)
     seconds = signal.count / signal.rate
-    bar = progress_bar(seconds, printable(signal.name) or "Tracking", "s", progress)
+    bar = progress_bar(seconds, (printable(signal.name) or "Tracking") + stage, "s", progress)
     try:
-        with bar, ordered_map(follower.follow, work, min(cores, len(chunks))) as pieces:
-            for chunk, piece in zip(chunks, pieces, strict=True):
-                sound.add(chunk.start, piece)
-                _append(tables, piece)
-                troubles.update(piece.troubles)
+        with bar, ordered_map(function, work, min(cores, len(chunks))) as results:
+            for result in results:
+                yield result
                 bar.update(min(seconds / len(chunks), seconds - bar.n))
     except WorkerDiedError:
         raise InputError(
             "A process working on it died. If memory is short, set OMP_NUM_THREADS to fewer cores."
         ) from None
-    sound.settle(signal.count)
-    return (
-        tables,
-        sound.finished,
-        [f"{what} ({count:,} in all)" for what, count in troubles.items()],
-    )
 
 
 def _append(tables: dict[str, Table], piece: Piece) -> None:

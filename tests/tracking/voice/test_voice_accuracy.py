@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from scipy import signal
-from voices import RATE, cents, coverage, gliding, tracked, voice
+from voices import RATE, cents, coverage, gliding, track_of, tracked, voice, worst_cents
 
+from benchmarks.conditions import in_room
 from chirplike.errors import InputError
 
 
@@ -18,7 +19,7 @@ def test_a_gliding_voice_is_followed_within_its_errors(snr_db, bound):
     for estimate, truth, se in [
         (frames.f0_hz, gliding(times), frames.f0_hz_se),
         (frames.glide_hz_per_s, glide, frames.glide_hz_per_s_se),
-        (frames.amplitudes[:, 1], 0.5, frames.amplitudes_se[:, 1]),
+        (frames.a2, 0.5, frames.a2_se),
     ]:
         assert coverage(estimate, truth, se) >= 0.9
         assert np.median(se) < 3 * np.std(estimate - truth)
@@ -44,7 +45,7 @@ def test_a_low_voice_that_swoops_stays_voiced():
         return 100 * 2 ** (0.4 * np.sin(6 * np.pi * t))  # up to 7.5 octaves a second
 
     times, frames = tracked(voice(swooping, amplitudes=[0, 0, 0] + [1] * 9))
-    assert np.abs(cents(frames.f0_hz, swooping(times))).max() < 20
+    assert worst_cents(frames.f0_hz, swooping(times)) < 20
 
 
 def test_a_faster_change_gets_a_shorter_window():
@@ -56,8 +57,8 @@ def test_a_faster_change_gets_a_shorter_window():
 @pytest.mark.parametrize("rate", [2000, 8000, 11_025, 44_100, 192_000])
 def test_any_sample_rate(rate):
     times, frames = tracked(voice(gliding, 0.3, rate), rate)
-    assert np.abs(cents(frames.f0_hz, gliding(times))).max() < 5
-    np.testing.assert_allclose(frames.amplitudes[:, 0], 1, rtol=0.05)
+    assert worst_cents(frames.f0_hz, gliding(times)) < 5
+    np.testing.assert_allclose(frames.a1, 1, rtol=0.05)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +68,7 @@ def test_any_sample_rate(rate):
 def test_ranges_far_from_speech(f0, f0_range, rate, seconds):
     sound = voice(f0, seconds, rate)
     _, frames = tracked(sound, rate, seconds / 20, seconds / 5, f0_range=f0_range)
-    assert np.abs(cents(frames.f0_hz, f0)).max() < 2
+    assert worst_cents(frames.f0_hz, f0) < 2
 
 
 @pytest.mark.parametrize("f0", [65, 140, 460])
@@ -78,27 +79,33 @@ def test_ranges_far_from_speech(f0, f0_range, rate, seconds):
 )
 def test_no_octave_is_mistaken(f0, amplitudes):
     _, frames = tracked(voice(f0, 0.3, snr_db=15, amplitudes=amplitudes))
-    assert np.abs(cents(frames.f0_hz, f0)).max() < 20
+    assert worst_cents(frames.f0_hz, f0) < 20
 
 
 def test_the_waveform_is_the_sound_without_its_noise():
     swell = np.exp(np.sin(np.arange(8000) * 6 * np.pi / RATE))
     clean, noisy = (voice(gliding, snr_db=level) * swell for level in (200, 20))
-    times, frames = tracked(noisy)
-    around = np.arange(-80, 81)
-    truth = clean[np.rint(times * RATE).astype(int)[:, None] + around]
-    rebuilt = np.array([frames.waveform(i, around / RATE) for i in range(len(times))])
-    assert np.var(rebuilt - truth) < np.var(noisy - clean) / 5
+    inner = slice(800, -800)
+    assert np.var((track_of(noisy).fitted - clean)[inner]) < np.var(noisy - clean) / 5
+
+
+def test_intervals_widen_where_a_room_turns_each_harmonic_its_own_way():
+    def vibrato(t):
+        return 260 + 9 * np.sin(10 * np.pi * t)
+
+    heard = in_room(voice(vibrato, 3, snr_db=50), RATE, np.random.default_rng(0), direct_db=10)
+    times, frames = tracked(heard, edge=0.2)
+    assert coverage(frames.f0_hz, vibrato(times), frames.f0_hz_se) >= 0.85
 
 
 def test_length_and_harmonics_can_be_fixed():
     times, frames = tracked(voice(gliding), length=640, p=12)
     assert (frames.length_s == 0.04).all() and (frames.p == 12).all()
-    assert np.abs(cents(frames.f0_hz, gliding(times))).max() < 2
+    assert worst_cents(frames.f0_hz, gliding(times)) < 2
 
 
 def test_a_fixed_window_grows_to_hold_two_periods():
     _, frames = tracked(voice(80), length=160)
     assert ((frames.length_s >= 2 / 80) & (frames.length_s < 3 / 80)).all()
     with pytest.raises(InputError, match="at least 64 samples"):
-        tracked(voice(80), length=20)
+        tracked(voice(80), length=20, f0_range=(60, 500))

@@ -2,19 +2,33 @@
 
 import itertools
 
+import numba
 import numpy as np
 import pytest
+from scipy import signal
 from scipy.optimize import least_squares
 from voices import RATE, gliding, voice
 
 from chirplike.core.design import design_matrix
 from chirplike.core.samples import even_sampling
-from chirplike.tracking.voice.basis import HarmonicBasis
-from chirplike.tracking.voice.candidates import correlate
-from chirplike.tracking.voice.harmonics import phase_and_envelope
+from chirplike.tracking.voice import evidence, network
+from chirplike.tracking.voice.kernels.arithmetic import power_spectrum, twiddles
+from chirplike.tracking.voice.kernels.basis import amplitudes_of, basis_of, sound_of
 from chirplike.tracking.voice.path import cheapest_states
-from chirplike.tracking.voice.shape import Prior, refine_shapes
+from chirplike.tracking.voice.shape import refine_shapes
 from chirplike.tracking.voice.sound import Sound
+
+
+@numba.njit
+def fitted_by_the_basis(samples, weight, shape, tau, count):
+    basis = basis_of(shape, tau)
+    real, imag = amplitudes_of(basis, samples, weight, count)
+    return sound_of(basis, real, imag)
+
+
+@numba.njit
+def spectrum_of(values):
+    return power_spectrum(values, twiddles(len(values)))
 
 
 def dense_fit(samples, weight, shape, rate, origin, count):
@@ -33,20 +47,29 @@ def test_the_basis_fits_as_the_general_design_matrix_does(counts):
     samples, weight = rng.normal(size=(2, 601)), rng.uniform(0.1, 1, (2, 601))
     shapes = np.array([[110, 300, -4000, 12, -200], [170, -500, 9000, -8, 100.0]])
     tau = np.tile(np.arange(-300, 301) / RATE, (2, 1))
-    basis = HarmonicBasis(*phase_and_envelope(shapes, tau), weight, np.array(counts))
-    fitted = basis.sound(basis.fit(samples))
     for i, count in enumerate(counts):
+        single = [each[i].astype(np.float32) for each in (samples, weight, tau)]
+        fitted = fitted_by_the_basis(*single[:2], shapes[i], single[2], count)
         expected = dense_fit(samples[i], weight[i], shapes[i], RATE, 301, count)
-        np.testing.assert_allclose(fitted[i], expected, atol=1e-4)
+        np.testing.assert_allclose(fitted, expected, atol=1e-4)
+
+
+@pytest.mark.parametrize(("count", "size"), [(1, 4), (8, 8), (241, 256), (1500, 2048)])
+def test_the_compiled_spectrum_is_numpys(count, size):
+    values = np.random.default_rng(count).normal(size=count).astype(np.float32)
+    expected = np.abs(np.fft.rfft(values, size)) ** 2
+    np.testing.assert_allclose(spectrum_of(values), expected, atol=1e-5 * expected.max())
 
 
 @pytest.mark.parametrize("time", [0.1, 0.17, 0.31])
 def test_refinement_reaches_the_least_squares_minimum(time):
-    windows = Sound(voice(gliding, snr_db=20), RATE, RATE / 2, 0, 1).windows(np.array([time]), 0.05)
+    sound = Sound(voice(gliding, snr_db=20), RATE, RATE / 2, 1)
     start = np.array([[1.01 * gliding(time), 700 * np.cos(4 * np.pi * time), 0, 0, 0]])
     scale = np.array([1, 1e2, 1e4, 10, 1e3])
-    found = refine_shapes(windows, start, Prior(start, 1e4 * scale[None]), np.array([10]), True)
-    samples, weight = windows.samples[0].astype(float), windows.weight[0].astype(float)
+    prior = start, 1e4 * scale[None]
+    found = refine_shapes(sound, np.array([time]), 0.05, start, prior, np.array([10]), True)
+    around = np.arange(-400, 401)
+    samples, weight = sound.samples[round(time * RATE) + around], 1 - (around / 400) ** 2
 
     def residuals(shape):
         fitted = dense_fit(samples, weight, shape * scale, RATE, (len(samples) + 1) / 2, 10)
@@ -56,17 +79,25 @@ def test_refinement_reaches_the_least_squares_minimum(time):
     assert (np.abs(found.values[0] - best) < 0.25 * np.sqrt(np.diag(found.covariance[0]))).all()
 
 
-def test_correlations_are_centred_weighted_sums():
-    bands, lags, step, frame = np.random.default_rng(2).normal(size=(2, 400)), np.r_[7:40], 10, 20
-    cross, energy, _ = correlate(bands, lags, step)
-    weight = np.repeat([0.5, 1, 1, 1, 0.5], step) / (4 * step)
-    around = frame * step + np.arange(-25, 25)
-    for i, lag in enumerate(lags):
-        early, late = bands[:, around - lag // 2], bands[:, around - lag // 2 + lag]
-        np.testing.assert_allclose(
-            cross[i, :, frame], (early * late)[:, 20:30].mean(axis=1), atol=1e-5
-        )
-        np.testing.assert_allclose(energy[i, :, frame], (early**2 + late**2) @ weight / 2, 1e-5)
+@pytest.mark.parametrize(("taps", "gap"), [(3, 1), (3, 2), (1, 16), (1, 64)])
+def test_a_layer_is_a_sum_of_correlations(taps, gap):
+    rng = np.random.default_rng(gap)
+    values, weight = rng.normal(size=(4, 9, 30)), rng.normal(size=(4, 4, taps, 3))
+    spread = np.zeros((4, 4, taps, 2 * gap + 1))
+    spread[..., ::gap] = weight
+    expected = [
+        sum(signal.correlate(x.clip(0), w, "same") for x, w in zip(values, own, strict=True))
+        for own in spread
+    ]
+    np.testing.assert_allclose(network.convolved(values, weight, gap), expected, atol=1e-4)
+
+
+def test_the_network_weighs_pitches_alike_in_blocks_of_any_size(monkeypatch):
+    seen = evidence.evidence_of(voice(gliding, 1, evidence.RATE, snr_db=0), 1.0)
+    whole = network.trained().judge(seen)
+    monkeypatch.setattr(network, "_FRAMES_AT_ONCE", 7)
+    for cut, expected in zip(network.trained().judge(seen), whole, strict=True):
+        np.testing.assert_allclose(cut, expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -78,4 +109,4 @@ def test_the_path_is_the_cheapest_of_all(seed):
         return costs[range(6), states].sum() + moves[range(1, 6), states[1:], states[:-1]].sum()
 
     best = min(itertools.product(range(3), repeat=6), key=cost)
-    assert tuple(cheapest_states(costs, moves)) == best
+    assert tuple(cheapest_states(costs, moves[1:])) == best

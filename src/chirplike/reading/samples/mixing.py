@@ -60,10 +60,11 @@ def load_mono(source: Source, start: int, stop: int, *, may_cancel: bool = False
     return samples
 
 
-def channel_warnings(source: Source, start: int, stop: int) -> list[str]:
-    """Whether the channels that are averaged are unlike each other."""
+def channel_warnings(source: Source, start: int, stop: int, near: int = 0) -> list[str]:
+    """Whether the channels that are averaged are unlike each other, around the sample `near`."""
     if source.channels == 1:
         return []
+    start = max(start, min(near - _COMPARED // 2, stop - _COMPARED))
     block = np.vstack(list(source.blocks(start, min(stop, start + _COMPARED))))
     block = np.where(np.isfinite(block), block, 0.0)
     spectra = np.fft.rfft((block - block.mean(axis=0)).T * np.hanning(len(block)))

@@ -56,7 +56,8 @@ def _draw_voice(figure: Figure, track: Track) -> str:
     below.ticklabel_format(axis="y", useOffset=False)
     style.tidy(above, "", "Frequency (Hz)")
     style.tidy(below, "Time (s)", "f₀ (Hz)")
-    return "pitch" if voiced.size else "no voice found"
+    found = "pitch" if voiced.size else "no voice found"
+    return f"{found}, in a range of {low:,.6g} to {high:,.6g} Hz"
 
 
 def _draw_calls(figure: Figure, track: Track) -> str:

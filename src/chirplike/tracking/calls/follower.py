@@ -12,8 +12,8 @@ from chirplike.tracking.calls.contour import fit_contour
 from chirplike.tracking.calls.measures import MEASURES, POINT_MEASURES, Call, measure
 from chirplike.tracking.calls.ridges import Ridge, Spectrogram
 from chirplike.tracking.calls.selection import own_calls
-from chirplike.tracking.chunks import Chunk, Piece, shares
-from chirplike.tracking.frame_fits import fit_frames
+from chirplike.tracking.chunks import Chunk, Follower, Piece, shares
+from chirplike.tracking.framewise.fits import fit_frames
 from chirplike.tracking.settings import TrackSettings, band_below_nyquist
 from chirplike.tracking.signals import Signal
 from chirplike.tracking.spool import columns_of
@@ -30,7 +30,7 @@ _SURROUND = (15.0, 35.0), (0.7, 0.15)
 _OF_COMPONENT = ("centre_s", "centre_hz", "amplitude")
 
 
-class CallFollower:
+class CallFollower(Follower):
     def __init__(self, signal: Signal, settings: TrackSettings) -> None:
         self.rate, self.count, self.start_s = signal.rate, signal.count, signal.start_s
         self.settings = Settings(settings.model, p=settings.p)

@@ -1,6 +1,6 @@
-"""The pitch tracker: arrays in and out."""
+"""The pitch tracker. `follower` passes over a recording twice.
 
-from chirplike.tracking.voice.frames import VoiceFrames
-from chirplike.tracking.voice.tracker import DEFAULT_F0_RANGE, margin, track_voice
-
-__all__ = ["DEFAULT_F0_RANGE", "VoiceFrames", "margin", "track_voice"]
+The survey takes out `hum`, and lets the `network` weigh the `evidence` for each of the
+`candidates`. The `course` of the whole recording is the best `path` through them. Then
+`refinement` fits the harmonics of each frame, which give the `columns` and the `resynthesis`.
+"""

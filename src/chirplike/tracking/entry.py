@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -17,16 +17,9 @@ from chirplike.support.threads import available_cpus
 from chirplike.tracking import signals, streaming
 from chirplike.tracking.calls import CallFollower
 from chirplike.tracking.chunks import Follower
-from chirplike.tracking.frames import FrameFollower
-from chirplike.tracking.pitch import PitchFollower
+from chirplike.tracking.framewise.follower import FrameFollower
 from chirplike.tracking.result import Track
 from chirplike.tracking.settings import DEFAULT_MODEL, TrackSettings
-
-_FOLLOWERS: dict[str, Callable[[signals.Signal, TrackSettings], Follower]] = {
-    "voice": PitchFollower,
-    "calls": CallFollower,
-    "frames": FrameFollower,
-}
 
 
 def track(
@@ -39,6 +32,8 @@ def track(
     p: int | None = None,
     *,
     q: int | None = None,
+    start: int | str | None = None,
+    end: int | str | None = None,
     **reading: Any,
 ) -> Track:
     """Follow a whole recording: a voice's pitch, every call, or any model frame by frame.
@@ -53,16 +48,18 @@ def track(
     sample_rate : float, optional
         In Hz. Needed unless the recording brings its own.
     f0_range : (float, float), optional
-        In Hz: a voice's lowest and highest pitch, by default 60 to 500, or the band in which to
-        look for calls.
+        In Hz: a voice's lowest and highest pitch, which is otherwise found within 25 to 4,200, or
+        the band in which to look for calls.
     length, hop : int or str, optional
         Of the frames, in samples or as a time such as "20ms". A voice is measured every 10 ms,
         in a window that the data choose. Other frames last 20 ms and overlap by half.
     p, q : int, optional
         The orders, as in `fit`. By default each frame chooses its own. With `p`, each call is
         also fitted with so many chirplets, which then give `components` and `fitted`.
+    start, end : int or str, optional
+        The part to follow, in samples or as times such as "1.5s", from the start of the file.
     **reading
-        For a file: `channel`, `column`, `time` and the other options of `read`, but no window.
+        For a file: `channel`, `column`, `time` and the other options of `read`.
 
     Raises
     ------
@@ -74,14 +71,14 @@ def track(
     >>> track("sentence.wav").frames[["time_s", "f0_hz", "f0_hz_se"]]  # doctest: +SKIP
     >>> track("bats.wav", model="chirplet").calls  # doctest: +SKIP
     """
-    settings = TrackSettings(model, f0_range, length, hop, p, q)
+    settings = TrackSettings(model, f0_range, length, hop, p, q, start, end)
     if isinstance(y, str | os.PathLike):
         result = track_file(y, settings, {**reading, "sample_rate": sample_rate}, progress=True)
     elif reading:
         raise TypeError(f"track() takes no {', '.join(reading)} for samples that are already read")
     else:
         with _named(y.name if isinstance(y, Recording) else ""):
-            signal = signals.from_memory(y, checked_sample_rate(sample_rate))
+            signal = signals.from_memory(y, checked_sample_rate(sample_rate), settings)
             result = _follow(signal, settings, None, progress=True)
     for message in result.warnings[len(y.warnings) if isinstance(y, Recording) else 0 :]:
         warnings.warn(message, ChirplikeWarning, stacklevel=2)
@@ -98,10 +95,8 @@ def track_file(
     """As `track`, but warnings are only recorded in the result."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ChirplikeWarning)
-        with open_stream(path, gaps=True, **reading) as stream:
-            stream.check()
-            with _named(str(path)):
-                signal = signals.from_stream(stream)
+        with open_stream(path, gaps=True, **reading) as stream, _named(str(path)):
+            signal = signals.from_stream(stream, settings)
     with _named(str(path)):
         result = _follow(signal, settings, cores, progress)
     return replace(result, channel=count_option("channel", reading.get("channel")))
@@ -110,8 +105,8 @@ def track_file(
 def _follow(
     signal: signals.Signal, settings: TrackSettings, cores: int | None, progress: bool
 ) -> Track:
-    follower = _FOLLOWERS[settings.follows](signal, settings)
-    tables, fitted, troubles = streaming.run(follower, signal, cores or available_cpus(), progress)
+    follower = _follower(signal, settings)
+    tables, fitted, remarks = streaming.run(follower, signal, cores or available_cpus(), progress)
     return Track(
         model=settings.model,
         follows=settings.follows,
@@ -119,12 +114,20 @@ def _follow(
         name=signal.name,
         start_s=signal.start_s,
         p=settings.p,
-        notes=signal.notes,
-        warnings=(*signal.warnings, *troubles),
+        notes=(*signal.notes, *remarks.notes),
+        warnings=(*signal.warnings, *remarks.warnings),
         tables=tables,
         sounds={"samples": signal.samples, "fitted": fitted},
         **follower.used(),
     )
+
+
+def _follower(signal: signals.Signal, settings: TrackSettings) -> Follower:
+    if settings.follows != "voice":
+        return (CallFollower if settings.follows == "calls" else FrameFollower)(signal, settings)
+    from chirplike.tracking.voice.follower import PitchFollower  # Numba is slow to import
+
+    return PitchFollower(signal, settings)
 
 
 @contextmanager

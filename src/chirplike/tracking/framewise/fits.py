@@ -16,7 +16,7 @@ from chirplike.inputs.recording import Recording
 from chirplike.inputs.settings import Settings
 from chirplike.models import model_named
 from chirplike.results.doubts import AT_LIMIT
-from chirplike.tracking.pursuit import pursue_chirps
+from chirplike.tracking.framewise.pursuit import pursue_chirps
 
 _LONGEST_PURSUED = 4096  # samples; the pursuit's grid takes n² bytes
 

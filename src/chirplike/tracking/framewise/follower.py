@@ -1,4 +1,4 @@
-"""Any model, frame by frame."""
+"""Cut a signal into overlapping frames, and fit each."""
 
 import math
 from collections.abc import Iterator
@@ -11,8 +11,8 @@ from chirplike.errors import InputError
 from chirplike.inputs import limits
 from chirplike.inputs.settings import Settings
 from chirplike.models import model_named
-from chirplike.tracking.chunks import Chunk, Piece, shares
-from chirplike.tracking.frame_fits import FrameFit, fit_frames, is_pursued
+from chirplike.tracking.chunks import Chunk, Follower, Piece, shares
+from chirplike.tracking.framewise.fits import FrameFit, fit_frames, is_pursued
 from chirplike.tracking.settings import TrackSettings
 from chirplike.tracking.signals import Signal
 from chirplike.tracking.spool import columns_of
@@ -23,7 +23,7 @@ _SAMPLES_PER_BATCH = 2**13
 _FULL_FITS_PER_CHUNK = 4
 
 
-class FrameFollower:
+class FrameFollower(Follower):
     def __init__(self, signal: Signal, settings: TrackSettings) -> None:
         self.rate, self.count, self.start_s = signal.rate, signal.count, signal.start_s
         default = min(np.clip(_LENGTH_S * self.rate, *_DEFAULT_SAMPLES), self.count)

@@ -1,0 +1,1 @@
+"""Any model, frame by frame."""
