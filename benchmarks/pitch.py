@@ -1,9 +1,7 @@
 """Measure the pitch tracker and its peers in one run: python -m benchmarks.pitch [PATH ...].
 
-A PATH is a WAV file or a folder of them. Beside each NAME.wav lies its reference, in Hz and 0
-where unvoiced: NAME.f0ref with a pitch on each line, or NAME_f0.csv with seconds and pitch. Names
-that differ only in their last digits are one speaker's. Without any PATH, only the synthetic voices
-are measured.
+A PATH is a WAV file or a folder of them, with the references that `references.py` describes.
+Without any, only the synthetic voices are measured.
 """
 
 import os
@@ -15,13 +13,12 @@ import argparse
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-import soundfile
 
 from benchmarks.conditions import Talkers, conditions, with_noise
-from benchmarks.pitch_trackers import TRACKERS, Contour
+from benchmarks.pitch_trackers import TRACKERS
+from benchmarks.references import F0REF_STEP, Contour, Sentence, read_mono, read_sentence
 
 GROSS = 0.2
 IN_EVERY_CONDITION = ("chirplike", "Praat", "SwiftF0")
@@ -32,30 +29,6 @@ VOICES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "90 Hz rising an octave in 2 s": lambda t: 90 * 2 ** (t / 2),
     "330 + 10 sin 11πt Hz (vibrato)": lambda t: 330 + 10 * np.sin(11 * np.pi * t),
 }
-
-
-class Sentence(NamedTuple):
-    samples: np.ndarray
-    rate: int
-    reference: Contour
-    speaker: str
-
-
-def read_sentence(path: Path, step: float) -> Sentence | None:
-    """None if it has no reference."""
-    if (lines := path.with_suffix(".f0ref")).exists():
-        f0 = np.loadtxt(lines)
-        reference = Contour(step * np.arange(len(f0)), f0)
-    elif (table := path.with_name(f"{path.stem}_f0.csv")).exists():
-        reference = Contour(*np.loadtxt(table, delimiter=",").T)
-    else:
-        return None
-    return Sentence(*read_mono(path), reference, path.stem.rstrip("0123456789"))
-
-
-def read_mono(path: Path) -> tuple[np.ndarray, int]:
-    samples, rate = soundfile.read(path, always_2d=True)
-    return samples.mean(axis=1), rate
 
 
 def pitch_at(contour: Contour, times: np.ndarray) -> np.ndarray:
@@ -168,7 +141,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="*", type=Path, metavar="PATH")
     parser.add_argument("--talkers", nargs="*", type=Path, default=[], help="speech for babble")
-    parser.add_argument("--step", type=float, default=0.015, help="seconds per line of a .f0ref")
+    parser.add_argument(
+        "--step", type=float, default=F0REF_STEP, help="seconds per line of a .f0ref"
+    )
     parser.add_argument("--repeats", type=int, default=5, help="of each synthetic voice; 0 skips")
     arguments = parser.parse_args()
     talkers = [read_mono(path) for path in arguments.talkers]

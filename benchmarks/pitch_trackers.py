@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 import parselmouth
@@ -12,14 +11,9 @@ import pyworld
 import swift_f0
 
 import chirplike
+from benchmarks.references import Contour
 
 LOW, HIGH, HOP = 60.0, 500.0, 0.01
-
-
-class Contour(NamedTuple):
-    times: np.ndarray
-    f0: np.ndarray  # 0 where unvoiced
-    se: np.ndarray | None = None
 
 
 def ours(samples: np.ndarray, rate: int) -> Contour:

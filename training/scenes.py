@@ -10,6 +10,7 @@ from scipy import fft, signal
 from benchmarks.conditions import in_room
 from chirplike.tracking.voice.evidence import RATE, STEP, Evidence, evidence_of
 from training import sounds
+from training.recorded import Speaker
 from training.sounds import gain, spread, unit, wander
 
 FRAMES = 400
@@ -22,11 +23,14 @@ class Scene(NamedTuple):
     verdicts: np.ndarray  # (3, frames): voiced, echoes and alternation
 
 
-def scene(seed: int) -> Scene:
+def scene(seed: int, speaker: Speaker | None = None) -> Scene:
+    """Of the speaker, if there is one, and otherwise wholly synthetic."""
     rng, count = np.random.default_rng([0, seed]), (FRAMES - 1) * STEP + 1
     kinds = {"speech": 0.47, "song": 0.24, "notes": 0.19, "noise": 0.04, "a long pause": 0.06}
     kind = rng.choice(list(kinds), p=list(kinds.values()))
-    if kind == "notes":
+    if speaker:
+        kind, (samples, f0) = "speech", speaker.speech(rng, count)
+    elif kind == "notes":
         samples, f0 = sounds.instrument(rng, count)
     else:
         samples, f0 = sounds.voice(rng, count, sung=kind == "song")

@@ -1,9 +1,13 @@
-"""Train the pitch tracker's networks: python -m training.train. It needs PyTorch.
+"""Train the pitch tracker's networks: python -m training.train WAV... It needs PyTorch.
 
-They see synthetic scenes only. `voice/network.py` runs them in NumPy.
+They learn from synthetic scenes. The files, of one speaker with a laryngograph's reference, then
+adjust where voicing begins and ends. `voice/network.py` runs the networks in NumPy.
 """
 
+import argparse
 from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -12,10 +16,22 @@ from torch.nn.functional import binary_cross_entropy_with_logits as surprise
 
 from chirplike.tracking.voice import network
 from chirplike.tracking.voice.evidence import PER_OCTAVE, PITCHES, STRIDE, harmonic_rows
+from training.recorded import Speaker
 from training.scenes import scene
 
-PITCH_SCENES, PITCH_STEPS = 4000, 7000
-FRAME_SCENES, FRAME_STEPS = 12_000, 10_000
+
+class Lesson(NamedTuple):
+    seeds: range  # of its scenes
+    steps: int
+    batch: int  # scenes in a step
+    crop: int  # frames of each
+    pace: float  # the highest learning rate
+
+
+PITCHES_LESSON = Lesson(range(4000), 7000, 12, 36, 5e-3)
+FRAMES_LESSON = Lesson(range(4000, 16_000), 10_000, 24, 160, 5e-3)
+# Brief, and among three times as many synthetic scenes, so that one speaker is not learnt by heart.
+SPEAKER_LESSON = Lesson(range(20_000, 22_000), 1000, 24, 160, 1e-3)
 _BLUR = 0.6  # of the right pitch, in steps of the grid, so that a peak's shape places it finely
 
 
@@ -78,10 +94,10 @@ def stacked(example: Callable[[int], Iterable[np.ndarray]], seeds: range) -> lis
     return columns
 
 
-def train(model: Pitches | Frames, data: list[Tensor], steps: int, batch: int, crop: int) -> None:
-    """Each step takes `crop` frames of `batch` scenes."""
+def train(model: Pitches | Frames, data: list[Tensor], lesson: Lesson) -> None:
+    _, steps, batch, crop, pace = lesson
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.02)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-3, steps, pct_start=0.05)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, pace, steps, pct_start=0.05)
     losses, spare = [], data[0].shape[-1] - crop
     for step in range(1, steps + 1):
         rows = torch.randint(len(data[0]), (batch,))
@@ -107,33 +123,43 @@ def pitch_weights() -> dict[str, np.ndarray]:
         evidence, f0, _ = scene(seed)
         return evidence.spectra, evidence.combs, f0[::STRIDE]
 
-    data = stacked(example, range(PITCH_SCENES))
+    data = stacked(example, PITCHES_LESSON.seeds)
     torch.manual_seed(0)
     model = Pitches(data[1].shape[1])
-    train(model, data, PITCH_STEPS, batch=12, crop=36)
+    train(model, data, PITCHES_LESSON)
     return weights_of("pitches", model)
 
 
-def frame_examples(pitches: network.Network) -> list[Tensor]:
+def frame_examples(
+    weights: dict[str, np.ndarray], lesson: Lesson, speaker: Speaker | None = None
+) -> list[Tensor]:
     def example(seed: int) -> Iterable[np.ndarray]:
-        evidence, _, verdicts = scene(seed)
-        return pitches.findings(evidence)[1], verdicts
+        evidence, _, verdicts = scene(seed, speaker)
+        return network.Network(weights).findings(evidence)[1], verdicts
 
-    return stacked(example, range(PITCH_SCENES, PITCH_SCENES + FRAME_SCENES))
+    return stacked(example, lesson.seeds)
 
 
-def frame_weights(data: list[Tensor]) -> dict[str, np.ndarray]:
+def frame_weights(synthetic: list[Tensor], spoken: list[Tensor]) -> dict[str, np.ndarray]:
     torch.manual_seed(0)
-    model = Frames(data[0].shape[1])
-    train(model, data, FRAME_STEPS, batch=24, crop=160)
+    model = Frames(synthetic[0].shape[1])
+    train(model, synthetic, FRAMES_LESSON)
+    torch.manual_seed(0)
+    mixed = [torch.cat([a[: 3 * len(b)], b]) for a, b in zip(synthetic, spoken, strict=True)]
+    train(model, mixed, SPEAKER_LESSON)
     return weights_of("frames", model)
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path, metavar="WAV")
+    if not (speaker := Speaker(parser.parse_args().files)).sentences:
+        parser.error("none of the files has a reference beside it")
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     weights = pitch_weights()
-    weights |= frame_weights(frame_examples(network.Network(weights)))
+    synthetic = frame_examples(weights, FRAMES_LESSON)
+    weights |= frame_weights(synthetic, frame_examples(weights, SPEAKER_LESSON, speaker))
     np.savez(network.WEIGHTS, **weights)
 
 

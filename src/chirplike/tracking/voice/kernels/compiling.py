@@ -14,7 +14,8 @@ _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.g
 
 def part(function: Callable[..., Any]) -> Any:
     """For what only kernels call."""
-    return numba.njit(function, **_OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True})
+    unwrapped: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(function, **_OPTIONS, **unwrapped)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
