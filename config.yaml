@@ -34,7 +34,7 @@ fit:
 
 track: # for the target `track`, which follows each whole recording whatever its start and length
   model: harmonic # a voice's pitch; chirplet finds calls; the others go frame by frame
-  f0_range: null # in Hz, such as [60, 500]: the pitch's range, or the band of the calls
+  f0_range: null # in Hz, such as [60, 500]: the pitch's range (null finds it), or the band of the calls
   length: null # of a frame, such as 20ms
   hop: null # between frames
   p: null # a fixed order; null lets each frame choose

@@ -26,7 +26,7 @@ class Scene(NamedTuple):
 def scene(seed: int, speaker: Speaker | None = None) -> Scene:
     """Of the speaker, if there is one, and otherwise wholly synthetic."""
     rng, count = np.random.default_rng([0, seed]), (FRAMES - 1) * STEP + 1
-    kinds = {"speech": 0.47, "song": 0.24, "notes": 0.19, "noise": 0.04, "a long pause": 0.06}
+    kinds = {"speech": 0.44, "song": 0.24, "notes": 0.22, "noise": 0.04, "a long pause": 0.06}
     kind = rng.choice(list(kinds), p=list(kinds.values()))
     if speaker:
         kind, (samples, f0) = "speech", speaker.speech(rng, count)
@@ -67,9 +67,12 @@ def _coloured(rng: Generator, samples: np.ndarray, slope_db: float, ripple_db: f
 
 def _channel(rng: Generator, samples: np.ndarray, f0: np.ndarray) -> np.ndarray:
     samples = _coloured(rng, samples, rng.normal(0, 1.5), rng.uniform(0, 4))
+    hz = rng.uniform(240, 400) if rng.random() < 0.6 else spread(rng, 80, 500)
+    cut = _filtered(samples, rng.choice([2, 3, 4]), hz, "highpass")
+    if rng.random() < 0.7:  # steeper, and with less delay
+        cut = _filtered(cut[::-1], 4, hz, "highpass")[::-1]
     # A telephone would leave nothing of a low pure tone.
-    cut = _filtered(samples, rng.choice([2, 4, 8]), spread(rng, 80, 450), "highpass")
-    if rng.random() < 0.3 and cut.var() > 0.01 * samples.var():
+    if rng.random() < 0.35 and cut.var() > 0.01 * samples.var():
         return _filtered(cut, 6, rng.uniform(3200, 4800), "lowpass") if f0.max() < 2000 else cut
     return samples
 
@@ -104,7 +107,7 @@ def _talkers() -> list[np.ndarray]:
 
 def _background(rng: Generator, count: int) -> np.ndarray:
     """For a sound of power 1."""
-    below = rng.uniform(-5, 12) if rng.random() < 0.35 else rng.uniform(12, 70)
+    below = rng.uniform(-5, 12) if rng.random() < 0.35 else rng.uniform(12, 80)
     total = _noise(rng, count) * gain(-below)
     if rng.random() < 0.25:
         chosen = rng.choice(len(_talkers()), rng.integers(2, 9))

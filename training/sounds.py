@@ -125,10 +125,16 @@ def consonant(rng: Generator, size: float) -> np.ndarray:
     return noise * edges(count, spread(rng, 0.005, 0.05), spread(rng, 0.005, 0.05), 1)
 
 
+def swooping(rng: Generator, t: np.ndarray) -> np.ndarray:
+    """In semitones, at up to ten octaves a second."""
+    return rng.uniform(2, 5.5) * np.sin(t * rng.uniform(8, 22) + rng.normal(0, 9))
+
+
 def intonation(rng: Generator, count: int, liveliness: float) -> np.ndarray:
     """In semitones."""
     t = np.arange(count) / RATE
     course = liveliness * (wander(rng, count, spread(rng, 3, 9)) + rng.normal(0, 0.7))
+    course += (rng.random() < 0.1) * swooping(rng, t)
     onset = rng.normal(0.5, 1.3) * np.exp(-t / rng.uniform(0.01, 0.04))
     if rng.random() < 0.1:  # it ends in creak
         course -= rng.uniform(3, 12) * np.exp(-(((t - t[-1]) / rng.uniform(0.03, 0.1)) ** 2))
@@ -182,21 +188,24 @@ def voice(rng: Generator, count: int, sung: bool = False, pauses: float = 0.2) -
 
 def instrument(rng: Generator, count: int) -> Sound:
     """Struck or held notes with any spectrum, down to one tone."""
-    middle, struck = spread(rng, 25, 4200), rng.random() < 0.35
-    k = np.arange(1, 1 + int(rng.choice([1, 3, 6, 12, 24, 40, 40])))
-    sizes = k ** -rng.uniform(0, 2.2) * gain(rng.uniform(0, 7) * rng.normal(size=len(k)))
+    middle = spread(rng, 25, 4200) if rng.random() < 0.65 else spread(rng, 50, 200)
+    struck = rng.random() < 0.3
+    k = np.arange(1, 1 + int(rng.choice([1, 4, 6, 12, 12, 24, 40, 40])))
+    sizes = k ** -rng.uniform(-0.3, 2.2) * gain(rng.uniform(0, 7) * rng.normal(size=len(k)))
     if len(k) > 3 and rng.random() < 0.15:
         sizes[1::2] *= spread(rng, 0.03, 0.5)
-    if len(k) > 6 and middle < 500 and rng.random() < 0.35:
+    elif len(k) > 3 and rng.random() < 0.15:
+        sizes[::2] *= spread(rng, 0.1, 0.5)
+    if len(k) > 6 and middle < 500 and rng.random() < 0.4:
         sizes[: rng.integers(1, 4)] *= spread(rng, 0.003, 0.3)
     scene, place = _silence(count), int(rng.uniform(-1, 0.4) * RATE)
-    swoops, fades = rng.random() < 0.25 and not struck, spread(rng, 0.5, 6) * struck
+    swoops, fades = rng.random() < 0.35 and not struck, spread(rng, 0.5, 6) * struck
     while place < count:
         length = int(RATE * spread(rng, max(0.1, 8 / middle), 4))
         t = np.arange(length) / RATE
         semitones = np.full(length, rng.normal(0, 3))
         if swoops:
-            semitones += rng.uniform(1, 6) * np.sin(t * rng.uniform(3, 20) + rng.normal(0, 9))
+            semitones += swooping(rng, t)
         elif not struck:
             semitones += melody(rng, length, spread(rng, 0.003, 0.06))
         f0 = (middle * 2 ** (semitones / 12)).clip(24.5, 4300)

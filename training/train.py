@@ -28,8 +28,8 @@ class Lesson(NamedTuple):
     pace: float  # the highest learning rate
 
 
-PITCHES_LESSON = Lesson(range(4000), 7000, 12, 36, 5e-3)
-FRAMES_LESSON = Lesson(range(4000, 16_000), 10_000, 24, 160, 5e-3)
+PITCHES_LESSON = Lesson(range(5000), 8000, 12, 36, 5e-3)
+FRAMES_LESSON = Lesson(range(5000, 17_000), 10_000, 24, 160, 5e-3)
 # Brief, and among three times as many synthetic scenes, so that one speaker is not learnt by heart.
 SPEAKER_LESSON = Lesson(range(20_000, 22_000), 1000, 24, 160, 1e-3)
 _BLUR = 0.6  # of the right pitch, in steps of the grid, so that a peak's shape places it finely

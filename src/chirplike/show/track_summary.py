@@ -79,7 +79,8 @@ def _resynthesis_lines(track: Track, decibels: float) -> list[str]:
         share = "all" if left > 0.995 else f"{left:.0%}"
         lines.append(
             f"The model does not fit much of this sound: it leaves {share} of the variance. That "
-            "may be noise, a very rough voice, or several sounds at once; listen to the residual."
+            "may be noise, loud consonants, a very rough voice or several sounds at once; listen "
+            "to the residual."
         )
     return lines
 

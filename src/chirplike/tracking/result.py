@@ -34,7 +34,7 @@ class Track:
     start_s : float
         The time of the first sample. All times count from the start of the file.
     f0_range : (float, float) or None
-        The frequencies that were searched.
+        The frequencies that were searched: for a voice, those that were given or else found.
     length_s, hop_s : float or None
         Of the frames. A voice's length is None if each frame chose its own.
     p : int or None

@@ -1,6 +1,7 @@
 """A signal to track, whether it is in memory or in a file."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,7 +42,7 @@ def from_memory(y: Any, sample_rate: float | None, settings: TrackSettings) -> S
         )
     if recording.times is not None:
         raise InputError("A track needs even samples, and these times are uneven. Use fit.")
-    rate, samples = _required(rate), checked_vector(recording.samples, gaps=True)
+    rate, samples = _required(rate), checked_vector(_masked(recording.samples), gaps=True)
     start_s = recording.start / (recording.file_rate or rate)
     part = settings.part(len(samples), rate, recording.file_rate or rate, start_s)
     return _copied(lambda a, b: samples[a:b], part, rate, start_s, recording)
@@ -54,6 +55,14 @@ def from_stream(stream: Stream, settings: TrackSettings) -> Signal:
     part = settings.part(stream.count, rate, stream.file_rate or rate)
     stream.check(part)
     return _copied(stream.samples, part, rate, 0.0, stream)
+
+
+def _masked(values: Any) -> Any:
+    """A track passes over an infinite sample, as over NaN."""
+    with suppress(TypeError, ValueError):  # `checked_vector` says what is wrong
+        if np.isinf(values).any():
+            return np.ma.masked_invalid(values)
+    return values
 
 
 def _required(rate: float | None) -> float:

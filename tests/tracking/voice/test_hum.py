@@ -66,6 +66,19 @@ def test_a_note_that_is_held_on_the_hums_own_multiple_stays():
     assert len(first) == 359 and list(first.amplitude) == pytest.approx([1] * 359, abs=0.1)
 
 
+@pytest.mark.parametrize(("f0", "tones"), [(143, 7), (180, 1)])
+def test_the_mains_are_taken_from_under_a_vowel_that_never_pauses(f0, tones):
+    found = hum_in(voice(f0, 6, snr_db=50) + buzz(60, range(1, 8), 20))
+    assert set(found.hz.round()) <= set(60.0 * np.arange(1, tones + 1))
+    assert len(found.hz) >= 0.7 * tones
+
+
+def test_hum_alone_is_taken_out_if_the_file_is_louder_elsewhere():
+    pause, scales = buzz(50, range(1, 8), 10) + HISS, Scales.of(RATE, WIDEST_RANGE)
+    assert len(find_hum(pause, RATE, scales, SPEECH.var()).hz) == 7
+    assert not hum_in(pause).hz.size
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_speech_in_noise_has_no_hum(seed):
     assert not hum_in(SPEECH + np.random.default_rng(seed).normal(0, 0.1, len(T))).hz.size

@@ -108,4 +108,4 @@ def test_a_fixed_window_grows_to_hold_two_periods():
     _, frames = tracked(voice(80), length=160)
     assert ((frames.length_s >= 2 / 80) & (frames.length_s < 3 / 80)).all()
     with pytest.raises(InputError, match="at least 64 samples"):
-        tracked(voice(80), length=20, f0_range=(60, 500))
+        tracked(voice(80), length=20)

@@ -50,7 +50,9 @@ def legend_below(figure: Figure, columns: int = 3) -> None:
 def set_title(figure: Figure, name: str, subject: str, notes: Iterable[str] = ()) -> None:
     if bundle.is_stand_in(list(notes)):
         name += " (stand-in for the paper's unpublished recording)"
-    title = textwrap.fill(f"{printable(name)}: {subject}" if name else subject.capitalize(), 80)
+    title = textwrap.fill(
+        f"{printable(name)}: {subject}" if name else subject[:1].upper() + subject[1:], 80
+    )
     figure.suptitle(title, fontsize=11, parse_math=False)
 
 

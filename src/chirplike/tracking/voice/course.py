@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from chirplike.tracking.voice.candidates import Candidates
+from chirplike.tracking.voice.evidence import STRIDE
 from chirplike.tracking.voice.path import choose_path
 
 _BREAK = 0.25  # octaves between two frames; no glide is so fast, so a new note has begun
@@ -17,6 +18,7 @@ _BRIEF_GAP = 4  # frames in which a voice can change its register, but not say a
 # A doubt is worth a warning once it could move a median's neighbours, or spoil a whole vowel.
 _NOTABLE_SHARE, _NOTABLE_FRAMES = 0.04, 5
 _RIVAL = 0.1  # the chance of another octave from which a frame is in doubt
+_ECHOING = 0.8  # four to one, since a rough or breathy voice has some of the marks of a room
 _TIMES_NAMED = 3
 
 
@@ -40,7 +42,7 @@ class Course:
         low, high = _range_around(sure, limits) if find_range else limits
         edges = low / _EDGE, high * _EDGE
         strays = (free < edges[0]) | (free > edges[1])
-        path = choose_path(candidates, edges) if strays.any() else free
+        path = _evened(choose_path(candidates, edges) if strays.any() else free)
         return cls(candidates, step_s, (low, high), path, np.where(strays, sure, np.nan))
 
     def frames_at(self, times: np.ndarray) -> np.ndarray:
@@ -77,7 +79,7 @@ class Course:
                 "octave there, or nearly does, as in creak or when periods alternate. Check the "
                 "picture; an f0_range that holds only one of the two octaves settles it"
             )
-        if voiced.sum() >= _NOTABLE_FRAMES and self.candidates.echoes[voiced].mean() > 0.5:
+        if voiced.sum() >= _NOTABLE_FRAMES and self.candidates.echoes[voiced].mean() > _ECHOING:
             found.append(
                 "the sound seems to carry a room's echoes. They delay and blur a changing pitch, "
                 "so the intervals may be too short for the pitch at its source, and voicing may "
@@ -106,6 +108,14 @@ class Course:
         named = ", ".join(f"{start_s + at * self.step_s:.6g}" for at in firsts[:_TIMES_NAMED])
         more = " and later" * (len(firsts) > _TIMES_NAMED)
         return f"{len(places) * self.step_s:.3g} s (from {named} s{more})"
+
+
+def _evened(f0: np.ndarray) -> np.ndarray:
+    """A frame between two that the network weighed leans to one of them. Put it halfway."""
+    evened, (before, own, after) = f0.copy(), (f0[:-2:STRIDE], f0[1:-1:STRIDE], f0[2::STRIDE])
+    joined = np.isfinite(own) & (np.abs(np.log2(after / before)) < _BREAK)
+    evened[1:-1:STRIDE] = np.where(joined, np.sqrt(before * after), own)
+    return evened
 
 
 def _notes(f0: np.ndarray) -> list[slice]:

@@ -26,19 +26,20 @@ _HOP_S = 0.01
 _MOST_STEPS = 1500  # of the path in a chunk, so that its margins add an eighth to the survey
 _MOST_FRAMES = 1500
 _MOST_SAMPLES = 2**20  # in a chunk
-_LOWEST_RATE = 1000  # below it there is no sound, and a range cannot be taken for granted
+_TOP_OF_SPEECH = 500.0  # Hz
 
 
 class PitchFollower(Follower):
     def __init__(self, signal: Signal, settings: TrackSettings) -> None:
         self.rate, self.count, self.start_s = signal.rate, signal.count, signal.start_s
         self.variance, self.p, self.asked = signal.variance, settings.p, settings.f0_range
-        top = min(WIDEST_RANGE[1], max(self.rate, _LOWEST_RATE) / 2)
+        # What has no room for speech is taken for a mistake, unless a range is given.
+        top = min(WIDEST_RANGE[1], max(self.rate / 2, _TOP_OF_SPEECH))
         low, high = band_below_nyquist(self.asked or (WIDEST_RANGE[0], top), self.rate)
         self.hop = settings.samples("hop", self.rate) or max(_HOP_S * self.rate, 1.0)
         length = settings.samples("length", self.rate)
         self.length = None if length is None else round(length)
-        self._check_lengths(high)
+        self._check_lengths(high if self.asked else _TOP_OF_SPEECH)
         self.scales = Scales.of(self.rate, (low, high))
         reach = [float(f"{edge * self.scales.speed:.2g}") for edge in WIDEST_RANGE]
         too_wide = high / low > WIDEST_RANGE[1] / WIDEST_RANGE[0]
@@ -73,8 +74,6 @@ class PitchFollower(Follower):
         self.course = Course.through(candidates, self.scales.step_s, self.limits, not self.asked)
         low, high = self.course.f0_range
         self.ladder = Ladder(self.scales, low, self.length and self.length / self.rate, self.p)
-        if np.isfinite(self.course.f0).any():
-            self._check_lengths(high)
         load_kernels()
 
         notes, searched = [], "{:,.6g} to {:,.6g} Hz".format(*self.limits)

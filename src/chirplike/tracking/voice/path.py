@@ -9,7 +9,7 @@ from chirplike.tracking.voice.candidates import Candidates
 # Costs are minus the logarithm of a probability.
 _SWITCH = 1.0  # so that one frame of passing doubt neither breaks a voice nor makes one
 _LEAP = 8.0  # per octave, so that a leap and its return need several sure frames
-_GLIDE = 0.1  # octaves from one frame to the next, which the fastest voice does for free
+_GLIDE = 0.15  # octaves, which the fastest voice moves between two frames that are weighed
 # A range is believed at twenty to one: enough to settle an octave, but not to invent a pitch.
 _BELIEF = 20
 _LEAST_CHANCE = 1e-4  # nothing is surer than this about a real sound

@@ -13,7 +13,7 @@ _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.g
 
 
 def part(function: Callable[..., Any]) -> Any:
-    """For what only kernels call."""
+    """For what only kernels call. That compiles faster, but a call from Python would crash."""
     unwrapped: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(function, **_OPTIONS, **unwrapped)
 
