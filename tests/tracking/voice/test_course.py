@@ -59,5 +59,12 @@ def test_bursts_of_alternating_periods_cost_only_themselves_and_are_warned_of(de
     assert "octave is in doubt" in warning
 
 
+def test_a_faint_pitch_in_a_long_pause_is_left_out_and_noted():
+    background = 0.02 * voice(lambda t: 75 + 3 * np.sin(20 * t), 1.2, amplitudes=[1, 0.3])
+    track = track_of(np.r_[voice(gliding, 0.2), np.zeros(RATE), background, np.zeros(4 * RATE)])
+    assert inner(track, 0.3, 7).isna().all() and inner(track, 0.05, 0.15).notna().all()
+    assert "fainter than the main voice" in track.notes[0]
+
+
 def test_a_healthy_voice_gets_no_warning():
     assert not track_of(np.pad(voice(gliding, 1), 4000)).warnings

@@ -1,7 +1,6 @@
 """A voice's frames as the rows of a track's tables."""
 
 import numpy as np
-from scipy import ndimage
 
 from chirplike.tracking.voice.measures import VoiceFrames
 from chirplike.tracking.voice.sound import Sound
@@ -9,7 +8,6 @@ from chirplike.tracking.voice.sound import Sound
 _MEASURES = ("f0_hz", "glide_hz_per_s", "hnr_db")
 _SEMITONE_ZERO_HZ = 100.0
 _THRESHOLD_OF_HEARING = 2e-5  # Pa. As in Praat, a sample of 1 is taken for one pascal
-_INTENSITY_STEPS = 2.5  # half of a triangular window, which then smooths a period of 60 Hz away
 _DB = 20 / np.log(10)
 
 
@@ -52,9 +50,7 @@ def harmonic_rows(
 
 def intensities(sound: Sound, times: np.ndarray, step_s: float) -> np.ndarray:
     """In dB; NaN in digital silence."""
-    width = int(_INTENSITY_STEPS * step_s * sound.rate) | 1
-    power = ndimage.uniform_filter1d(ndimage.uniform_filter1d(sound.samples**2, width), width)
-    power = power.take(np.rint(times * sound.rate).astype(int), mode="clip")
+    power = sound.powers_at(times, step_s)
     # The running sums leave a trace of the loudest sample behind.
     power = np.where(power > 1e-14, power, np.nan)
     return _DB * (np.log(power) / 2 + np.log(sound.unit / _THRESHOLD_OF_HEARING))

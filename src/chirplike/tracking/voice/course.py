@@ -12,6 +12,9 @@ from chirplike.tracking.voice.path import choose_path
 
 _BREAK = 0.25  # octaves between two frames; no glide is so fast, so a new note has begun
 _SURE_FRAMES = 6  # a note has this many frames' worth of probability: a short vowel
+# Syllables lie within the second of a sentence's loudest vowel, and most within the first. Between
+# the two, a note is the same voice only if it keeps to that voice's range.
+_SOFT_DB, _FAINT_DB = 18, 27
 _HEADROOM = 2**0.5  # half an octave around the sure notes takes in the doubtful ends of others
 _EDGE = 1.03  # the path's pitch is good to a quarter tone, so one at a range's edge may stray out
 _BRIEF_GAP = 4  # frames in which a voice can change its register, but not say a consonant
@@ -31,6 +34,7 @@ class Course:
     f0_range: tuple[float, float]
     f0: np.ndarray  # NaN where unvoiced
     outside: np.ndarray  # the pitch of sure notes where they leave the range, and NaN elsewhere
+    faint: np.ndarray  # whether a pitch was left out as background
 
     @classmethod
     def through(
@@ -38,12 +42,14 @@ class Course:
     ) -> "Course":
         """The range is `limits`, or else the part of them that the sure notes need."""
         free = choose_path(candidates, (0, np.inf))
+        faint = _in_faint_notes(candidates, free)
+        candidates, free = candidates.without(faint[:, None]), np.where(faint, np.nan, free)
         sure = np.where(_in_sure_notes(candidates, free), free, np.nan)
         low, high = _range_around(sure, limits) if find_range else limits
         edges = low / _EDGE, high * _EDGE
         strays = (free < edges[0]) | (free > edges[1])
         path = _evened(choose_path(candidates, edges) if strays.any() else free)
-        return cls(candidates, step_s, (low, high), path, np.where(strays, sure, np.nan))
+        return cls(candidates, step_s, (low, high), path, np.where(strays, sure, np.nan), faint)
 
     def frames_at(self, times: np.ndarray) -> np.ndarray:
         return np.clip(np.rint(times / self.step_s).astype(int), 0, len(self.f0) - 1)
@@ -60,6 +66,14 @@ class Course:
         guesses[:, 1] = slopes
         return guesses
 
+    def notes(self, start_s: float) -> list[str]:
+        if not self._is_notable(self.faint):
+            return []
+        return [
+            f"left {self._extent(self.faint, start_s)} unvoiced, where a pitch is far fainter than "
+            "the main voice; to track that, set start and end"
+        ]
+
     def warnings(self, start_s: float) -> list[str]:
         found = []
         low, high = self.f0_range
@@ -73,7 +87,7 @@ class Course:
         voiced = np.isfinite(self.f0)
         doubtful = voiced & (self.candidates.alternation > 0.5)
         doubtful |= self._has_rival_octave() | self._jumped_octave()
-        if doubtful.sum() >= max(_NOTABLE_FRAMES, _NOTABLE_SHARE * voiced.sum()):
+        if self._is_notable(doubtful):
             found.append(
                 f"the octave is in doubt for {self._extent(doubtful, start_s)}: the pitch jumps an "
                 "octave there, or nearly does, as in creak or when periods alternate. Check the "
@@ -87,6 +101,9 @@ class Course:
             )
         return found
 
+    def _is_notable(self, frames: np.ndarray) -> bool:
+        return frames.sum() >= max(_NOTABLE_FRAMES, _NOTABLE_SHARE * np.isfinite(self.f0).sum())
+
     def _has_rival_octave(self) -> np.ndarray:
         rivals, (low, high) = self.candidates.f0, self.f0_range
         apart = np.abs(np.abs(np.log2(rivals / self.f0[:, None])) - 1) < _BREAK / 2
@@ -98,7 +115,7 @@ class Course:
         jumped, notes = np.zeros(len(self.f0), bool), _notes(self.f0)
         for before, after in pairwise(notes):
             leap = abs(math.log2(self.f0[after.start] / self.f0[before.stop - 1]))
-            if after.start - before.stop <= _BRIEF_GAP and abs(leap - 1) < _BREAK:
+            if after.start - before.stop <= _BRIEF_GAP and abs(leap - 1) < _BREAK / 2:
                 jumped[min(before, after, key=lambda note: note.stop - note.start)] = True
         return jumped
 
@@ -123,6 +140,16 @@ def _notes(f0: np.ndarray) -> list[slice]:
     edges = np.r_[0, 1 + np.flatnonzero(~(np.abs(np.diff(np.log2(f0))) < _BREAK)), len(f0)]
     voiced = np.isfinite(f0[edges[:-1]])
     return list(map(slice, edges[:-1][voiced].tolist(), edges[1:][voiced].tolist()))
+
+
+def _in_faint_notes(candidates: Candidates, f0: np.ndarray) -> np.ndarray:
+    """The network hears a second at a time, so in a long pause it lacks a voice to compare with."""
+    powers, down = candidates.power[np.isfinite(f0)], np.zeros(len(f0))
+    main = powers @ powers / (powers.sum() + 1e-30)  # the level at which the energy lies
+    for note in _notes(f0):
+        down[note] = 10 * np.log10((main + 1e-30) / (candidates.power[note].max() + 1e-30))
+    low, high = _range_around(f0[down < _SOFT_DB], (0, np.inf))
+    return (down > _FAINT_DB) | (down > _SOFT_DB) & ((f0 < low) | (f0 > high))
 
 
 def _in_sure_notes(candidates: Candidates, f0: np.ndarray) -> np.ndarray:

@@ -76,7 +76,10 @@ class PitchFollower(Follower):
         self.ladder = Ladder(self.scales, low, self.length and self.length / self.rate, self.p)
         load_kernels()
 
-        notes, searched = [], "{:,.6g} to {:,.6g} Hz".format(*self.limits)
+        notes, searched = (
+            self.course.notes(self.start_s),
+            "{:,.6g} to {:,.6g} Hz".format(*self.limits),
+        )
         if not self.asked and self.limits != (low, high):
             notes.append(f"the range was found by a first search from {searched}")
         if note := hum_note(list(self.hums), self.variance):
@@ -107,8 +110,9 @@ class PitchFollower(Follower):
         hum = find_hum(samples, self.rate, self.scales, self.variance)
         samples -= hum.sound(0, len(samples))
         sound = Sound.of(samples, self.rate).resampled(self.scales.ratio)
-        power = max(self.variance - hum.powers.sum(), self.variance / 10) / sound.unit / sound.unit
-        found = find_candidates(sound.samples, power, self.scales.speed)
+        power = max(self.variance - hum.powers.sum(), self.variance / 10)
+        found = find_candidates(sound, power, self.scales)
+        found = found.without(hum.may_be_left(found.f0, power * found.power))
         first = chunk.own.start - int(chunk.start / self.scales.step)
         return hum, Candidates(*(each[first : first + len(chunk.own)] for each in found))
 

@@ -22,6 +22,7 @@ _STANDS_OUT = 10.0  # noise's lower quartile is hardly ever so far above its nei
 _SAME = 2.0  # powers within this factor are alike
 _FAINTEST = 10**-5.5  # of the file's power; below it, a tone changes no measure of a voice
 _WORTH_TAKING = 10  # times that, for all tones together
+_QUARTER_TONE = 0.03  # to which a candidate's pitch is good
 _MAINS, TOLERANCE = (50, 60), 0.005  # grids hold their frequency better than this
 
 
@@ -37,6 +38,11 @@ class Hum:
     @property
     def powers(self) -> np.ndarray:
         return powers_of(self.amplitudes)
+
+    def may_be_left(self, f0: np.ndarray, powers: np.ndarray) -> np.ndarray:
+        """Which pitches (frames, candidates) are a tone's, where less is left than was taken."""
+        near = np.abs(f0[..., None] / self.hz - 1) < _QUARTER_TONE
+        return near.any(axis=-1) & (_SAME * powers < self.powers.sum())[:, None]
 
     def sound(self, start: int, stop: int) -> np.ndarray:
         """The amplitudes change linearly from knot to knot."""

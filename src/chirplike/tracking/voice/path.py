@@ -12,6 +12,7 @@ _LEAP = 8.0  # per octave, so that a leap and its return need several sure frame
 _GLIDE = 0.15  # octaves, which the fastest voice moves between two frames that are weighed
 # A range is believed at twenty to one: enough to settle an octave, but not to invent a pitch.
 _BELIEF = 20
+_SHARED_FRAMES = 4  # see the same periods, so each has that share of the say between two pitches
 _LEAST_CHANCE = 1e-4  # nothing is surer than this about a real sound
 _FRAMES_AT_ONCE = 4096
 
@@ -20,8 +21,10 @@ def choose_path(candidates: Candidates, f0_range: tuple[float, float]) -> np.nda
     """Each frame's pitch in Hz, NaN where it is unvoiced."""
     f0, chances = candidates.f0, candidates.chances
     inside = (f0 >= f0_range[0]) & (f0 <= f0_range[1])
-    unvoiced = 1 - candidates.voicing + chances.sum(axis=1, where=~inside) / _BELIEF
-    costs = -np.log(np.column_stack([chances, unvoiced]) + _LEAST_CHANCE)
+    best = chances.max(axis=1, keepdims=True) + _LEAST_CHANCE
+    weighed = best * (np.where(inside, chances, chances / _BELIEF) / best) ** (1 / _SHARED_FRAMES)
+    unvoiced = np.maximum(1 - candidates.voicing, weighed.max(axis=1, where=~inside, initial=0))
+    costs = -np.log(np.column_stack([weighed, unvoiced]) + _LEAST_CHANCE)
     costs[:, :-1][~inside | (chances < _LEAST_CHANCE)] = np.inf
     options = np.column_stack([f0, np.full(len(f0), np.nan)])
     return options[np.arange(len(f0)), cheapest_states(costs, _moves(np.log2(f0)))]

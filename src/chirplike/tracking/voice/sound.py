@@ -5,7 +5,9 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
+
+_POWER_STEPS = 2.5  # half of a window that smooths a period of 60 Hz away
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,12 @@ class Sound:
     @cached_property
     def single(self) -> np.ndarray:
         return self.samples.astype(np.float32)
+
+    def powers_at(self, times: np.ndarray, step_s: float) -> np.ndarray:
+        """In `unit`s, under a triangular window."""
+        width = int(_POWER_STEPS * step_s * self.rate) | 1
+        powers = ndimage.uniform_filter1d(ndimage.uniform_filter1d(self.samples**2, width), width)
+        return powers.take(np.rint(times * self.rate).astype(int), mode="clip")
 
     def without_rumble(self, low: float) -> "Sound":
         """Without what lies an octave or more below the lowest pitch."""
