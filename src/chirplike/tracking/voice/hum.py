@@ -74,7 +74,7 @@ def find_hum(samples: np.ndarray, rate: float, scales: Scales, file_power: float
     if not pauses:
         at_mains = np.abs(bins[:, None] - np.array(_MAINS) / frames.bin_hz).min(axis=1) < 1
         bins = bins[at_mains & (_STANDS_OUT * means[bins] < means.sum())]
-    if not bins.size:
+    if np.median(powers[bins], axis=1).sum() < _WORTH_TAKING * faintest:
         return nothing
     hz, amplitudes = frames.followed(frames.finely(bins), faintest)
     mains = mains_of(hz, powers_of(amplitudes))
@@ -100,9 +100,8 @@ def find_hum(samples: np.ndarray, rate: float, scales: Scales, file_power: float
             weaker = means[np.rint(hidden / frames.bin_hz).astype(int)] < _SAME * means[bins].max()
             hidden, more = frames.followed(hidden[weaker & is_clear], faintest)
         hz, amplitudes = np.r_[hz, hidden], np.vstack([amplitudes, more])
-    if powers_of(amplitudes).sum() < _WORTH_TAKING * faintest:
-        return nothing
-    return Hum(hz, unit * amplitudes, hop, rate)
+    is_worth_taking = powers_of(amplitudes).sum() > _WORTH_TAKING * faintest
+    return Hum(hz, unit * amplitudes, hop, rate) if is_worth_taking else nothing
 
 
 def mains_of(hz: np.ndarray, powers: np.ndarray) -> int | None:
