@@ -55,7 +55,7 @@ def folder(tmp_path):
         write_signal(tmp_path / f"{name}.txt", seed)
     sound = 0.2 * voice(gliding)
     soundfile.write(tmp_path / "short.wav", sound, RATE)
-    soundfile.write(tmp_path / "long.flac", np.tile(sound, 24), RATE)
+    soundfile.write(tmp_path / "long.flac", np.tile(sound, 34), RATE)
     return tmp_path
 
 

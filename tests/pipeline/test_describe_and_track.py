@@ -11,6 +11,9 @@ from runs import CHIRPLIKE, planned, rows_of, run
 import chirplike
 from chirplike.pipeline.recording_table import recording_table
 
+# They share one run of the workflow.
+pytestmark = pytest.mark.slow
+
 SHEET = """\
 path,group,Model
 voice.wav,control,=SM58
@@ -61,7 +64,6 @@ def test_descriptions_have_a_row_per_recording_with_the_sheets_columns(folder):
 
 
 @pytest.mark.parametrize("command", ["describe", "fit --model auto"])
-@pytest.mark.slow
 def test_the_commands_give_the_workflows_description(folder, command):
     done = run([*CHIRPLIKE, *command.split(), "voice.wav", "--json"], folder)
     assert done.stdout == (folder / "results/fits/voice/auto.json").read_text()
@@ -93,7 +95,6 @@ def test_pages_lead_with_the_description(folder):
     assert (folder / "results/recordings/bad.html").read_text().count("bad.wav") == 1
 
 
-@pytest.mark.slow
 def test_a_page_keeps_its_track_until_the_file_changes(folder, tmp_path):
     copy = shutil.copytree(folder, tmp_path / "copy")
     run([*COMMAND, "track", "--config", "track={model: chirplet}"], copy, status=2)

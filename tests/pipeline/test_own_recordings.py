@@ -10,6 +10,9 @@ from runs import CHIRPLIKE, compile_latex, planned, rows_of, run, write_signal
 import chirplike
 from chirplike.show.pages.report import Entry, report_page
 
+# They share one run of the workflow.
+pytestmark = pytest.mark.slow
+
 TAG = "<img src=x onerror=alert(1)>"
 ODD = "=é 'a\" {b}.v2 $(c) &_%🦇\\d"
 FILES = [f"{TAG}.txt", f"{ODD}.txt", "-a.txt", "more/-a.txt", "bad.wav"]
@@ -61,7 +64,6 @@ def test_odd_names_compile_in_latex(folder, name, tmp_path):
     compile_latex(tmp_path / shutil.copy(folder / OUT / f"tables/{name}.tex", tmp_path), tmp_path)
 
 
-@pytest.mark.slow
 def test_adding_a_recording_computes_only_that_one(folder):
     write_signal(folder / "new.txt")
     files = [f"./{name}" for name in FILES]
@@ -70,7 +72,6 @@ def test_adding_a_recording_computes_only_that_one(folder):
     assert set(jobs.values()) == {1} and "select_order" in jobs
 
 
-@pytest.mark.slow
 def test_200_recordings_give_a_small_page_of_links(folder):
     name = rows_of(folder / OUT / "tables/orders.csv")[0]["folder"]
     files = (

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import chirplike
-from chirplike.tracking import frame_fits
+from chirplike.tracking.framewise import fits as frame_fits
 from chirplike.tracking.framewise.pursuit import strongest_chirp
 
 RATE = 8000
