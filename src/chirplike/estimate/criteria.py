@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from chirplike.core.samples import Sampling
 from chirplike.estimate.surroundings import running_floor, tapered_power
+from chirplike.inputs.rounding import rounding_level
 
 _MAX_LAGS = 10  # enough to follow five resonances of the noise
 _HIGHEST_NOISE = 3.5  # times the floor: noise exceeds it in 3% of the bins
@@ -18,7 +19,7 @@ def rounding_floor(y: np.ndarray) -> float:
     Both the samples, offset included, and phases of order n² are rounded.
     """
     n, eps = len(y), np.finfo(float).eps
-    level = max(4 * eps * np.abs(y).max(), max(1e-10, 8 * eps * n * n) * np.ptp(y))
+    level = max(rounding_level(y), max(1e-10, 8 * eps * n * n) * np.ptp(y))
     return float(n * level**2)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.inputs import limits
+from chirplike.inputs.rounding import is_constant
 
 
 class _Default(str):
@@ -163,7 +164,7 @@ def checked_samples(values: Any, even: bool = True, most: int = limits.MAX_SAMPL
             f"There are {len(y):,} samples, over the limit of {most:,}. "
             f"Choose a window with start and length{', or resample, or use describe' * even}."
         )
-    if present.min() == present.max():
+    if is_constant(present):
         raise InputError("The signal is constant, so there is nothing to fit. Choose another part.")
     if np.abs(present).max() > 1e100 or np.ptp(present) < 1e-100:
         raise InputError("The samples are too large or too small to square. Rescale them.")

@@ -12,6 +12,7 @@ import numpy as np
 from chirplike.errors import InputError
 from chirplike.inputs import limits
 from chirplike.inputs.recording import CLIPPING_ADVICE, Axes, Recording
+from chirplike.inputs.rounding import is_constant
 from chirplike.inputs.settings import checked_samples, checked_vector
 from chirplike.inputs.times import checked_errors
 from chirplike.inputs.units import duration, unit_for_step
@@ -254,7 +255,7 @@ def _refuse_silence(samples: np.ndarray, gaps: int, window: Window, source: Sour
         raise InputError(
             f"the window of {_place(window, source)} holds only gaps. Set another start or length."
         )
-    if len(samples) < 2 or samples.min() < samples.max():
+    if len(samples) < 2 or not is_constant(samples):
         return
     if window.why or window.length >= source.count() - source.lead:
         raise InputError(

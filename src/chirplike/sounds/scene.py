@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from chirplike.inputs.rounding import centred
 from chirplike.sounds.closeup import Closeup
 from chirplike.sounds.sound import Sound
 from chirplike.sounds.spectrogram import Band, Spectrogram
@@ -11,12 +12,9 @@ class Scene:
     """`samples` may have gaps, as NaN. They are kept around their mean, with a peak of 1."""
 
     def __init__(self, samples: np.ndarray) -> None:
-        known = np.isfinite(samples)
-        gaps = np.zeros(0, int) if known.all() else np.flatnonzero(~known)
+        gaps = np.flatnonzero(~np.isfinite(samples))
         self.walls = np.concatenate([[-1], gaps, [len(samples)]])
-        present = samples[known] if len(gaps) else samples
-        self.samples = samples - (present.mean() if len(present) else 0)
-        self.samples[gaps] = 0
+        self.samples = centred(samples)
         self.unit = float(max(self.samples.max(), -self.samples.min())) or 1.0
         self.samples /= self.unit
 

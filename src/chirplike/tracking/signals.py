@@ -11,6 +11,7 @@ import numpy as np
 from chirplike.errors import InputError
 from chirplike.inputs import limits
 from chirplike.inputs.recording import Recording
+from chirplike.inputs.rounding import is_constant
 from chirplike.inputs.settings import checked_sample_rate, checked_vector
 from chirplike.reading import Stream
 from chirplike.tracking.settings import TrackSettings
@@ -90,11 +91,12 @@ def _copied(
     count, start_s = len(part), start_s + part.start / rate
     if count < limits.MIN_SAMPLES:
         raise InputError(f"The signal is too short: it has {count} samples. Give a longer one.")
-    samples, present, peak = Spool(np.float32), 0, 0.0
+    samples, present, peak, ends = Spool(np.float32), 0, 0.0, list[float]()
     for start in part[:: 4 * BLOCK]:
         block = read(start, min(start + 4 * BLOCK, part.stop))
         known = block[np.isfinite(block)]
-        peak = max(peak, np.abs(known).max(initial=0))
+        ends += [known.min(), known.max()] if known.size else []
+        peak = max(map(abs, [peak, *ends[-2:]]))
         if peak > 1e100:
             raise InputError("The samples are too large to square. Rescale them.")
         if samples.dtype == np.float32 and (peak > 1e30 or (known.astype("f4") != known).any()):
@@ -107,7 +109,7 @@ def _copied(
         raise InputError("Every sample is NaN or infinite. Check the recording.")
     if 0 < peak < 1e-100:
         raise InputError("The samples are too small to square. Rescale them.")
-    variance = variance_of(samples.blocks())
+    variance = 0.0 if is_constant(np.array(ends)) else variance_of(samples.blocks())
     warnings = list(origin.warnings)
     if present < count:
         warnings.append(

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.inputs.rounding import is_constant
 from chirplike.inputs.units import step_phrase
 from chirplike.reading.common.source import Source
 
@@ -69,7 +70,7 @@ def resampled(
     # Removing the offset keeps the filter's tiny ripple from turning it into a tone.
     known = loaded[np.isfinite(loaded)]
     offset = known.mean() if len(known) else 0.0
-    loaded -= offset
+    loaded = (loaded - offset) * (not is_constant(known))
     # A lead of whole `down`s puts an output sample exactly on `start`. Where the file ends,
     # odd reflection continues both the value and the slope.
     lead = math.ceil(reach / down) * down

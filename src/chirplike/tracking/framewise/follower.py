@@ -9,6 +9,7 @@ import numpy as np
 from chirplike.core.samples import even_sampling
 from chirplike.errors import InputError
 from chirplike.inputs import limits
+from chirplike.inputs.rounding import is_constant
 from chirplike.inputs.settings import Settings
 from chirplike.models import model_named
 from chirplike.tracking.chunks import Chunk, Follower, Piece, shares
@@ -57,7 +58,8 @@ class FrameFollower(Follower):
     def follow(self, chunk: Chunk, samples: np.ndarray) -> Piece:
         starts = np.array([self.start_of(frame) for frame in chunk.own])
         frames = samples[starts[:, None] - chunk.start + np.arange(self.length)]
-        usable = np.flatnonzero(np.ptp(frames, axis=1) > 0).tolist()
+        whole = np.flatnonzero(np.isfinite(frames).all(axis=1)).tolist()
+        usable = [index for index in whole if not is_constant(frames[index])]
         fits = dict(zip(usable, fit_frames(frames[usable], self.settings, self.rate), strict=True))
         # Hann's window, sampled so that even the first and last samples have some weight.
         window = np.sin(np.pi * (np.arange(self.length) + 0.5) / self.length) ** 2
@@ -74,7 +76,7 @@ class FrameFollower(Follower):
                 piece.troubles.extend(["a frame's order is at its limit; set p"] * fit.at_limit)
             elif index in fits:
                 piece.troubles.append("a frame could not be fitted, and is left empty")
-            elif np.isfinite(frames[index]).all():
+            elif index in whole:
                 piece.blend(start - chunk.start, frames[index], window)
         piece.tables["frames"] = columns_of(frame_rows)
         no_rows = {"frame": np.zeros(0, int), "time_s": np.zeros(0)}

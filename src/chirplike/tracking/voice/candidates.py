@@ -48,8 +48,10 @@ def find_candidates(sound: Sound, file_power: float, scales: Scales) -> Candidat
     near = np.pad(pitches, [(0, 0), (_NEAR[-1],) * 2])[frames, places + _NEAR - _NEAR[0]]
     mass = near.sum(axis=2)
     f0 = scales.speed * PITCHES[0] * 2 ** ((places[..., 0] + near @ _NEAR / mass) / PER_OCTAVE)
-    chances = mass * (peaks[frames, places][..., 0] > 0) * verdicts.voiced[:, None]
     power = sound.powers_at(scales.step_s * np.arange(len(f0)), scales.step_s) / file_power
+    # The network is shown only ratios, so it cannot tell that there is nothing at all.
+    verdicts = verdicts._replace(voiced=verdicts.voiced * sound.samples.any())
+    chances = mass * (peaks[frames, places][..., 0] > 0) * verdicts.voiced[:, None]
     return Candidates(f0.astype(np.float32), chances, *verdicts[1:], power)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.inputs.rounding import centred
 from chirplike.tracking.chunks import Chunk, Follower, Piece, Remarks, Sweep, shares
 from chirplike.tracking.settings import TrackSettings, band_below_nyquist
 from chirplike.tracking.signals import Signal
@@ -106,7 +107,7 @@ class PitchFollower(Follower):
             yield Chunk(int(first * step), min(int((own.stop + REACH) * step), self.count), own)
 
     def _listen(self, chunk: Chunk, samples: np.ndarray) -> tuple[Hum, Candidates]:
-        samples = _centred(samples)
+        samples = centred(samples)
         hum = find_hum(samples, self.rate, self.scales, self.variance)
         samples -= hum.sound(0, len(samples))
         sound = Sound.of(samples, self.rate).resampled(self.scales.ratio)
@@ -128,7 +129,7 @@ class PitchFollower(Follower):
     def follow(self, chunk: Chunk, samples: np.ndarray) -> Piece:
         numbers = np.array(chunk.own)
         times, centres = numbers * self.hop / self.rate, numbers * self.hop - chunk.start
-        sound = Sound.of(_centred(samples) - self._hum(chunk), self.rate)
+        sound = Sound.of(centred(samples) - self._hum(chunk), self.rate)
         sound = sound.without_rumble(self.course.f0_range[0])
         guesses, own_times = self.course.guesses(times), centres / self.rate
         voice = refine_frames(sound, own_times, guesses, self.ladder, self.course.f0_range)
@@ -153,12 +154,6 @@ class PitchFollower(Follower):
                 own = hum.sound(first - surveyed.start, stop - surveyed.start)
                 total[first - chunk.start : stop - chunk.start] = own
         return total
-
-
-def _centred(samples: np.ndarray) -> np.ndarray:
-    """With zeros for gaps."""
-    known = ~np.isnan(samples)
-    return np.where(known, samples - (samples[known].mean() if known.any() else 0), 0)
 
 
 def _touches_gap(samples: np.ndarray, centres: np.ndarray, reach: np.ndarray | float) -> np.ndarray:
