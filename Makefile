@@ -10,7 +10,9 @@ PIP := -m pip install --quiet --quiet --quiet --disable-pip-version-check
 
 .PHONY: reproduce install compiled test test-slow test-slurm lint bench
 
+# Each job starts a Python, which would compile the library anew where it may write no cache.
 reproduce: .venv/installed
+	@$(BIN)/python -m compileall -q src
 	$(BIN)/python -m chirplike run $(ARGS)
 
 install: .venv/installed
@@ -29,13 +31,14 @@ test-slow: compiled
 test-slurm: compiled
 	$(BIN)/python -m pytest -m slurm --numprocesses 2
 
+# The rules share Snakemake's environment, and keep their helpers beside them.
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/snakefmt --check Snakefile workflow/rules
-	$(BIN)/snakemake --lint
+	! $(BIN)/snakemake --lint 2>&1 | grep -E '^ +\* |Error' | grep -v -e conda -e 'Mixed rules'
 
 bench: .venv/installed .venv-bench/installed
 	$(BENCH)/python -m benchmarks.ratios

@@ -9,14 +9,9 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/resources.smk"
 include: "workflow/rules/recordings.smk"
-include: "workflow/rules/describe.smk"
-include: "workflow/rules/track.smk"
-include: "workflow/rules/pages.smk"
-include: "workflow/rules/batch_plan.smk"
-include: "workflow/rules/batches.smk"
-include: "workflow/rules/speech.smk"
+include: "workflow/rules/groups.smk"
+include: "workflow/rules/tables.smk"
 include: "workflow/rules/simulation.smk"
 include: "workflow/rules/report.smk"
 
@@ -24,8 +19,23 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        rules.describe.input,
+        rules.description_table.output,
         rules.speech.input,
         rules.simulation.input if REPRODUCE else [],
         rules.write_report.output,
     localrule: True
+
+
+OUTPUTS = [str(path) for rule in workflow.rules for path in (*rule.output, *rule.log)]
+
+
+onstart:
+    RUN.start(OUTPUTS, on_cluster=workflow.non_local_exec)
+
+
+onsuccess:
+    RUN.end(finished=targets())
+
+
+onerror:
+    RUN.end()

@@ -14,16 +14,16 @@ recordings:
 sample_sheet: null # a table with a row per recording; it takes the place of the stand-ins
 sample_sheet_encoding: null # its code page, such as cp1251, if it is not Unicode
 reproduce: auto # add the simulations and Table 1? auto: if AAA, AHH, UUU or EEE is listed above
-tables_only: false # true skips each recording's sounds, figures and page, and works in batches
+tables_only: false # true skips each recording's sounds, figures and page, and works in groups
 
 read: # for recordings that do not set their own
   start: null # in samples from 0, or with a unit: 1.5s, 200ms
-  length: null # likewise; with neither, a long recording gets a loud, steady 50 ms
+  length: null # likewise; by default the paper's fits get about 500 samples
   channel: null # from 1; null averages the channels
   column: null # a header's name, or a number from 1
   variable: null # a MATLAB variable, or a sheet of a workbook
   sample_rate: null # in Hz, for files that do not give one
-  resample: null # in Hz; anti-aliased
+  resample: null # in Hz, anti-aliased; by default the paper's fits get a rate that suits them
   time: null # the column of the times, like column; null goes by the headings, none uses none
   time_unit: null # what the times count, such as ms or day, if their heading does not say
   error: null # the column of the standard errors, like time
@@ -47,7 +47,7 @@ track: # for the target `track`, which follows each whole recording whatever its
 simulation:
   seed: 1 # with the cell and the replicate's index, it fixes each random stream
   replicates: 1000 # per cell; raising it reuses finished chunks
-  chunk_size: 1000 # replicates of one cell per job; it changes no result
+  chunk_size: 1000 # replicates of each cell of one signal and size in a job; it changes no result
   sizes: [100, 200, 300, 400, 500] # signal lengths n
   sigma2: [0.1, 0.5, 1.0] # variances of the innovations e
   noises: # X(t) = ar[0] X(t-1) + ... + e(t) + ma[0] e(t-1) + ...

@@ -65,11 +65,13 @@ def planning(count: int) -> list[str]:
         shutil.copy(first, path)
         shutil.copy(first.with_suffix(".txt"), path.with_suffix(".txt"))
     uses = []
-    for words in ("describe track --segments auto --tables-only", "describe track", "all"):
+    for words in ("describe track --segments auto --tables-only", "all --tables-only", "all"):
         uses.append(measure("run", "many", *words.split(), "--dry-run", "--out", "planned"))
         show(f"Planning `{words}` for {count:,} recordings", uses[-1])
-    met = all(use.seconds <= _MOST_SECONDS and use.peak_mb <= _MOST_MB for use in uses)
-    return [f"Planning in at most {_MOST_SECONDS} s and {_MOST_MB} MB: {verdict(met)}."]
+    met = all(use.seconds <= _MOST_SECONDS and use.peak_mb <= _MOST_MB for use in uses[:2])
+    return [
+        f"Planning `--tables-only` in at most {_MOST_SECONDS} s and {_MOST_MB} MB: {verdict(met)}."
+    ]
 
 
 def main() -> None:

@@ -76,7 +76,6 @@ def quick_looks() -> None:
     for title, arguments in (
         ("`--help`", ["--help"]),
         ("`fit` on AAA", ["fit", vowel]),
-        ("`fit --json` on AAA", ["fit", vowel, "--json"]),
         ("`fit` on a 3 s WAV at 44.1 kHz", ["fit", "voice.wav"]),
         ("`fit` on a one-hour WAV", ["fit", "hour.wav"]),
     ):
@@ -121,16 +120,14 @@ def print_rules(*runs: str) -> None:
     """Each rule's costliest job, from Snakemake's account of the run and the jobs' logs."""
     print("\n| Run | Rule | CPU s used | s asked | MB used | MB asked |\n|---|---|---|---|---|---|")
     job = re.compile(r"rule (\w+):\n(?:.+\n)*? +log: (.+)\n(?:.+\n)*? +resources: (.+)")
+    used = re.compile(r"Used (\S+) s of CPU and (\S+) MB")
     for name in runs:
         rules = defaultdict(list)
         for rule, log, granted in job.findall(Path(name, "logs/run.log").read_text()):
-            asked = dict(re.findall(r"(\w+)=(\d+)", granted))
-            cpu, mb = re.findall(r"Used (\S+) s of CPU and (\S+) MB", Path(name, log).read_text())[
-                0
-            ]
-            rules[rule].append(
-                (float(cpu), 60 * int(asked["runtime"]), float(mb), int(asked["mem_mb"]))
-            )
+            asked = {key: int(value) for key, value in re.findall(r"(\w+)=(\d+)", granted)}
+            cpu, mb = map(float, used.findall(Path(name, log).read_text())[0])
+            if "runtime" in asked:  # local rules ask for nothing
+                rules[rule].append((cpu, 60 * asked["runtime"], mb, asked["mem_mb"]))
         if chunks := rules.get("simulate"):
             total = sum(job[0] for job in chunks)
             print(f"| {name} | all {len(chunks)} chunks | {total:.0f} | | | |")

@@ -1,20 +1,17 @@
-"""Turn the selected estimates into saved fits with standard errors. Nothing is searched again."""
+"""Fit the paper's two models with both estimators, test their residuals and collect the rows."""
 
-from chirplike.fitting.assembly import assemble
-from chirplike.fitting.preparation import as_in_the_paper, prepared
-from chirplike.pipeline.job import Snakemake, isolated, read_result, run_step
-from chirplike.pipeline.stages import selection_from
+from chirplike.pipeline.job import Snakemake, read_result, run_for_recording
+from chirplike.pipeline.steps.paper_fits import METHODS, fitted
 from chirplike.pipeline.window_file import read_recording
-from chirplike.support.threads import using_threads
+from chirplike.support.files import write_json
+from chirplike.support.outputs import Outputs
 
 
-def main(job: Snakemake) -> None:
-    with isolated(job, job.output), using_threads(job.threads):
-        recording = as_in_the_paper(read_recording(job.input.window))
-        for method, selections in read_result(job.input.selections).items():
-            for fields, path in zip(selections, job.output[method], strict=True):
-                selection = selection_from(fields)
-                assemble(prepared(recording, selection.settings), selection).save(path)
+def main(job: Snakemake, outputs: Outputs) -> None:
+    paths = {method: list(map(outputs.file, job.output[method])) for method in METHODS}
+    result = fitted(read_recording(job.input.window), job.params.fit, job.threads, paths)
+    result["sha256"] = read_result(job.input.window)["sha256"]
+    write_json(outputs.file(job.output.result), result)
 
 
-run_step(main, globals()["snakemake"])
+run_for_recording(main, globals()["snakemake"])

@@ -2,21 +2,21 @@
 
 from pathlib import Path
 
-from chirplike.pipeline.job import Snakemake, logged, run_step
+from chirplike.pipeline.job import Snakemake, run
 from chirplike.show.pages.recording import recording_page
 from chirplike.support.files import read_json, write_text
+from chirplike.support.outputs import Outputs
 
 
-def main(job: Snakemake) -> None:
-    with logged(job):
-        window, asked, sections = Path(job.input.window), dict(job.input.items()), {}
-        for name, file in job.params.sections.items():
-            path = window.with_name(file)
-            # One from before the recording was last read may be about another file.
-            if name in asked or (path.exists() and path.stat().st_mtime >= window.stat().st_mtime):
-                sections[name] = read_json(path)
-        page = recording_page(job.params.recording["name"], sections, job.params.always_reported)
-        write_text(job.output[0], page)
+def main(job: Snakemake, outputs: Outputs) -> None:
+    source, sections = job.params.source, {}
+    for name, path in job.params.sections.items():
+        section = read_json(path) if Path(path).exists() else {}
+        # One that an earlier run left counts if it is of this very file.
+        if path in job.input or section.get("source") == source:
+            sections[name] = section
+    page = recording_page(source["name"], sections, job.params.always_reported)
+    write_text(outputs.file(job.output[0]), page)
 
 
-run_step(main, globals()["snakemake"])
+run(main, globals()["snakemake"])

@@ -1,16 +1,29 @@
-"""Gather a row from each recording into one table."""
+"""Gather a row from each recording into one table, of descriptions or of tracks."""
 
-from chirplike.pipeline.job import Snakemake, logged, recording_files
+from operator import itemgetter
+
+from chirplike.pipeline.groups import readers
+from chirplike.pipeline.job import Snakemake, run
+from chirplike.pipeline.labels import NO_LABELS
 from chirplike.pipeline.recording_table import recording_table
-from chirplike.support.files import read_json, write_csv, write_json
+from chirplike.pipeline.summary import first_findings, notice, write_summary
+from chirplike.show.pages.report import track_finding
+from chirplike.support.files import write_csv
+from chirplike.support.outputs import Outputs
 
 
-def main(job: Snakemake) -> None:
-    with logged(job):
-        results = map(read_json, recording_files(job, "row", job.params.labels))
-        columns, rows = recording_table(job.params.labels, results)
-        write_csv(job.output.table, columns, rows)
-        write_json(job.output.failures, {r["recording"]: r["error"] for r in rows if r["error"]})
+def main(job: Snakemake, outputs: Outputs) -> None:
+    read, labels = readers(job.input), job.params.labels
+    columns, rows = recording_table(labels, (read[folder]() for folder in labels))
+    write_csv(outputs.file(job.output.table), columns, rows)
+    finding = itemgetter("finding") if "finding" in columns else track_finding
+    unlabelled = [row["recording"] for row in rows if NO_LABELS in (row.get("warnings") or "")]
+    write_summary(
+        outputs.file(job.output.summary),
+        first_findings(rows, finding, job.output.table),
+        rows,
+        notice("No labels were found", unlabelled),
+    )
 
 
-main(globals()["snakemake"])
+run(main, globals()["snakemake"])

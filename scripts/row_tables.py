@@ -1,18 +1,23 @@
 """Gather every recording's segments into one table, and its calls into another."""
 
-from chirplike.pipeline.job import Snakemake, logged, recording_files
+from functools import partial
+
+from chirplike.pipeline.groups import readers
+from chirplike.pipeline.job import Snakemake, run
 from chirplike.pipeline.row_tables import Part, write_row_table
-from chirplike.support.files import read_json
+from chirplike.support.outputs import Outputs
 
 
-def main(job: Snakemake) -> None:
-    with logged(job):
-        labels = job.params.labels
-        results = map(read_json, recording_files(job, "row", labels))
-        clocks = [result.get("clock", {}).get("clock_time") for result in results]
-        for name, path in job.output.items():
-            tables = recording_files(job, name, labels)
-            write_row_table(path, list(map(Part, labels.values(), clocks, tables)))
+def main(job: Snakemake, outputs: Outputs) -> None:
+    read, labels = readers(job.input), job.params.labels
+
+    def table(name: str, folder: str) -> str:
+        return read[folder]().get(name, "")
+
+    clocks = [read[folder]().get("clock", {}).get("clock_time") for folder in labels]
+    for name, path in job.output.items():
+        tables = [partial(table, name, folder) for folder in labels]
+        write_row_table(outputs.file(path), list(map(Part, labels.values(), clocks, tables)))
 
 
-main(globals()["snakemake"])
+run(main, globals()["snakemake"])

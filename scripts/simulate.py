@@ -1,22 +1,19 @@
-"""Estimate one chunk of one cell's replicates."""
-
-import io
+"""Estimate one chunk of the replicates of one table's cells."""
 
 import numpy as np
 
 from chirplike.paper.simulation.replicates import run_replicates
 from chirplike.paper.simulation.study import Cell
-from chirplike.pipeline.job import Snakemake, logged
-from chirplike.support.files import write_bytes
+from chirplike.pipeline.job import Snakemake, run
+from chirplike.support.outputs import Outputs
 from chirplike.support.threads import using_threads
 
 
-def main(job: Snakemake) -> None:
-    with logged(job), using_threads(job.threads):
-        start, stop = int(job.wildcards.start), int(job.wildcards.stop)
-        content = io.BytesIO()
-        np.save(content, run_replicates(Cell(**job.params.cell), job.params.seed, start, stop))
-        write_bytes(job.output[0], content.getvalue())
+def main(job: Snakemake, outputs: Outputs) -> None:
+    chunk = job.params.seed, int(job.wildcards.start), int(job.wildcards.stop)
+    with using_threads(job.threads):
+        results = [run_replicates(Cell(**fields), *chunk) for fields in job.params.cells]
+    np.save(outputs.file(job.output[0]), results)
 
 
-main(globals()["snakemake"])
+run(main, globals()["snakemake"])

@@ -2,16 +2,16 @@
 
 from chirplike.paper.simulation.figures import coverage_figure, errors_figure
 from chirplike.paper.simulation.tables import read_rows
-from chirplike.pipeline.job import Snakemake, logged
+from chirplike.pipeline.job import Snakemake, run
 from chirplike.show.figures.style import save
+from chirplike.support.outputs import Outputs
 
 
-def main(job: Snakemake) -> None:
-    with logged(job):
-        rows = read_rows(job.input.simulation)
-        figures = errors_figure(rows, "variance"), errors_figure(rows, "mse"), coverage_figure(rows)
-        for figure, *paths in zip(figures, job.output.png, job.output.pdf, strict=True):
-            save(figure, paths)
+def main(job: Snakemake, outputs: Outputs) -> None:
+    rows = read_rows(job.input.simulation)
+    figures = errors_figure(rows, "variance"), errors_figure(rows, "mse"), coverage_figure(rows)
+    for figure, *paths in zip(figures, job.output.png, job.output.pdf, strict=True):
+        save(figure, map(outputs.file, paths))
 
 
-main(globals()["snakemake"])
+run(main, globals()["snakemake"])

@@ -5,32 +5,49 @@ from typing import Any
 
 from chirplike.infer.table import columns
 from chirplike.paper import speech_tables as tables
-from chirplike.pipeline.job import Snakemake, logged, recording_files
+from chirplike.paper.question import sentences
+from chirplike.pipeline.groups import readers
+from chirplike.pipeline.job import Snakemake, run
+from chirplike.pipeline.recording_table import sheet_headings
+from chirplike.pipeline.summary import notice, write_summary
+from chirplike.show.pages.limits import limited_fits
 from chirplike.show.pages.report import order_row
-from chirplike.support.files import read_json, write_csv, write_json, write_text
+from chirplike.support.files import write_csv, write_text
+from chirplike.support.outputs import Outputs
 
 
-def main(job: Snakemake) -> None:
-    with logged(job):
-        published = tables.published_orders() if job.params.reproduce else {}
-        orders, tests = [], []
+def main(job: Snakemake, outputs: Outputs) -> None:
+    read, labels = readers(job.input), job.params.labels
+    paths = {name: outputs.file(path) for name, path in job.output.items()}
+    published = tables.published_orders() if job.params.reproduce else {}
+    ours = [*tables.ORDER_COLUMNS, *published.get("AAA", []), *tables.VERDICT_COLUMNS]
+    sheet = sheet_headings(labels.values(), ours)
+    orders, tests = [], []
 
-        def components() -> Iterator[dict[str, Any]]:
-            """Streamed, because there can be millions."""
-            paths = recording_files(job, "outcome", job.params.names)
-            for (folder, name), path in zip(job.params.names.items(), paths, strict=True):
-                outcome, label = read_json(path), {"recording": name}
-                orders.append(order_row(name, folder, outcome) | published.get(name, {}))
-                tests.extend(label | row for row in outcome.get("tests", []))
-                yield from (label | row for row in outcome.get("components", []))
+    def components() -> Iterator[dict[str, Any]]:
+        """Streamed, because there can be millions."""
+        for folder, label in labels.items():
+            name, outcome = label["name"], read[folder]()
+            own = {sheet[heading]: cell for heading, cell in label["extra"].items()}
+            orders.append(order_row(name, folder, outcome) | published.get(name, {}) | own)
+            tests.extend({"recording": name} | row for row in outcome.get("tests", []))
+            yield from ({"recording": name} | row for row in outcome.get("components", []))
 
-        labels = ["recording", "stand_in", "model", "component"]
-        write_csv(job.output.components, labels + columns(physical=True), components())
-        write_csv(job.output.orders, tables.ORDER_COLUMNS + list(published.get("AAA", [])), orders)
-        write_csv(job.output.tests, tables.TEST_COLUMNS, tests)
-        write_text(job.output.orders_tex, tables.orders_latex(orders))
-        write_text(job.output.tests_tex, tables.tests_latex(tests))
-        write_json(job.output.failures, {r["recording"]: r["error"] for r in orders if r["error"]})
+    names = ["recording", "stand_in", "model", "component"]
+    write_csv(paths["components"], names + columns(physical=True), components())
+    write_csv(paths["orders"], [*ours, *sheet.values()], orders)
+    write_csv(paths["tests"], tables.TEST_COLUMNS, tests)
+    write_text(paths["orders_tex"], tables.orders_latex(orders))
+    write_text(paths["tests_tex"], tables.tests_latex(tests))
+    findings = [f"  {sentence}" for sentence in sentences(orders)]
+    stand_ins = " (with stand-ins)" * any(row.get("stand_in") for row in orders)
+    limited = [f"{row['recording']} ({fits})" for row in orders if (fits := limited_fits(row))]
+    write_summary(
+        paths["summary"],
+        findings and [f"By the paper's analysis of a short window{stand_ins}:", *findings],
+        orders,
+        notice("An order is at its limit, which is no result,", limited),
+    )
 
 
-main(globals()["snakemake"])
+run(main, globals()["snakemake"])

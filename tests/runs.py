@@ -66,7 +66,7 @@ def rows_of(path):
 
 def numbers_in(results):
     """The bytes of every table and saved fit."""
-    paths = [p for name in ("tables", "fits") for p in (results / name).rglob("*") if p.is_file()]
+    paths = [p for name in ("tables", "fits") for p in (results / name).rglob("[!.]*.*")]
     assert paths
     return {path.relative_to(results): path.read_bytes() for path in paths}
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 from corpora import write_bat, write_grid
-from runs import CHIRPLIKE, run
+from runs import CHIRPLIKE, SNAKEMAKE, planned, rows_of, run, write_signal
 from signals import ROOT, noise, wave
 
 from chirplike.infer.table import columns
@@ -17,6 +17,7 @@ from chirplike.paper.simulation import statistics, verification
 from chirplike.support import bundle
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+WORKFLOW = ROOT / "docs/workflow.md"
 # Blocks marked sh or python are run. Those marked console install things or need a cluster.
 BLOCK = re.compile(r"```(sh|python|yaml|csv)(?: title=(\S+))?\n(.*?)```", re.DOTALL)
 
@@ -46,19 +47,39 @@ def write_corpora(folder):
         )
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
-)
-def test_examples_run(page, tmp_path):
-    (write_corpora if page.name == "corpus.md" else write_examples)(tmp_path)
+def follow(page, folder):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     for language, title, text in BLOCK.findall(page.read_text()):
         if title:
-            (tmp_path / title).write_text(text)
+            (folder / title).write_text(text)
         else:
             program = {"sh": ["sh", "-e"], "python": [sys.executable]}[language]
-            run([*program, "-c", text], tmp_path, env=environment)
+            run([*program, "-c", text], folder, env=environment)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if BLOCK.search(page.read_text()) and page != WORKFLOW],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, tmp_path):
+    (write_corpora if page.name == "corpus.md" else write_examples)(tmp_path)
+    follow(page, tmp_path)
+
+
+@pytest.mark.slow
+def test_a_rule_that_is_added_runs_for_each_recording_however_many(tmp_path):
+    for seed in range(3):
+        write_signal(tmp_path / f"vowels/{seed}.txt", seed)
+    follow(WORKFLOW, tmp_path)
+    for seed in range(3):
+        (row,) = rows_of(tmp_path / f"results/strongest/{seed}.csv")
+        assert float(row["alpha"]) == pytest.approx(0.5 + seed / 50, abs=0.01)
+    for seed in range(300):
+        write_signal(tmp_path / f"many/{seed}.txt", seed)
+    command = [*SNAKEMAKE, "all_strongest", "--config", "recordings=[many]", "results=more"]
+    assert planned(command, tmp_path)["strongest"] == 300
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

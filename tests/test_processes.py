@@ -1,9 +1,11 @@
 """The pool of processes, and the handling of interrupts around it."""
 
+import gc
 import os
 import signal
 import sys
 import time
+import weakref
 
 import pytest
 from machines import started
@@ -65,12 +67,20 @@ def test_results_keep_their_order_and_few_tasks_are_read_ahead():
             os.kill(worker, 0)
 
 
-@pytest.mark.parametrize(("seconds", "calls"), [(0, 0), (2, 1)])
-def test_other_work_is_done_only_while_waiting(monkeypatch, seconds, calls):
-    monkeypatch.setattr("chirplike.support.processes._PROMPT_SECONDS", 0.05 if calls else 60)
-    done = []
-    with ordered_map(time.sleep, [(seconds,)], 1, isolate=True, meanwhile=lambda: done.append(1)):
-        assert len(done) == calls
+def test_a_worker_leaves_its_parents_garbage_alone():
+    class Garbage:
+        pass
+
+    def is_left():
+        gc.collect()
+        return reference() is not None
+
+    kept = Garbage()
+    kept.itself, reference = kept, weakref.ref(kept)
+    gc.collect()  # so that only a full collection finds it
+    del kept
+    with ordered_map(is_left, [()], 2) as results:
+        assert list(results) == [sys.platform == "linux"]
 
 
 def test_an_error_comes_in_its_place():

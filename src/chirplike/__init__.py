@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from chirplike.errors import ChirplikeWarning, InputError
+from chirplike.support import bundle
 
 if TYPE_CHECKING:
     from chirplike.describing import describe
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
     from chirplike.tracking.result import Track
 
 __version__ = "0.3.0"
+SNAKEFILE = str(bundle.ROOT / "Snakefile")  # for `include:` in a Snakefile of your own
 __all__ = [
+    "SNAKEFILE",
     "ChirplikeWarning",
     "Fit",
     "InputError",

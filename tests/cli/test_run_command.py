@@ -7,11 +7,8 @@ import pytest
 from runs import CHIRPLIKE, planned, run, write_signal
 
 from chirplike.cli.display import Display
-from chirplike.cli.watch import Watcher
-from chirplike.pipeline.failures import job_failure
-from chirplike.pipeline.findings import track_findings
+from chirplike.cli.watch import Watcher, cause_in
 from chirplike.pipeline.progress import Progress, State
-from chirplike.support.files import write_csv
 from chirplike.support.interrupts import Stop
 
 
@@ -31,20 +28,20 @@ def test_the_dag_is_nothing_but_dot(tmp_path):
 @pytest.mark.parametrize("slowness", [0.5, 1, 4])
 def test_the_time_left_follows_the_machines_pace(slowness):
     now = [0.0]
-    progress = Progress({"simulate": 100, "select_order": 10}, {"simulate": 1}, 1, lambda: now[0])
+    progress = Progress({"simulate": 138, "fit": 10}, 1, lambda: now[0])
     for job in range(75):
         progress.start(job, "simulate")
-        now[0] += slowness
+        now[0] += 5 * slowness
         progress.stop(job, finished=True)
-    progress.start(75, "select_order")
+    progress.start(75, "fit")
     state = progress.state()
-    assert (state.stage, state.share) == ("searching", 0.5)
-    assert state.seconds_left == pytest.approx(75 * slowness, rel=0.15)
+    assert (state.stage, state.share) == ("fitting", 0.5)
+    assert state.seconds_left == pytest.approx(375 * slowness, rel=0.15)
 
 
 def test_a_clusters_queue_is_not_taken_for_progress():
     now = [0.0]
-    progress = Progress({"simulate": 4}, {}, 1, lambda: now[0])
+    progress = Progress({"simulate": 4}, 1, lambda: now[0])
     for job in range(4):
         progress.start(job, "simulate", local=False)
     now[0] = 600
@@ -69,40 +66,34 @@ def test_a_terminal_gets_one_bar_and_a_file_a_few_lines(stream, lines):
 
 
 @pytest.mark.parametrize(
-    ("own", "whole", "message", "cause", "log"),
+    ("text", "cause"),
     [
-        ("Traceback:\n  x\nMemoryError\n", "", "status 1", "MemoryError", "own"),
-        ("", "", "died with <Signals.SIGKILL: 9>.", "lack of memory", "run"),
-        ("", "ImportError: no h5py\nRuleException:\n", "status 1", "no h5py", "run"),
-        ("", "*** JOB 7 ON a CANCELLED AT 9 DUE TO TIME LIMIT ***\n", "", "TIME LIMIT", "run"),
-        ("KeyError: 1\nUsed 1.0 s of CPU and 9 MB.\n", "", "status TIMEOUT", "TIMEOUT", "run"),
+        ("Traceback:\n  x\nMemoryError\n", "MemoryError"),
+        ("*** JOB 7 ON a CANCELLED AT 9 DUE TO TIME LIMIT ***\n", "TIME LIMIT"),
+        ("KeyError: 1\nUsed 1.0 s of CPU and 9 MB.\n", None),  # it cost one recording only
     ],
 )
-def test_a_failed_jobs_cause_is_found(tmp_path, own, whole, message, cause, log):
-    (tmp_path / "own").write_text(own)
-    (tmp_path / "run").write_text(whole)
-    found = job_failure([tmp_path / "absent", tmp_path / "own"], message, tmp_path / "run")
-    assert cause in found[0] and found[1].name == log
+def test_a_failed_jobs_cause_is_found(tmp_path, text, cause):
+    (log := tmp_path / "own").write_text(text)
+    found = cause_in([tmp_path / "absent", log])
+    assert (cause in found and str(log) in found) if cause else found is None
 
 
 def test_warnings_reach_the_user_once_and_a_failure_to_cancel_always_does(tmp_path, capfd):
-    logger, stop = logging.getLogger("snakemake.logging"), Stop()
-    with Watcher(tmp_path / "run.log", None, stop).watching():
-        logger.critical("", extra={"event": "workflow_started"})
+    def log(level, message, **extra):
+        watcher.hear(logging.makeLogRecord({"levelno": level, "msg": message} | extra), message)
+
+    with (watcher := Watcher(tmp_path / "run.log", 1, stop := Stop())).watching():
+        log(logging.INFO, "", event="workflow_started")
+        watcher.progress = Progress({"fit": 1})
+        watcher.progress.start(0, "fit", local=False)
         for job in range(50):
-            logger.warning("Guessed SLURM account: physics")
-            logger.warning("Job %d was preempted", job)
+            log(logging.WARNING, "Guessed SLURM account: physics")
+            log(logging.WARNING, f"Job {job} was preempted")
         stop.signal = 2
-        logger.error("Error in rule ingest", extra={"event": "job_error"})
-        logger.warning("Unable to cancel jobs within a minute.")
-        logger.error("Unable to cancel jobs with scancel")
+        log(logging.ERROR, "Error in rule ingest", event="job_error")
+        log(logging.WARNING, "Unable to cancel jobs within a minute.")
+        log(logging.ERROR, "Unable to cancel jobs with scancel")
     shown = [line for line in capfd.readouterr().err.splitlines() if line.startswith("chirplike")]
     assert shown[0] == "chirplike: warning: Guessed SLURM account: physics" and len(shown) == 13
     assert "further warnings" in shown[-3] and all("Unable to cancel" in x for x in shown[-2:])
-
-
-@pytest.mark.parametrize("name", ["=a", "-5", "'=a", "'tis"])
-def test_the_closing_lines_give_a_name_without_the_tables_apostrophe(tmp_path, name):
-    row = {"recording": name, "calls": 2, "duration_s": 1.5, "error": ""}
-    write_csv(tmp_path / "tables/tracks.csv", list(row), [row])
-    assert track_findings(tmp_path) == [f"{name}: 2 calls in 1.5 s"]

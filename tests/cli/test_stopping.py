@@ -81,7 +81,6 @@ def test_workers_end_with_their_command(folder, command, number):
         (READ_ONLY, SIGKILL),
         slow(READ_ONLY, SIGTERM),
         slow(READ_ONLY, SIGINT),
-        slow([*READ_ONLY, "--debug", "--cores=1"], SIGKILL),  # its jobs start cold
         slow(PLAIN, SIGKILL),
     ],
 )

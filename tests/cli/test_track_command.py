@@ -80,9 +80,8 @@ def test_a_sound_past_4_gb_gets_a_header_that_can_say_so(tmp_path):
     assert (info.format, info.frames, info.samplerate) == ("RF64", count, 384_000)
 
 
-def test_the_selection_table_boxes_each_call_and_replaces_an_earlier_track(tmp_path):
+def test_the_selection_table_boxes_each_call(tmp_path):
     signal, truth = calls.train(3, 30, seed=0)
-    (tmp_path / "pitch.PitchTier").touch()
     written = write_folder(chirplike.track(signal, "chirplet", calls.RATE), tmp_path)
     assert set(written) == set(tmp_path.iterdir())
     table = pd.read_csv(tmp_path / "calls.selections.txt", sep="\t")

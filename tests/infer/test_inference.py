@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 from signals import ONE_COMPONENT, noise, wave
 
 import chirplike
@@ -91,3 +92,29 @@ def test_residual_tests_tell_white_noise_from_a_random_walk():
     white = np.array([noise(seed, 400) for seed in range(20)])
     assert list(rejections(white) > 0.5) == [True, True, False, False]
     assert list(rejections(white.cumsum(axis=1)) > 0.5) == [False, False, True, True]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("n", [16, 17, 60, 500, 6000])
+@pytest.mark.parametrize("ar", [-0.9, 0.0, 0.7, 1.0, 1.002])
+def test_the_residual_tests_equal_those_of_statsmodels(n, ar):
+    tools = pytest.importorskip("statsmodels.tsa.stattools")
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
+    x = signal.lfilter([1, 0.4], [1, -ar], np.random.default_rng(n).normal(size=n))
+    plain = tools.adfuller(x, maxlag=0, regression="n", autolag=None, result_object=True)
+    selected = tools.adfuller(x, maxlag=20 if n > 5000 else None, result_object=True)
+    level = tools.kpss(x, result_object=True)
+    box = acorr_ljungbox(x, lags=[lags := min(10, n // 5)]).iloc[0]
+    expected = [
+        (plain.statistic, np.clip(plain.pvalue, 0.001, 0.999), 0),
+        *((test.statistic, test.pvalue, test.lags) for test in (selected, level)),
+        (box["lb_stat"], box["lb_pvalue"], lags),
+    ]
+    found = [(test.statistic, test.p_value, test.lags) for test in residual_tests(x)]
+    np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-12)
+
+
+@pytest.mark.parametrize("x", [(-1.0) ** np.arange(40), np.arange(40.0), np.eye(40)[39]])
+def test_residuals_with_no_noise_in_them_get_finite_statistics(x):
+    assert np.isfinite([(test.statistic, test.p_value) for test in residual_tests(x)]).all()

@@ -89,8 +89,9 @@ def test_sample_sheets_in_any_dialect_agree(tmp_path, text, encoding):
             "name": "007",
             "path": str(tmp_path / "é.wav"),
             "options": {"start": "1.5s", "length": 512},
+            "shown": "é.wav",
         },
-        {"name": "NA", "path": str(tmp_path / "b.wav"), "options": {}},
+        {"name": "NA", "path": str(tmp_path / "b.wav"), "options": {}, "shown": "b.wav"},
     ]
 
 

@@ -25,7 +25,7 @@ WATCHING = """
 import os, sys
 def watch(event, arguments):
     name = str(arguments[0]) if event == "open" else ""
-    if name.endswith(".wav") and any(word in sys.argv[0] for word in ("_recording", "ingest")):
+    if name.endswith(".wav") and any(word in sys.argv[0] for word in ("_recording", "_group")):
         with open(%r, "a") as opened:
             print(name, file=opened)
         if name.endswith("killer.wav"):
@@ -84,7 +84,7 @@ def test_a_bad_file_or_bad_labels_cost_only_their_own_rows(folder):
 
 
 def test_nothing_is_written_but_tables_and_the_report(folder):
-    written = {path.name for path in (folder / "first").iterdir()}
+    written = {path.name for path in (folder / "first").glob("[!.]*")}
     assert written == {"logs", "report.html", "tables", "work"}
 
 
@@ -101,34 +101,18 @@ def test_a_job_for_each_recording_gives_the_same_tables(folder):
     tables = {p: text for p, text in numbers_in(folder / "full").items() if p.parts[0] == "tables"}
     assert tables == numbers_in(folder / "first")
     assert (folder / "full/tracks/unlabelled/fitted.wav").exists()
-    # Only the file that died is tried again: batches take over what single jobs have done.
-    assert watched([*TABLES_ONLY, "--out", "full"], folder)[1] == {"killer.wav"}
+    write_grid(folder / "in/s2/a.TextGrid", "ə", "new")
+    assert watched([*FULL, "--out", "full"], folder)[1] == {"s2/a.wav"}
 
 
-def test_a_new_or_changed_recording_or_label_refits_no_other(folder):
+def test_a_new_or_changed_recording_or_label_reaches_the_tables(folder):
     (folder / "in/killer.wav").unlink()
     write_grid(folder / "in/torn.TextGrid", "ə", "mended")
     write_voice(folder / "in/s1/a.wav", 130)
     write_voice(folder / "in/s2/a.aiff", 100)  # a namesake that sorts first
-    assert watched(TABLES_ONLY, folder, status=0)[1] == {"torn.wav", "s1/a.wav"}
+    run(TABLES_ONLY, folder)
     rows = rows_of(folder / "results/tables/segments.csv")
     assert "mended" in [row["label"] for row in rows]
     pitches = {row["recording"]: float(row["median_f0_hz"]) for row in rows}
     assert (pitches["s1/a"], pitches["s2/a"]) == pytest.approx((130, 210), rel=0.005)
     assert planned(TABLES_ONLY, folder) == {}
-
-
-def test_a_batch_writes_every_file_that_single_jobs_do(tmp_path):
-    write_voice(tmp_path / "in/a.wav", 200)
-    command = [*CHIRPLIKE, "run", "in", "all", "track", "--length=200", "--max-components=3"]
-    (tmp_path / "batched/work/batches").mkdir(parents=True)
-    assert "ingest" not in planned([*command, "--out", "batched"], tmp_path)
-
-    def files(name):
-        run([*command, "--out", name], tmp_path)
-        paths = [p.relative_to(tmp_path / name) for p in (tmp_path / name).rglob("[!.]*.*")]
-        kept = (path for path in paths if path.parts[0] not in ("work", "logs", ".snakemake"))
-        return {path: (tmp_path / name / path).read_bytes() for path in kept}
-
-    single = files("single")
-    assert len(single) > 30 and files("batched") == single

@@ -11,7 +11,7 @@ from chirplike.show.pages.report import Entry
 
 def part(folder, name, text, clock=None, **extra):
     (table := folder / f"{len(list(folder.iterdir()))}.csv").write_text(text, encoding="utf-8")
-    return Part({"name": name, "path": f"/in/{name}.wav", "extra": extra}, clock, table)
+    return Part({"name": name, "path": f"/in/{name}.wav", "extra": extra}, clock, table.read_text)
 
 
 def test_columns_are_joined_and_none_hides_another(tmp_path):
@@ -36,26 +36,26 @@ def test_a_rows_clock_time_is_that_of_its_start(tmp_path):
     assert times == ["2024-01-01T00:00:01.250+02:00", ""]
 
 
-def test_gathering_holds_few_rows_at_once(tmp_path):
-    parts = [part(tmp_path, "a", "start_s,note\n" + f"1.5,{'x' * 200}\n" * 5000)] * 2
+def test_gathering_holds_one_recordings_rows_at_once(tmp_path):
+    parts = [part(tmp_path, "a", "start_s,note\n" + f"1.5,{'x' * 200}\n" * 250)] * 40
     tracemalloc.start()
     try:
         write_row_table(tmp_path / "all", parts)
         _, peak = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
-    assert peak < parts[0].table.stat().st_size / 2 and len(rows_of(tmp_path / "all")) == 10_000
+    assert peak < (tmp_path / "all").stat().st_size / 2 and len(rows_of(tmp_path / "all")) == 10_000
 
 
 def entry(**extra):
-    return Entry.read("a", {"name": "a", "path": "a.wav", "options": {}, "extra": extra})
+    return Entry.of("a", {"name": "a", "path": "a.wav", "options": {}, "extra": extra}, {})
 
 
-def test_groups_hold_a_median_for_each_recording(tmp_path):
+def test_groups_hold_a_median_for_each_recording():
     entries = [entry(id=str(i), dose=("10", "9", "")[i % 3], site="x") for i in range(15)]
     header = "label,median_f0_hz,problem,peak_hz\n"
     rows = "'-a,{0},,high\n'-a,{0},,low\ni,900,,\ni,,unvoiced,\n"
-    tables = [part(tmp_path, "a", header + rows.format(100 + i)).table for i in range(15)]
+    tables = [header + rows.format(100 + i) for i in range(15)]
     dose, label = comparisons(entries, tables)
     assert (dose.column, dose.groups) == ("dose", ["9", "10", "(blank)"])
     assert dose.measures["Pitch (Hz)"]["10"] == [100, 103, 106, 109, 112]

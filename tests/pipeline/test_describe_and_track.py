@@ -77,7 +77,7 @@ def test_the_run_ends_with_the_findings_and_each_failure_once(folder):
 
 
 def test_neither_target_waits_for_the_papers_models(folder):
-    assert [path.name for path in (folder / "results/fits/voice").iterdir()] == ["auto.json"]
+    assert [path.name for path in (folder / "results/fits/voice").glob("[!.]*")] == ["auto.json"]
     assert planned([*COMMAND, "describe", "track"], folder) == {}
     assert "track_recording" not in planned(COMMAND, folder)
 

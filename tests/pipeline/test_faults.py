@@ -44,7 +44,7 @@ def undisturbed(tmp_path_factory):
 
 @pytest.mark.slow
 def test_a_killed_run_on_two_cores_resumes_to_the_same_bytes(undisturbed, tmp_path):
-    start = command(tmp_path, 40, 2)
+    start = command(tmp_path, 10, 2)
     process = subprocess.Popen(start, cwd=tmp_path, stderr=subprocess.DEVNULL, process_group=0)
     try:
         while len(chunk_times(tmp_path)) < 5:
@@ -69,7 +69,7 @@ def test_a_run_that_cannot_write_resumes_to_the_same_bytes(undisturbed, tmp_path
     start = command(tmp_path, 1000, 2)
     run([*start, "--quiet", "all"], tmp_path, status=1, preexec_fn=fail_large_writes)
     assert not (tmp_path / "results/report.html").exists()
-    assert not {"simulate", "select_order"} & set(planned(start, tmp_path))
+    assert not {"simulate", "fit"} & set(planned(start, tmp_path))
     run(start, tmp_path)
     assert numbers_in(tmp_path / "results") == undisturbed
 

@@ -124,3 +124,22 @@ def test_labels_under_another_heading_get_a_warning():
     write("sheet.csv", text="path,labels\na.wav,a.TextGrid\n")
     with pytest.warns(ChirplikeWarning, match="the column that names labels is 'segments'"):
         listed(sample_sheet="sheet.csv")
+
+
+@pytest.mark.parametrize(
+    ("named", "here", "shown"),
+    [
+        ("alice/in", "alice", "in/s1/a.wav"),
+        ("alice/in", "elsewhere", "in/s1/a.wav"),
+        ("alice/in/s1/..", "elsewhere", "in/s1/a.wav"),
+        ("alice/in/*/a.wav", "elsewhere", "in/s1/a.wav"),
+        ("alice/in/s1/a.wav", "elsewhere", "a.wav"),
+        ("alice/in/s1/a.wav", "alice/in", "s1/a.wav"),
+    ],
+)
+def test_a_path_counts_from_the_working_folder_or_from_what_was_named(tmp_path, named, here, shown):
+    (tmp_path / "alice/in/s1").mkdir(parents=True)
+    (tmp_path / "alice/in/s1/a.wav").touch()
+    config = load_config([], {"recordings": [str(tmp_path / named)]})
+    (entry,) = list_recordings(config, here=str(tmp_path / here)).values()
+    assert entry["shown"] == shown

@@ -9,7 +9,7 @@ from runs import CHIRPLIKE, rows_of, run
 import chirplike
 from chirplike.pipeline.config import load_config
 from chirplike.pipeline.recordings import list_recordings
-from chirplike.pipeline.resources import expected_samples
+from chirplike.pipeline.resources import BASE_MB, describing
 from chirplike.pipeline.window_file import read_recording, recording_fields
 from chirplike.support.files import write_json
 
@@ -52,9 +52,9 @@ def test_the_config_sets_times_and_errors(tmp_path):
 
 
 def test_resources_allow_for_a_whole_series_with_gaps(tmp_path):
-    hours = np.delete(np.arange(6000), 77)
+    hours = np.delete(np.arange(60_000), 77)
     np.savetxt(tmp_path / "a.txt", np.c_[hours, np.sin(hours)], header="hours y", comments="")
-    assert expected_samples({"path": str(tmp_path / "a.txt"), "options": {}}) == 6000
+    assert describing({"path": str(tmp_path / "a.txt"), "options": {}}, {}).mem_mb > BASE_MB + 500
 
 
 @pytest.mark.slow

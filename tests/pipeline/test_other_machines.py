@@ -12,7 +12,7 @@ from runs import CHIRPLIKE, SNAKEMAKE, python_behind_a_space, run, write_signal
 from signals import ROOT
 
 import chirplike
-from chirplike.pipeline.job import isolated
+from chirplike.pipeline.job import each_isolated
 from chirplike.pipeline.workarounds import lock
 from chirplike.support.files import read_json
 
@@ -77,15 +77,14 @@ def test_only_a_fault_that_lasts_is_held_against_the_recording(folder, monkeypat
     def fail(*_, **__):
         raise fault
 
-    output, job = folder / "out.json", SimpleNamespace(log=[folder / "log"])
-    raised = None
+    job, source = SimpleNamespace(threads=1, resources={}), {"path": str(folder / "a.txt")}
     try:
-        with isolated(job, [output]), monkeypatch.context() as patch:
+        with monkeypatch.context() as patch:
             patch.setattr(Path, "open", fail)
-            chirplike.read(folder / "a.txt")
+            (result,) = each_isolated(job, lambda own: chirplike.read(own["path"]), [source])
     except (OSError, MemoryError) as error:
-        raised = error
-    assert (raised is fault, output.exists()) == (passes, not passes)
+        result = error
+    assert result is fault if passes else result["error"].startswith("a.txt")
 
 
 @pytest.mark.slow
@@ -98,7 +97,7 @@ def test_nothing_writes_over_a_plain_snakemake_that_is_still_running(folder):
             while not (folder / "reading").exists():
                 assert first.poll() is None
                 time.sleep(0.05)
-            partial = folder / "results/work/.window.123.partial"
+            partial = folder / "results/work/.chirplike-window.partial"
             partial.touch()
             assert "Another run is writing" in run(READ_ONLY, folder, status=2).stderr
             assert partial.exists()

@@ -9,6 +9,7 @@ from runs import CHIRPLIKE, compile_latex, planned, rows_of, run, write_signal
 
 import chirplike
 from chirplike.show.pages.report import Entry, report_page
+from chirplike.support.files import read_json
 
 # They share one run of the workflow.
 pytestmark = pytest.mark.slow
@@ -69,21 +70,19 @@ def test_adding_a_recording_computes_only_that_one(folder):
     files = [f"./{name}" for name in FILES]
     assert planned([*COMMAND, *files], folder) == {}
     jobs = planned([*COMMAND, *files, "new.txt"], folder)
-    assert set(jobs.values()) == {1} and "select_order" in jobs
+    assert set(jobs.values()) == {1} and "fit" in jobs
 
 
 def test_200_recordings_give_a_small_page_of_links(folder):
     name = rows_of(folder / OUT / "tables/orders.csv")[0]["folder"]
-    files = (
-        folder / OUT / f"work/recordings/{name}/outcome.json",
-        folder / OUT / f"work/recordings/{name}/description.json",
-        folder / OUT / f"recordings/{name}.html",
-    )
+    work, own = folder / OUT / "work/recordings" / name, folder / OUT / f"recordings/{name}.html"
+    results = {"paper": read_json(work / "outcome.json")}
+    results["description"] = read_json(work / "description.json")
     entries = [
-        Entry.read(name, {"name": f"vowel {i}", "path": "a.wav", "options": {}}, *files)
+        Entry.of(name, {"name": f"vowel {i}", "path": "a.wav", "options": {}}, results, own)
         for i in range(200)
     ]
     page = folder / OUT / "many.html"
     page.write_text(report_page(entries, {}), encoding="utf-8")
     assert page.stat().st_size < 20e6
-    assert "vowel 199" in checked_text(page) and TAG in checked_text(files[-1])
+    assert "vowel 199" in checked_text(page) and TAG in checked_text(own)

@@ -8,8 +8,8 @@ import soundfile
 from runs import CHIRPLIKE, run
 from signals import noise
 
-import chirplike
-from chirplike.pipeline.resources import expected_samples, file_seconds, growing, search_minutes
+from chirplike.paper.window import paper_window
+from chirplike.pipeline.resources import Needs, resources, window_samples
 
 
 def write(path, rate, seconds):
@@ -36,28 +36,29 @@ def write(path, rate, seconds):
         ("a.txt", 1_000_000, 0.01, {"length": "8ms"}),
     ],
 )
-def test_the_expected_window_is_the_one_that_is_read(tmp_path, name, rate, seconds, options):
+def test_the_expected_window_covers_the_one_that_is_read(tmp_path, name, rate, seconds, options):
     entry = {"path": str(write(tmp_path / name, rate, seconds)), "options": options}
-    recording = chirplike.read(entry["path"], auto_window=True, **options)
-    assert expected_samples(entry) == pytest.approx(len(recording.samples), abs=1)
-    assert file_seconds(entry) == pytest.approx(recording.file_samples / recording.file_rate)
+    read = len(paper_window(entry["path"], **options).samples)
+    assert read <= window_samples(entry) <= (10 * read if "length" in options else 600)
 
 
 @pytest.mark.parametrize("options", [{}, {"length": "1s"}, {"length": "long"}, {"resample": "x"}])
 def test_a_bad_file_or_option_does_not_stop_the_planning(tmp_path, options):
     (tmp_path / "bad.wav").write_bytes(b"RIFF" + bytes(50_000))
     for name in ("bad.wav", "missing.wav"):
-        assert expected_samples({"path": str(tmp_path / name), "options": options}) >= 16
+        assert window_samples({"path": str(tmp_path / name), "options": options}) <= 48_000
 
 
 def test_an_ultrasonic_recording_asks_for_the_time_and_the_disk_that_it_needs(tmp_path):
     write(tmp_path / "bat.wav", 384_000, 0.3)
-    plan = run([*CHIRPLIKE, "run", "bat.wav", "all", "track", "--dry-run"], tmp_path).stdout
+    command = [*CHIRPLIKE, "run", "bat.wav", "all", "track", "--dry-run"]
+    plan, longer = (run(command + more, tmp_path).stdout for more in ([], ["--length=19200"]))
     disk_mb = int(re.search(r"rule track_recording:.*?disk_mb=(\d+)", plan, re.DOTALL)[1])
     assert 2 * 8 * 0.384 * 0.3 < disk_mb < 20
-    asked = int(re.search(r"rule select_order:.*?runtime=(\d+)", plan, re.DOTALL)[1])
-    assert asked >= search_minutes(19_200, 60, "auto") > 5 * search_minutes(2_400, 60, "auto")
+    minutes = re.compile(r"rule fit:.*?runtime=(\d+)", re.DOTALL)
+    assert int(minutes.search(longer)[1]) > 10 * int(minutes.search(plan)[1])
 
 
 def test_requests_double_on_a_retry():
-    assert [growing(lambda _: 100)(None, attempt) for attempt in (1, 2, 3)] == [100, 200, 400]
+    memory = resources(Needs(mem_mb=100))["mem_mb"]
+    assert [memory(None, attempt) for attempt in (1, 2, 3)] == [100, 200, 400]

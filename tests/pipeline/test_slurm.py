@@ -73,11 +73,11 @@ def test_a_cancelled_job_is_retried_with_more_resources(cluster, tmp_path):
     assert (tmp_path / "my results/report.html").exists()
 
 
-def test_the_tables_of_a_batch_match_those_of_two_local_ones(cluster, tmp_path):
+def test_the_tables_of_groups_match_those_of_a_local_run(cluster, tmp_path):
     pitches = write_labelled_voices(tmp_path / "in", 3)
     command = [*CHIRPLIKE, "run", "in", "describe", "track", "--segments=auto", "--tables-only"]
     run([*command, *ON_SLURM], tmp_path, status=2, env=cluster.environment)
-    assert [state for state, *_ in cluster.jobs().values()] == ["COMPLETED"]
+    assert [state for state, *_ in cluster.jobs().values()] == ["COMPLETED"] * 2
     rows = rows_of(tmp_path / "results/tables/segments.csv")
     assert [float(row["median_f0_hz"]) for row in rows] == pytest.approx(pitches, rel=0.01)
 
@@ -94,7 +94,7 @@ def test_a_stopped_runs_jobs_are_cancelled_or_keep_the_next_run_out(cluster, tmp
         (scancel := tmp_path / "site/scancel").write_text("#!/bin/sh\necho no answer >&2; exit 1")
         scancel.chmod(0o755)
         environment["PATH"] = f"{scancel.parent}:{environment['PATH']}"
-    command = [*CHIRPLIKE, "run", "a.txt", "describe"]
+    command = [*CHIRPLIKE, "run", "a.txt", "--until", "ingest"]
     without_account = [word for word in ON_SLURM if word != "--slurm-no-account"]
     with started([*command, *without_account], tmp_path, environment) as family:
         family.run_until((tmp_path / "reading").exists)

@@ -14,7 +14,7 @@ from chirplike.paper.claims import simulation_claims, speech_claims
 from chirplike.paper.simulation.tables import read_rows
 
 COMMAND = [*SNAKEMAKE, "--cores", "2"]
-AFTER_FIT = {"residual_tests", "recording_figures", "paper_figures", "speech_tables"}
+AFTER_FIT = {"recording_figures", "paper_figures", "speech_tables"}
 AFTER_FIT |= {"recording_page", "write_report"}
 DESCRIBING = {"describe_recording", "description_table"}
 AFTER_SIMULATE = {"simulation_tables", "simulation_figures", "write_report"}
@@ -71,22 +71,22 @@ def test_a_second_call_does_nothing(checkout):
 @pytest.mark.parametrize(
     ("file", "old", "new", "rules"),
     [
-        ("config.yaml", "criterion: bic", "criterion: ar-bic", {"select_order", "fit", *AFTER_FIT}),
+        ("config.yaml", "criterion: bic", "criterion: ar-bic", {"fit", *AFTER_FIT}),
         ("config.yaml", "seed: 1", "seed: 2", {"simulate", *AFTER_SIMULATE}),
         ("config.yaml", "chunk_size: 1000", "chunk_size: 50", set()),
         (
             "data/vowels/EEE.txt",
             "\n0.",
             "\n1.",
-            {"ingest", "select_order", "fit", *AFTER_FIT, *DESCRIBING},
+            {"ingest", "fit", *AFTER_FIT, *DESCRIBING},
         ),
         ("src/chirplike/paper/simulation/verification.py", "= 4", "= 3", AFTER_SIMULATE),
-        ("src/chirplike/paper/claims.py", "= 0.98", "= 0.99", {"write_report"}),
+        ("src/chirplike/paper/claims.py", "= 0.98", "= 0.99", AFTER_SIMULATE),
         (
             "src/chirplike/search/polish.py",
             "= 40",
             "= 50",
-            {"select_order", "fit", "simulate", *AFTER_FIT, *AFTER_SIMULATE, *DESCRIBING},
+            {"fit", "simulate", *AFTER_FIT, *AFTER_SIMULATE, *DESCRIBING},
         ),
     ],
 )
@@ -98,8 +98,8 @@ def test_a_change_reruns_what_depends_on_it(checkout, file, old, new, rules):
 def test_more_replicates_reuse_the_finished_chunks(checkout):
     with edited(checkout / "config.yaml", "replicates: 200", "replicates: 300"):
         done = run([*COMMAND, "--dry-run"], checkout, **own_library(checkout))
-    assert (done.stdout + done.stderr).count("start=") == 4
-    assert (done.stdout + done.stderr).count("start=200, stop=300") == 4
+    assert (done.stdout + done.stderr).count("start=") == 2
+    assert (done.stdout + done.stderr).count("start=200, stop=300") == 2
 
 
 def test_a_mistyped_key_stops_plain_snakemake_with_one_message(checkout):
@@ -139,10 +139,11 @@ def test_verdicts_follow_the_results(checkout):
         for name in ("simulation", "verification")
     )
     ran = [check for check in checks if check["verdict"] != "not run"]
-    before = [claim.verdict for claim in simulation_claims(rows, ran, ["iid"])]
+    study = {"noises": [{"name": "iid"}]}
+    before = [claim.verdict for claim in simulation_claims(rows, ran, study)]
     assert (before[0], before[3]) == ("reproduced", "does not hold")
     ran[0]["verdict"] = "differs"
-    after = simulation_claims([row | {"mse": 1.0} for row in rows], ran, ["iid"])
+    after = simulation_claims([row | {"mse": 1.0} for row in rows], ran, study)
     assert (after[0].verdict, after[3].verdict) == ("does not hold", "reproduced")
 
     (text,) = rows_of(checkout / "results/tables/orders.csv")

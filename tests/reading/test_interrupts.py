@@ -77,10 +77,10 @@ def test_an_interrupt_comes_through_every_decoder(save, keyboard, kind):
 
 @pytest.mark.parametrize("command", ["fit", "track"])
 @pytest.mark.parametrize("kind", ["FLAC", "MP3"])
-def test_a_command_then_stops_with_status_130(save, keyboard, capsys, command, kind):
+def test_a_command_then_stops_with_status_130(save, keyboard, capsys, monkeypatch, command, kind):
     path = save(FILES[kind](), "sound")
     read(path)
     keyboard.reads, keyboard.press_at = 0, keyboard.reads * 3 // 4
-    only_here = ["--json"] * (command == "fit")  # or it would read in a worker
-    assert main([command, str(path), *only_here, "--out", str(path.parent / "out")]) == 130
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # or it would read in a worker
+    assert main([command, str(path), "--out", str(path.parent / "out")]) == 130
     assert capsys.readouterr() == ("", "") and not list((path.parent / "out").iterdir())

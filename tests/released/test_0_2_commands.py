@@ -77,4 +77,4 @@ def test_the_shipped_config(tmp_path):
     shutil.copytree(ROOT / "data/vowels", tmp_path / "data/vowels")
     shutil.copy(DATA / "config.yaml", tmp_path / "mine.yaml")
     jobs = planned([*CHIRPLIKE, "run", "--configfile", "mine.yaml"], tmp_path)
-    assert (jobs["simulate"], jobs["write_report"]) == (60, 1)
+    assert (jobs["simulate"], jobs["write_report"]) == (10, 1)

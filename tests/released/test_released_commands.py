@@ -38,7 +38,8 @@ def test_every_output_is_still_written(results):
 
 def test_every_table_keeps_its_columns(results):
     expected = json.loads((DATA / "columns.json").read_text())
-    assert {name: (results / name).read_text().splitlines()[0] for name in expected} == expected
+    for name, header in expected.items():
+        assert f"{(results / name).read_text().splitlines()[0]},".startswith(f"{header},"), name
 
 
 def test_every_flag_of_fit(tmp_path):
@@ -67,4 +68,4 @@ def test_the_shipped_config(tmp_path):
     shutil.copytree(ROOT / "data/vowels", tmp_path / "data/vowels")
     shutil.copy(DATA / "config.yaml", tmp_path / "mine.yaml")
     jobs = planned([*CHIRPLIKE, "run", "--configfile", "mine.yaml"], tmp_path)
-    assert (jobs["ingest"], jobs["simulate"], jobs["write_report"]) == (4, 60, 1)
+    assert (jobs["ingest"], jobs["simulate"], jobs["write_report"]) == (4, 10, 1)

@@ -1,22 +1,34 @@
-# The simulation study: scatter each cell into chunks, then gather.
+# The simulation study: scatter each table's replicates into chunks, then gather.
+
+from chirplike.pipeline.chunks import chunk_files, tables_of
+
+STUDY = {key: value for key, value in config["simulation"].items() if key != "chunk_size"}
+TABLES = tables_of(STUDY)
+CHUNKS = Path(out(f"work/simulation/seed-{STUDY['seed']}"))
+
+
+@cache
+def all_chunks():
+    sizes = STUDY["replicates"], config["simulation"]["chunk_size"]
+    return [str(path) for table in TABLES for path in chunk_files(CHUNKS / table, *sizes)]
 
 
 rule simulate:
     output:
-        str(cell_folder("{cell}") / "{start}-{stop}.npy"),
+        str(CHUNKS / "{table}/{start}-{stop}.npy"),
     log:
-        out("logs/simulation/{cell}.{start}-{stop}.log"),
+        out("logs/simulation/{table}.{start}-{stop}.log"),
+    wildcard_constraints:
+        table="[0-9a-f]+",
+        start=r"\d+",
+        stop=r"\d+",
     priority: 1  # before the recordings' short jobs, which fill the cores at the end
     group:
         "simulation"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=cost.growing(chunk_mb),
-        runtime=cost.growing(chunk_minutes),
+        **cost.resources(lambda w: cost.simulating(TABLES[w.table], int(w.stop) - int(w.start))),
     params:
-        cell=lambda wildcards: CELLS[wildcards.cell].fields,
+        cells=lambda wildcards: [cell.fields for cell in TABLES[wildcards.table]],
         seed=STUDY["seed"],
         code=code_digest("simulate"),
     script:
@@ -25,7 +37,7 @@ rule simulate:
 
 rule simulation_tables:
     input:
-        chunks=lambda _: [chunk for cell in CELLS for chunk in chunks_of(cell)],
+        chunks=lambda _: all_chunks(),
     output:
         simulation=report(
             out("tables/simulation.csv"), caption="../report/simulation.rst", category="Tables"
@@ -35,16 +47,11 @@ rule simulation_tables:
         ),
         simulation_tex=out("tables/simulation.tex"),
         verification_tex=out("tables/verification.tex"),
+        summary=out("work/summary.simulation.json"),
     log:
         out("logs/simulation_tables.log"),
     priority: 1
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=cost.growing(lambda _: 400 + 2e-4 * config["simulation"]["chunk_size"]),
-        runtime=cost.growing(lambda _: 2 + len(CELLS) * STUDY["replicates"] / 5e6),
     params:
         study=lambda _: STUDY,
         code=code_digest("simulation_tables", "data/paper/simulation_tables.csv"),
@@ -69,12 +76,6 @@ rule simulation_figures:
         out("logs/simulation_figures.log"),
     priority: 1
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=cost.growing(lambda _: 400 + len(CELLS)),
-        runtime=cost.growing(lambda _: 2 + len(CELLS) / 100),
     params:
         code=code_digest("simulation_figures"),
     script:

@@ -44,7 +44,7 @@ properties:
     enum: [auto, true, false]
     default: auto
   tables_only:
-    description: Skip each recording's sounds, figures and page, and work in batches.
+    description: Skip each recording's sounds, figures and page, and work in groups.
     type: boolean
     default: false
   read:
@@ -114,7 +114,7 @@ properties:
         maximum: 100000000
         default: 1000
       chunk_size:
-        description: Replicates of one cell per job. It changes no result.
+        description: Replicates of each cell of one signal and size in a job. It changes no result.
         type: integer
         minimum: 1
         default: 1000

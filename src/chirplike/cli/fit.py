@@ -5,7 +5,6 @@ import sys
 import warnings
 from collections.abc import Iterator
 from functools import partial
-from importlib import import_module
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ import numpy as np
 
 from chirplike.cli.console import search_progress
 from chirplike.cli.options import READ_OPTIONS, SEARCH_OPTIONS, given
-from chirplike.cli.out_folders import places_for
+from chirplike.cli.out_folders import places_for, warn
 from chirplike.describing.entry import description_of
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.fitting.entry import check_settings, fit_recording
@@ -27,6 +26,7 @@ from chirplike.show.moments import own_times
 from chirplike.show.summary import summary, tests_text
 from chirplike.support.files import json_text, write_csv
 from chirplike.support.interrupts import Stop
+from chirplike.support.outputs import Identity, identities, writing
 from chirplike.support.processes import ordered_map
 from chirplike.support.threads import available_cpus
 
@@ -51,17 +51,14 @@ def fit_files(options: argparse.Namespace, stop: Stop) -> int:
         given(options, READ_OPTIONS),
         available_cpus() // workers,
         len(paths) == 1,
+        identities(paths),
     )
 
-    isolate = available_cpus() > 1 and (len(paths) > 1 or not options.json)
-    # statsmodels takes longer to import than most fits take to run, so do both at once.
-    preload = None if options.json else partial(import_module, "statsmodels.tsa.stattools")
+    isolate = available_cpus() > 1  # a file that kills its process then gets a message
     with places_for(paths, options.out) as places:
         folders = [place and place.folder for _, place in zip_longest(paths, places)]
         jobs = zip(paths, folders, strict=True)
-        with ordered_map(
-            task, jobs, workers, isolate=isolate, if_killed=_died, meanwhile=preload
-        ) as outcomes:
+        with ordered_map(task, jobs, workers, isolate=isolate, if_killed=_died) as outcomes:
             return _report(outcomes, folders, options.json, stop)
 
 
@@ -112,6 +109,7 @@ def _fit_file(
     reading: dict[str, Any],
     threads: int,
     alone: bool,
+    inputs: set[Identity],
     path: Path,
     folder: Path | None,
 ) -> Outcome:
@@ -125,7 +123,8 @@ def _fit_file(
             else:
                 fit = description_of(path, settings, reading, threads)
         if folder:
-            _write_outputs(fit, folder)
+            with writing(warn, inputs) as outputs:
+                _write_outputs(fit, outputs.folder(folder))
         return fit
     except InputError as error:
         return str(error)

@@ -121,7 +121,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     run.add_argument(
         "--tables-only",
         action="store_true",
-        help="skip each recording's sounds, figures and page",
+        help="skip each recording's sounds, figures and page, and measure them in groups",
     )
     run.add_argument("--full-log", action="store_true", help="show Snakemake's log, not a bar")
     run.add_argument(

@@ -4,7 +4,6 @@ Each folder records whose it is before it gets any result, so that holds after a
 """
 
 import os
-import shutil
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,13 +11,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from chirplike.models import NAMES
 from chirplike.support.files import read_json, remove_partial_files, write_json
 from chirplike.support.locks import last_one_tidies, taking_turns
 from chirplike.support.naming import folder_name, printable, unused_name
 
 _RECORD = ".source"
-_SIGNS_OF_RESULTS = ("*components.csv", "track.npz", *(f"{model}.json" for model in NAMES))
 
 
 @dataclass(frozen=True)
@@ -26,11 +23,6 @@ class Place:
     name: str
     folder: Path
     source: str  # the way from --out to the file, which stays right when both are moved
-
-
-def backup_of(folder: Path) -> Path:
-    """For results of an unknown file. No recording's folder has a dot in its name."""
-    return folder.with_name(f"{folder.name}.earlier")
 
 
 @contextmanager
@@ -41,15 +33,17 @@ def places_for(paths: list[Path], out: Path | None) -> Iterator[list[Place]]:
         yield places
         return
     out.mkdir(parents=True, exist_ok=True)
-    with last_one_tidies(out, lambda: _tidy(places)):
+    with last_one_tidies(out, lambda: _tidy(out, places)):
         with taking_turns(out):
             usual_names: set[str] = set()
             for path, place in zip(paths, list(_choose(paths, out)), strict=True):
                 usual = out / folder_name(unused_name(path, usual_names))
                 if usual != place.folder and usual.exists() and path.exists():
-                    _warn(f"{usual} is taken, so the results of {path} go to {place.folder}")
+                    warn(f"{usual} is taken, so the results of {path} go to {place.folder}")
                 places.append(place)
-                _take(place)
+                if _is_free(place.folder):
+                    record = {"recording": place.name, "path": place.source}
+                    write_json(place.folder / _RECORD, record)
         yield places
 
 
@@ -63,41 +57,16 @@ def _choose(paths: list[Path], out: Path) -> Iterator[Place]:
         if earlier[source := _way_to(path, out)]:
             yield earlier[source].pop(0)
             continue
-        while not _is_free_for(path, out / folder_name(name)):
+        while not _is_free(out / folder_name(name)):
             name = unused_name(path, taken)
         yield Place(name, out / folder_name(name), source)
 
 
-def _is_free_for(path: Path, folder: Path) -> bool:
-    """Version 0.2 kept no record, and scripts that run again expect their results in its folder."""
-    if folder.is_file() or (folder / _RECORD).exists():
-        return False
-    return not _has_results(folder) or (path.exists() and not backup_of(folder).exists())
+def _is_free(folder: Path) -> bool:
+    return not (folder.is_file() or (folder / _RECORD).exists())
 
 
-def _take(place: Place) -> None:
-    folder = place.folder
-    if not (folder / _RECORD).exists() and _has_results(folder):
-        _back_up(folder)
-        _warn(f"the results in {folder} may be another file's; {backup_of(folder)} keeps them")
-    write_json(folder / _RECORD, {"recording": place.name, "path": place.source})
-
-
-def _has_results(folder: Path) -> bool:
-    return any(any(folder.glob(pattern)) for pattern in _SIGNS_OF_RESULTS)
-
-
-def _back_up(folder: Path) -> None:
-    backup = backup_of(folder)
-    backup.mkdir()
-    for file in filter(Path.is_file, folder.iterdir()):
-        try:  # a link takes no room, and a result is replaced rather than written into
-            os.link(file, backup / file.name)
-        except OSError:
-            shutil.copy2(file, backup)
-
-
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     print(f"chirplike: warning: {printable(message)}", file=sys.stderr)
 
 
@@ -119,7 +88,8 @@ def _recorded(folder: Path) -> Place | None:
     return None
 
 
-def _tidy(places: list[Place]) -> None:
+def _tidy(out: Path, places: list[Place]) -> None:
+    remove_partial_files(out)
     for folder in (place.folder for place in places):
         with suppress(OSError):
             remove_partial_files(folder)

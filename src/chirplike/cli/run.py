@@ -3,38 +3,31 @@
 import argparse
 import os
 import re
-import statistics
 import sys
-from contextlib import ExitStack, nullcontext
-from functools import partial
-from itertools import islice
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from chirplike.cli.options import READ_OPTIONS, RUN_TRACK_OPTIONS, SEARCH_OPTIONS, given
 from chirplike.cli.watch import Watcher
 from chirplike.errors import InputError
-from chirplike.pipeline import resources
+from chirplike.pipeline import kept
 from chirplike.pipeline.config import load_config, parse_yaml
-from chirplike.pipeline.failures import failure_summary, unlabelled_summary
-from chirplike.pipeline.findings import recording_findings, simulation_findings, track_findings
-from chirplike.pipeline.progress import Progress
 from chirplike.pipeline.recordings import list_recordings, reproduces_paper
+from chirplike.pipeline.startup import STARTED_IN
+from chirplike.pipeline.summary import closing_word
 from chirplike.pipeline.workarounds import lock
 from chirplike.pipeline.workarounds.supervision import supervising
-from chirplike.pipeline.workarounds.warm_start import warm_start
 from chirplike.support import bundle
 from chirplike.support.files import write_json
 from chirplike.support.interrupts import Stop
 from chirplike.support.naming import printable
+from chirplike.support.outputs import writing
 from chirplike.support.threads import available_cpus
 
 TARGETS = ("all", "describe", "track", "speech", "simulation")
 # With more recordings than this, a dry run's account of every job would bury its totals.
 _MOST_LISTED = 100
-_SAMPLED_FOR_PACE = 20
-
-Config = dict[str, Any]
 
 
 def run_workflow(
@@ -66,34 +59,31 @@ def run_workflow(
         arguments += ["--quiet", "rules"]
     if not (parsed.cores or parsed.jobs or parsed.profile):
         arguments += ["--cores", str(available_cpus())]
-    arguments += ["--rerun-incomplete", "--keep-going"]
+    arguments += ["--logger", "chirplike", "--rerun-incomplete", "--keep-going"]
     # Whoever sets how Snakemake logs wants to see its log.
     own_logging = parsed.verbose or parsed.debug or parsed.logger or parsed.quiet is not None
     log = None if options.full_log or own_logging or parsed.dryrun else out / "logs/run.log"
-    watcher = Watcher(log, partial(_plan, config, recordings, parsed.cores), stop)
+    watcher = Watcher(log, min(parsed.cores or available_cpus(), available_cpus()), stop)
 
-    succeeded = False
+    succeeded, notes = False, kept.notes_from_now(out)
     with ExitStack() as stack:
         arguments += ["--nolock"] * lock.claim(out)
         stack.callback(lock.release, out)
-        write_json(settings, config)
+        with writing(kept.note_to(out)) as outputs:
+            write_json(outputs.file(settings), config)
         try:
-            with (
-                watcher.watching(),
-                supervising(stop, watcher.jobs_begin),
-                nullcontext() if parsed.debug else warm_start(),  # the debugger needs a job's input
-            ):
+            with watcher.watching(), supervising(stop, watcher.jobs_begin):
                 succeeded = _snakemake([*arguments, *others], directory)
                 stop.check()  # Snakemake takes an interrupt for a failure
         finally:
-            for line in watcher.closing_lines(succeeded):
+            for line in notes() + watcher.closing_lines(succeeded):
                 print(line, file=sys.stderr)
     if not succeeded:
         return 1
     if parsed.dryrun or not watcher.executed:
         return 0
     reproduce = reproduces_paper(config, recordings)
-    return _closing_word(out, set(targets or ["all"]), config["simulation"], reproduce)
+    return _closing_word(out, set(targets or ["all"]), reproduce)
 
 
 def _check_targets(options: argparse.Namespace, targets: list[str]) -> None:
@@ -147,7 +137,7 @@ def _snakemake(arguments: list[str], directory: Path) -> bool:
 
     # Snakemake keeps a cache in the home folder unless told otherwise.
     os.environ.setdefault("XDG_CACHE_HOME", str(directory / ".snakemake/cache"))
-    os.environ["CHIRPLIKE_STARTED_IN"] = str(Path.cwd())
+    os.environ[STARTED_IN] = str(Path.cwd())
     sys.argv = list(map(printable, sys.argv))  # Snakemake's log of it must be UTF-8
     try:
         cli.main(arguments)
@@ -156,33 +146,14 @@ def _snakemake(arguments: list[str], directory: Path) -> bool:
     return True
 
 
-def _plan(config: Config, recordings: Config, cores: int | None, jobs: dict[str, int]) -> Progress:
-    sample = islice(recordings.values(), _SAMPLED_FOR_PACE if "select_order" in jobs else 0)
-    most, rates = config["fit"]["max_components"], config["fit"]["rates"]
-    searches = [resources.usual_search_seconds(entry, most, rates) for entry in sample]
-    seconds = {"select_order": statistics.mean(searches)} if searches else {}
-    return Progress(jobs, seconds, min(cores or available_cpus(), available_cpus()))
-
-
-def _closing_word(out: Path, asked: set[str], study: Config, reproduce: bool) -> int:
-    everything = "all" in asked
-    described = everything or "describe" in asked
-    lines = recording_findings(out, described, fitted=everything or "speech" in asked)
-    if "track" in asked:
-        lines += track_findings(out)
-    if "simulation" in asked or (everything and reproduce):
-        lines += simulation_findings(out, study)
+def _closing_word(out: Path, asked: set[str], reproduce: bool) -> int:
+    findings, notices, failed = closing_word(out, asked, reproduce)
     report = out / "report.html"
-    reported = everything or not (reproduce or asked.isdisjoint({"describe", "track"}))
-    print(
-        *lines,
-        f"Report: {report}" if reported and report.exists() else f"Results: {out}",
-        sep="\n",
-        flush=True,
-    )
-    failures = failure_summary(out, asked)
-    print(unlabelled_summary(out, asked), failures, sep="", end="", file=sys.stderr)
-    return 2 if failures else 0
+    reported = "all" in asked or not (reproduce or asked.isdisjoint({"describe", "track"}))
+    place = f"Report: {report}" if reported and report.exists() else f"Results: {out}"
+    print(*findings, place, sep="\n", flush=True)
+    sys.stderr.writelines(f"{line}\n" for line in notices)
+    return 2 if failed else 0
 
 
 def _overrides(options: argparse.Namespace, files: list[str]) -> dict[str, Any]:

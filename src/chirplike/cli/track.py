@@ -9,12 +9,14 @@ from typing import Any
 
 from chirplike.cli import tracks_table
 from chirplike.cli.options import given
-from chirplike.cli.out_folders import places_for
+from chirplike.cli.out_folders import places_for, warn
 from chirplike.cli.track_options import STREAM_OPTIONS, TRACK_OPTIONS
 from chirplike.errors import InputError
 from chirplike.reading import peek
+from chirplike.reading.labels import AUTO_LABELS, labels_beside
 from chirplike.show.track_summary import summary_row
 from chirplike.support.interrupts import Stop
+from chirplike.support.outputs import Identity, identities, writing
 from chirplike.support.processes import ordered_map
 from chirplike.support.threads import available_cpus
 from chirplike.tracking.entry import track_file
@@ -31,12 +33,10 @@ def track_files(options: argparse.Namespace, stop: Stop) -> int:
     settings = TrackSettings(**given(options, TRACK_OPTIONS))
     settings.refuse_lone_tier()
     paths: list[Path] = options.files
-    if options.out:
-        tracks_table.earlier_rows(options.out)  # refuses an unusable table before any work
-    at_once = _files_at_once(paths)
-    task = partial(
-        _track_file, settings, given(options, STREAM_OPTIONS), 1 if at_once > 1 else None
-    )
+    labels = map(labels_beside, paths) if settings.segments == AUTO_LABELS else [settings.segments]
+    inputs = identities([*paths, *filter(None, labels)])
+    at_once, reading = _files_at_once(paths), given(options, STREAM_OPTIONS)
+    task = partial(_track_file, settings, reading, 1 if at_once > 1 else None, inputs)
 
     rows, failures = [], 0
     with places_for(paths, options.out) as places:
@@ -46,11 +46,11 @@ def track_files(options: argparse.Namespace, stop: Stop) -> int:
                 progress_bar(len(jobs), "Tracking", "files", shown=len(jobs) > 1) as bar,
                 ordered_map(task, jobs, at_once, if_killed=_died) as outcomes,
             ):
-                for (text, row), place in zip_longest(outcomes, places):
+                for (text, row), path, place in zip_longest(outcomes, paths, places):
                     stop.check()
                     failures += row is None
                     if place:
-                        rows.append(tracks_table.row_for(place, row, text))
+                        rows.append(tracks_table.row_for(path, place, row, text, settings.segments))
                     if row:
                         bar.write(f"{text}\n", sys.stdout)
                     else:
@@ -58,7 +58,7 @@ def track_files(options: argparse.Namespace, stop: Stop) -> int:
                     bar.update()
         finally:
             if rows:  # also of the files that were done before an interrupt
-                tracks_table.add_rows(options.out, rows)
+                tracks_table.add_rows(options.out, rows, inputs)
     if not options.out and failures < len(paths):
         print("Add --out DIR to write the tables, the sounds and the picture.")
     return 2 if failures else 0
@@ -83,6 +83,7 @@ def _track_file(
     settings: TrackSettings,
     reading: dict[str, Any],
     cores: int | None,
+    inputs: set[Identity],
     path: Path,
     folder: Path | None,
 ) -> Outcome:
@@ -90,9 +91,10 @@ def _track_file(
         track = track_file(path, settings, reading, cores, progress=cores is None)
         text = track.summary()
         if folder:
-            from chirplike.show.track_folder import write_folder
+            from chirplike.show.track_folder import ONLY_SOME_TRACKS, write_folder
 
-            written = write_folder(track, folder)
+            with writing(warn, inputs) as outputs:
+                written = write_folder(track, outputs.folder(folder, ONLY_SOME_TRACKS))
             text += f"\nSaved in {folder}: {', '.join(file.name for file in written)}"
         return text, summary_row(track)
     except InputError as error:

@@ -1,15 +1,17 @@
 """`tracks.csv`, which gathers the rows of every `track` into one --out."""
 
 import csv
+from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from chirplike.cli.out_folders import Place, backup_of
-from chirplike.errors import InputError
+from chirplike.cli.out_folders import Place, warn
 from chirplike.show.track_summary import ROW_COLUMNS
-from chirplike.support.files import read_csv, remove_partial_files, write_csv
+from chirplike.support.files import StrPath, read_csv, write_csv
 from chirplike.support.locks import taking_turns
-from chirplike.support.naming import folder_name, printable
+from chirplike.support.naming import is_below, printable, shown_path, without_folders
+from chirplike.support.outputs import Identity, writing
 
 _NAME = "tracks.csv"
 _COLUMNS = ("recording", *ROW_COLUMNS, "error", "folder", "path")
@@ -17,45 +19,34 @@ _COLUMNS = ("recording", *ROW_COLUMNS, "error", "folder", "path")
 Row = dict[str, Any]
 
 
-def row_for(place: Place, measures: Row | None, error: str) -> Row:
-    label = {"recording": place.name, "path": printable(place.source)}
+def row_for(
+    path: Path, place: Place, measures: Row | None, error: str, labels: StrPath | None
+) -> Row:
+    """A way that leaves the working folder would name those above it, which can be private."""
+    is_near = is_below(path, ".") and is_below(place.folder, ".")
+    way = place.source if is_near else shown_path(path, ".")
+    label = {"recording": place.name, "path": printable(way)}
     if measures is None:
-        return label | {"error": printable(error), "folder": ""}
+        return label | {"error": printable(without_folders(error, path, labels)), "folder": ""}
     return label | measures | {"folder": place.folder.name}
 
 
-def earlier_rows(out: Path) -> list[Row]:
-    table = out / _NAME
-    try:
-        rows = list(read_csv(table)) if table.exists() else []
-        if rows and "recording" not in rows[0]:
-            raise csv.Error("it has no column 'recording'")
-    except (UnicodeError, csv.Error) as error:
-        raise InputError(
-            f"{table} cannot be added to ({error}). Save it as UTF-8 with commas, move it away, "
-            "or choose another --out."
-        ) from None
-    return rows
-
-
-def add_rows(out: Path, rows: list[Row]) -> None:
+def add_rows(out: Path, rows: list[Row], inputs: Collection[Identity]) -> None:
     """A file's row replaces those of its failures, and that of the results that it overwrote."""
-    replaced = {(row["path"], folder) for row in rows for folder in (row["folder"], "")}
-    with taking_turns(out):
-        earlier = earlier_rows(out)
+    folders, paths = {row["folder"] for row in rows} - {""}, {row["path"] for row in rows}
+    with taking_turns(out), writing(warn, inputs) as outputs:
+        earlier = _earlier_rows(out / _NAME)
         columns = dict.fromkeys([*_COLUMNS, *(earlier[0] if earlier else ())])
         kept = [
-            row if row.get("path") else _after_its_results(row, out)
+            row
             for row in earlier
-            if (row.get("path"), row.get("folder")) not in replaced
+            if not (row["folder"] in folders if row["folder"] else row["path"] in paths)
         ]
-        remove_partial_files(out)
-        write_csv(out / _NAME, list(columns), kept + rows)
+        write_csv(outputs.file(out / _NAME), list(columns), kept + rows)
 
 
-def _after_its_results(row: Row, out: Path) -> Row:
-    """A row of version 0.2 names no file, and its results may since have moved to a backup."""
-    backup = backup_of(out / folder_name(str(row["recording"])))
-    if row.get("error") or not backup.exists():
-        return row
-    return row | {"recording": f"{row['recording']}{backup.suffix}", "folder": backup.name}
+def _earlier_rows(table: Path) -> list[Row]:
+    """None from a table of another kind, which is then moved aside like any file of the user's."""
+    with suppress(OSError, UnicodeError, csv.Error):
+        return [row for row in read_csv(table) if row.keys() >= {"folder", "path"}]
+    return []

@@ -1,17 +1,17 @@
-"""Follow Snakemake's log events: the log goes to a file, and progress and failures to the user."""
+"""Follow Snakemake's events: its log goes to a file, and progress and failures to the user."""
 
 import logging
 import os
 import re
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TextIO
 
+import snakemake_logger_plugin_chirplike as plugin
 from chirplike.cli.display import Display
-from chirplike.pipeline.failures import job_failure
 from chirplike.pipeline.progress import Progress
 from chirplike.show.numbers import counted
 from chirplike.support.interrupts import Stop
@@ -19,29 +19,32 @@ from chirplike.support.interrupts import Stop
 _FAILURES_SHOWN = 5
 _WARNINGS_SHOWN = 10  # some name a job, and would come once for each
 _TICK_SECONDS = 0.5
-_SAYS_NOTHING = re.compile(r"Assuming unrestricted|Exiting because a job|At least one job did not")
-_UNFINISHED = "it was stopped before its end, perhaps for lack of time or memory"
+# A script's exception, or what Slurm writes into the log of a job that it ends.
+_CAUSE = re.compile(
+    r"^[\w.]+(?:Error|Exception)(?:: .+)?\Z|JOB \d+ ON \S+ CANCELLED [^*]*|Detected \d+ oom.kill.*",
+    re.MULTILINE,
+)
+_UNFINISHED = "it ended before it could say why, perhaps for lack of time or memory"
 
 Event = dict[str, Any]
 
 
-class Watcher(logging.Filter):
-    """Sees the events that a logger plugin would, but at once, so that it can divert the log.
+class _Failure(NamedTuple):
+    job: str
+    shown: bool
 
-    With no `log` it only notes whether jobs were asked for, as opposed to --dag and the like.
-    If the events are not what it expects, the user gets the rest of the log instead.
-    """
 
-    def __init__(
-        self, log: Path | None, plan: Callable[[dict[str, int]], Progress], stop: Stop
-    ) -> None:
-        super().__init__()
-        self.log, self.plan, self.stop = log, plan, stop
-        self.executed = False
+class Watcher:
+    """With no `log` it only notes whether jobs were asked for, as opposed to --dag and the like."""
+
+    def __init__(self, log: Path | None, cores: int, stop: Stop) -> None:
+        self.log, self.cores, self.stop = log, cores, stop
+        self.replaces_log, self.executed = bool(log), False
+        self.file: TextIO | None = None
         self.display: Display | None = None
         self.progress: Progress | None = None
-        self.failed: set[int] = set()
-        self.shown: dict[int, str] = {}
+        self.failed: dict[int, _Failure] = {}
+        self.unwritten: list[str] = []
         self.errors: list[str] = []
         self.warnings: set[str] = set()
         self.lock = threading.RLock()
@@ -49,35 +52,34 @@ class Watcher(logging.Filter):
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        logger = logging.getLogger("snakemake.logging")
-        logger.addFilter(self)
+        plugin.listeners.append(self)
         try:
             yield
         finally:
-            logger.removeFilter(self)
-            self._restore()
+            plugin.listeners.remove(self)
+            with self.lock:
+                self.display = None
+                self.cleanup.close()
+            sys.stderr.writelines(self.unwritten)
 
-    def filter(self, record: logging.LogRecord) -> bool:
-        if self.log and _SAYS_NOTHING.search(str(record.msg)):
-            return self.display is not None  # for the file alone
+    def hear(self, record: logging.LogRecord, text: str) -> None:
         with self.lock:
-            if vars(record).get("event") == "workflow_started" and not self.executed:
-                self.executed = True
-                if self.log:
-                    self._divert(self.log)
-            elif self.display:
-                try:
-                    self._follow(record, self.display)
-                except Exception:  # a mere display must not cost the run
-                    self._give_up()
-        return True
+            if vars(record).get("event") == "workflow_started":
+                self._begin()
+            if self.log:
+                self.unwritten.append(f"{text}\n")
+            if self.file and self.display:
+                self.file.writelines(self.unwritten)
+                self.unwritten.clear()
+                self._follow(record, self.display)
 
     def jobs_begin(self) -> None:
-        """The Snakefile says so itself. By then the events should have told of the jobs."""
+        """From now on the log also gets what the jobs print."""
         with self.lock:
-            self.executed = True
-            if not self.progress:
-                self._give_up()
+            self._begin()
+            if self.file:
+                sys.stderr.flush()
+                os.dup2(self.file.fileno(), 2)
 
     def closing_lines(self, succeeded: bool) -> list[str]:
         if not (self.executed and self.log):
@@ -88,37 +90,28 @@ class Watcher(logging.Filter):
             return [] if self.progress else ["Nothing to be done: the results are up to date."]
         if not self.failed:
             return [*self.errors[-2:], f"The run stopped early. The full log is {self.log}"]
+        silent = [job for job, shown in list(self.failed.values())[:_FAILURES_SHOWN] if not shown]
         return [
+            *(f"chirplike: {job} failed: {_UNFINISHED}" for job in silent),
             f"{counted(len(self.failed), 'job')} failed. The same command repeats only what is "
-            f"missing. The full log is {self.log}"
+            f"missing. The full log is {self.log}",
         ]
 
-    def _divert(self, log: Path) -> None:
-        """By file descriptor, so that what the jobs print is kept too."""
-        log.parent.mkdir(parents=True, exist_ok=True)
-        sys.stderr.flush()
-        with log.open("wb") as file:
-            console = os.fdopen(os.dup(2), "w", 1, sys.stderr.encoding, sys.stderr.errors)
-            self.cleanup.enter_context(console)
-            self.cleanup.callback(os.dup2, console.fileno(), 2)
-            os.dup2(file.fileno(), 2)
+    def _begin(self) -> None:
+        self.executed = True
+        if self.file or not self.log:
+            return
+        self.log.parent.mkdir(parents=True, exist_ok=True)
+        self.file = self.cleanup.enter_context(self.log.open("a", 1, "utf-8", "backslashreplace"))
+        console = os.fdopen(os.dup(2), "w", 1, sys.stderr.encoding, sys.stderr.errors)
+        self.cleanup.enter_context(console)
+        self.cleanup.callback(os.dup2, console.fileno(), 2)
         self.display = Display(console)
         self.cleanup.callback(self.display.close)
 
         over = threading.Event()
         self.cleanup.callback(over.set)
         threading.Thread(target=self._tick, args=(over,), daemon=True).start()
-
-    def _restore(self) -> None:
-        with self.lock:
-            self.display = None
-            self.cleanup.close()
-
-    def _give_up(self) -> None:
-        if self.display:
-            self.display.say("chirplike: no bar for this version of Snakemake; its log follows.")
-        self.log = None
-        self._restore()
 
     def _tick(self, over: threading.Event) -> None:
         while not over.wait(_TICK_SECONDS):
@@ -131,7 +124,7 @@ class Watcher(logging.Filter):
             self._warn(record.getMessage().strip(), display)
         elif not self.stop.signal:
             self._follow_jobs(vars(record), display)
-        elif _is_about_stopping(record):
+        elif self.progress and self.progress.on_cluster and _is_about_stopping(record):
             display.say(f"chirplike: {record.getMessage().strip()}")
 
     def _warn(self, message: str, display: Display) -> None:
@@ -147,15 +140,14 @@ class Watcher(logging.Filter):
         kind = event.get("event")
         if kind == "run_info" and not self.progress:
             jobs = {rule: count for rule, count in event["stats"].items() if rule != "total"}
-            self.progress = self.plan(jobs)
+            self.progress = Progress(jobs, self.cores)
             display.say(f"Running {counted(sum(jobs.values()), 'job')}. The log is {self.log}")
         elif kind == "job_info" and self.progress:
             self.progress.start(event["jobid"], event["rule_name"], event["local"])
         elif kind == "job_finished" and self.progress:
             self.progress.stop(event["job_id"], finished=True)
-            self.failed.discard(event["job_id"])
-            if rule := self.shown.pop(event["job_id"], None):
-                display.say(f"A retry of {rule} succeeded.")
+            if (failure := self.failed.pop(event["job_id"], None)) and failure.shown:
+                display.say(f"A retry of {failure.job} succeeded.")
         elif kind == "group_error":
             self._failure(event["job_error_info"], event["aux_logs"], display)
         elif kind == "job_error" and not event["indent"]:  # a group's members are indented
@@ -164,19 +156,27 @@ class Watcher(logging.Filter):
             self.errors = [*self.errors[-1:], str(event["msg"]).strip()]
 
     def _failure(self, jobs: list[Event], group_logs: list[str], display: Display) -> None:
-        assert self.log and self.progress
+        """A retry may already have removed the log, so a cause can come with a later failure."""
+        assert self.progress
         for job in jobs:
             self.progress.stop(job["jobid"], finished=False)
         first = min(job["jobid"] for job in jobs)
-        if first not in self.failed and len(self.failed) < _FAILURES_SHOWN:
-            logs = [Path(path) for job in jobs for path in job["log"]]
-            # Snakemake does not pass on what the cluster said of a group.
-            said = jobs[0]["rule_msg"] or (_UNFINISHED if group_logs else "".join(self.errors[-1:]))
-            cause, log = job_failure(logs, said, Path(group_logs[0]) if group_logs else self.log)
-            self.shown[first] = jobs[0]["rule_name"] if len(jobs) == 1 else "a cluster job"
-            display.say(f"chirplike: {self.shown[first]} failed: {cause}\n  See {log.absolute()}")
-        self.failed.add(first)
-        self.errors = []
+        name = jobs[0]["rule_name"] if len(jobs) == 1 else "a cluster job"
+        failure = self.failed.setdefault(first, _Failure(name, shown=False))
+        if not failure.shown and first in list(self.failed)[:_FAILURES_SHOWN]:
+            logs = [*(path for job in jobs for path in job["log"]), *group_logs]
+            if cause := cause_in(list(map(Path, logs))):
+                display.say(f"chirplike: {name} failed: {cause}")
+                self.failed[first] = _Failure(name, shown=True)
+
+
+def cause_in(logs: list[Path]) -> str | None:
+    """With the log to read."""
+    for log in logs:
+        with suppress(OSError):
+            if found := _CAUSE.search(log.read_text("utf-8", "replace").rstrip()):
+                return f"{found[0].strip()}\n  See {log.absolute()}"
+    return None
 
 
 def _is_about_stopping(record: logging.LogRecord) -> bool:

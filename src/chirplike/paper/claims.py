@@ -14,6 +14,7 @@ from chirplike.paper.simulation.verification import (
     UNPUBLISHED,
 )
 from chirplike.show.numbers import percent
+from chirplike.show.pages.limits import at_limit
 
 Row = dict[str, Any]
 
@@ -39,8 +40,11 @@ class Claim:
         return "reproduced" if self.holds else "does not hold"
 
 
-def simulation_claims(rows: list[Row], checks: list[Row], white_noises: list[str]) -> list[Claim]:
+def simulation_claims(rows: list[Row], checks: list[Row], study: Row) -> list[Claim]:
     """The claims of theory are asymptotic, so they are judged at the largest published n run."""
+    white_noises = [
+        n["name"] for n in study["noises"] if not any(n.get("ar", []) + n.get("ma", []))
+    ]
     published = [row for row in rows if row["table"]]
     largest = max((row["n"] for row in published), default=0)
     last = [row for row in published if row["n"] == largest]
@@ -52,6 +56,13 @@ def simulation_claims(rows: list[Row], checks: list[Row], white_noises: list[str
         _variances("MA(1)", [row for row in sequential if row not in white]),
         _efficiency(last),
     ]
+
+
+def simulation_findings(rows: list[Row], checks: list[Row], study: Row) -> list[str]:
+    """The verdicts on those claims that the study bears on, as lines."""
+    claims = simulation_claims(rows, checks, study)
+    lines = [f"  {c.verdict.capitalize()}: {c.statement}" for c in claims if c.holds is not None]
+    return [f"Against the preprint, {claims[0].figure}", *lines]
 
 
 def speech_claims(orders: list[Row], tests: list[Row], timings: dict[str, Row]) -> list[Claim]:
@@ -122,8 +133,10 @@ def _fit(orders: list[Row]) -> tuple[str, bool]:
     return f"{figure}; we ask for {GOOD_FIT:.0%}.", min(shares) >= GOOD_FIT
 
 
-def _size(orders: list[Row]) -> tuple[str, bool]:
+def _size(orders: list[Row]) -> tuple[str, bool | None]:
     pairs = [(row["chirp_like_parameters"], row["chirp_parameters"]) for row in orders]
+    if any(at_limit(row, "chirp", "chirp_like") for row in orders):
+        return "An order is at the limit of components, which is no result.", None
     listed = ", ".join(
         f"{row['recording']} {ours} to {chirp}"
         for row, (ours, chirp) in zip(orders, pairs, strict=True)

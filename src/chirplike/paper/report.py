@@ -24,7 +24,6 @@ Row = dict[str, Any]
 class Reproduction:
     rows: list[Row]
     checks: list[Row]
-    timings: dict[str, Row]  # by recording, then by model
     simulation_figures: list[Path]  # variance, MSE, coverage
     paper_figures: list[Path]
 
@@ -44,12 +43,13 @@ def _paper(entries: list[Entry], reproduction: Reproduction, study: Row) -> Row:
         for test in entry.outcome["tests"]
         if test["method"] == "sequential"
     ]
+    timings = {entry.orders["recording"]: entry.outcome["timing"] for entry in vowels}
     contested = [e.orders | e.description["harmonic"] for e in vowels if not e.error]
-    white = [n["name"] for n in study["noises"] if not any([*n.get("ar", []), *n.get("ma", [])])]
     joint = [row for row in reproduction.rows if row["method"] == "joint"]
     return vars(reproduction) | {
-        "claims": simulation_claims(reproduction.rows, reproduction.checks, white)
-        + speech_claims(orders, tests, reproduction.timings),
+        "claims": simulation_claims(reproduction.rows, reproduction.checks, study)
+        + speech_claims(orders, tests, timings),
+        "timings": timings,
         "orders": [(row, order_cells(row)) for row in orders],
         "rivals": list(RIVALS.values()),
         "contest": {row["recording"]: rival_cells(row) for row in contested},

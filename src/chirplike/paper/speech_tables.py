@@ -4,8 +4,10 @@ import csv
 from typing import Any
 
 from chirplike.infer.residual_tests import TITLES, p_value_text
+from chirplike.paper.question import ANSWERS
 from chirplike.show import latex
 from chirplike.show.numbers import percent
+from chirplike.show.pages.limits import at_limit
 from chirplike.support import bundle
 
 Row = dict[str, Any]
@@ -25,6 +27,7 @@ ORDER_COLUMNS = [
     *(f"{fit}_{measure}" for fit in FITS for measure in _MEASURES),
     "error",
 ]
+VERDICT_COLUMNS = ["start_s", "at_limit", *ANSWERS]
 TEST_COLUMNS = [
     *("recording", "stand_in", "model", "method"),
     *("test", "statistic", "p_value", "lags", "conclusion"),
@@ -57,7 +60,7 @@ def order_cells(row: Row) -> list[list[str]]:
             explained = percent(row[f"{fit}_explained_variance"])
             bic = f"{row[f'{fit}_bic']:.1f}".replace("-", "−")
             quality = [f"{row[f'{fit}_sse']:#.3g}", explained, bic]
-        cells.append([title, str(row[f"{fit}_p"]), q, str(row[f"{fit}_parameters"]), *quality])
+        cells.append([title, str(row[f"{fit}_p"]), q, _parameters(row, fit), *quality])
     return cells
 
 
@@ -65,12 +68,16 @@ def rival_cells(row: Row) -> dict[str, list[str]]:
     """Each joint fit's parameters, explained variance and BIC, by its model."""
     return {
         model: [
-            str(row[f"{fit}_parameters"]),
+            _parameters(row, fit),
             percent(row[f"{fit}_explained_variance"]),
             f"{row[f'{fit}_bic']:.0f}".replace("-", "−"),
         ]
         for fit, model in RIVALS.items()
     }
+
+
+def _parameters(row: Row, fit: str) -> str:
+    return f"{row[f'{fit}_parameters']}{' (limit)' * at_limit(row, fit)}"
 
 
 def lowest_bic(row: Row) -> str:
@@ -86,7 +93,10 @@ def orders_latex(rows: list[Row]) -> str:
             body.append([*name, *map(latex.escape, line)])
         body.append([])
     header = ["Recording", "$n$", "Fit", "$p$", "$q$", "Parameters", "SSE", "Explained", "BIC"]
-    caption = _caption("Components fitted to each recording; sequential unless marked joint.", rows)
+    text = "Components fitted to each recording; sequential unless marked joint."
+    if any(row.get("at_limit") for row in rows):
+        text += " An order at the limit is no result: the search was stopped there."
+    caption = _caption(text, rows)
     return latex.document([latex.table(caption, "lrlrrrrrr", [header], body[:-1])])
 
 

@@ -1,7 +1,24 @@
-"""Cut a cell's replicates into chunks, around those that are already finished."""
+"""Cut a study into jobs: a table's cells together, and their replicates in chunks."""
 
+import hashlib
 import re
+from collections import defaultdict
 from pathlib import Path
+from typing import Any
+
+from chirplike.paper.simulation.study import Cell, labelled_cells
+
+
+def tables_of(study: dict[str, Any]) -> dict[str, list[Cell]]:
+    """The cells of each signal and length, as in a table of the paper, by a key that names them."""
+    tables = defaultdict[Any, set[Cell]](set)
+    for _, cell in labelled_cells(study):
+        tables[cell.components, cell.n].add(cell)
+    ordered = (sorted(cells, key=lambda cell: cell.key) for cells in tables.values())
+    return {
+        hashlib.sha256("".join(cell.key for cell in cells).encode()).hexdigest()[:12]: cells
+        for cells in ordered
+    }
 
 
 def chunk_files(folder: Path, replicates: int, chunk_size: int) -> list[Path]:

@@ -6,7 +6,6 @@ A value is always one recording's: its segments or calls are not independent of 
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
@@ -46,8 +45,8 @@ _OF_DESCRIPTIONS = {
 }
 
 
-def comparisons(entries: Sequence[Entry], segments: Sequence[Path]) -> list[Comparison]:
-    """`segments` has each entry's table, or is empty. Labels are a column like the sheet's."""
+def comparisons(entries: Sequence[Entry], segments: Sequence[str]) -> list[Comparison]:
+    """`segments` has each entry's CSV, or is empty. Labels are a column like the sheet's."""
     values = [_medians(rows_of(table), _OF_SEGMENTS) for table in segments]
     source = "the median of one recording's labelled segments"
     if not any(values):
@@ -56,15 +55,26 @@ def comparisons(entries: Sequence[Entry], segments: Sequence[Path]) -> list[Comp
     if not any(values):
         values = [_medians([e.description.get("row", {})], _OF_DESCRIPTIONS) for e in entries]
         source = "one recording's description"
-    found = []
-    for heading in dict.fromkeys(name for entry in entries for name in entry.extra):
-        cells = [normalize("NFC", entry.extra.get(heading) or _BLANK) for entry in entries]
-        if 1 < len(set(cells)) <= _MOST_GROUPS and heading.lower() != "segments":
-            found.append(_compared(heading, source, zip(cells, values, strict=True)))
+    found = [
+        _compared(heading, source, ((group, values[i]) for group in own for i in own[group]))
+        for heading, own in sheet_groups(entries).items()
+    ]
     return [each for each in (*found, _by_label(segments)) if each.measures]
 
 
-def _by_label(segments: Sequence[Path]) -> Comparison:
+def sheet_groups(entries: Sequence[Entry]) -> dict[str, dict[str, list[int]]]:
+    """For each of the sheet's columns that has few values, the places of each value's entries."""
+    found = {}
+    for heading in dict.fromkeys(name for entry in entries for name in entry.extra):
+        places = defaultdict(list)
+        for place, entry in enumerate(entries):
+            places[normalize("NFC", entry.extra.get(heading) or _BLANK)].append(place)
+        if 1 < len(places) <= _MOST_GROUPS and heading.lower() != "segments":
+            found[heading] = {group: places[group] for group in sorted(places, key=_in_order)}
+    return found
+
+
+def _by_label(segments: Sequence[str]) -> Comparison:
     counts = Counter(row["label"] for table in segments for row in rows_of(table))
     shown = dict(counts.most_common(_MOST_GROUPS)) if any(counts) else {}  # boxes may have no text
     points = []

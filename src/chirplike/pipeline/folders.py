@@ -13,13 +13,15 @@ from chirplike.reading.common.source import HEAD_BYTES
 from chirplike.reading.labels.beside import ENDINGS
 from chirplike.reading.registry import FORMATS
 from chirplike.show.numbers import counted
+from chirplike.support.bundle import OUTPUT_FOLDERS
 from chirplike.support.naming import printable
+from chirplike.support.outputs import written_in
 
 _SOUNDS = {suffix for form in FORMATS for suffix in form.suffixes} - {".npy", ".mat"}
 _SOUNDS |= {".aac", ".webm", ".amr", ".wma", ".sound"}
 _ARRAYS = {".npy", ".mat", ".lvm"}
 # These hold labels, transcripts and notes as often as signals.
-TABLE_SUFFIXES = {".txt", ".csv", ".tsv", ".dat", ".asc", ".xlsx"}
+_TABLES = {".txt", ".csv", ".tsv", ".dat", ".asc", ".xlsx"}
 _OF_LABELS = re.compile(r"[._]labels\.|\.selections?\.")
 # The headings of Raven's or a plain table, or a line of Audacity's: two times and a word.
 _LABEL_LINE = re.compile(
@@ -28,7 +30,8 @@ _LABEL_LINE = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[-+\"\[(]*(\.?\d|nan)", re.IGNORECASE)
-_OUTPUT_FOLDERS = ("descriptions", "figures", "fits", "logs", "tables", "tracks", "work")
+# Ours holds only pages, and the user's recordings may well be in a folder of that name.
+_OUTPUT_FOLDERS = set(OUTPUT_FOLDERS) - {"recordings"}
 _NAMED = 3
 
 
@@ -37,7 +40,7 @@ def recordings_in(root: Path, results: Path, sheet: Path | None = None) -> list[
     found, doubtful, left_out = list[Path](), list[Path](), list[Path]()
     for folder, names in _walk(root, results.resolve(), set()):
         for name in _without_labels(names):
-            is_table = _suffix(name) in TABLE_SUFFIXES
+            is_table = _suffix(name) in _TABLES
             (doubtful if is_table else found).append(folder / name)
     has_sounds = any(_suffix(path.name) in _SOUNDS for path in found)
     for path in doubtful:
@@ -63,7 +66,7 @@ def recordings_in(root: Path, results: Path, sheet: Path | None = None) -> list[
 
 
 def _walk(folder: Path, results: Path, seen: set[Path]) -> Iterator[tuple[Path, list[str]]]:
-    """Each folder with its visible files. Links are followed, but to no folder twice."""
+    """Each folder with its visible files, but for ours. Links lead to no folder twice."""
     if (real := folder.resolve()) in seen:
         return
     seen.add(real)
@@ -74,7 +77,7 @@ def _walk(folder: Path, results: Path, seen: set[Path]) -> Iterator[tuple[Path, 
         warnings.warn(message, ChirplikeWarning, stacklevel=2)
         return
     below = {entry.name for entry in entries if os.path.isdir(entry)}  # noqa: PTH112
-    yield folder, sorted(entry.name for entry in entries if entry.name not in below)
+    yield folder, sorted({entry.name for entry in entries} - below - set(written_in(folder)))
     # The results may have been sent into the very folder that is searched.
     ours = _OUTPUT_FOLDERS if real == results or _holds_results(folder) else ()
     for path in sorted((folder / name for name in below.difference(ours)), key=_links_last):
@@ -98,7 +101,7 @@ def _without_labels(names: list[str]) -> Iterator[str]:
     for name in names:
         if name in signals:
             yield name
-        elif _suffix(name) in TABLE_SUFFIXES and not _OF_LABELS.search(name.lower()):
+        elif _suffix(name) in _TABLES and not _OF_LABELS.search(name.lower()):
             stems = (name.removesuffix(ending) for ending in ENDINGS if name.endswith(ending))
             if owners.isdisjoint(stems):
                 yield name

@@ -1,27 +1,36 @@
-"""What the workflow's scripts share: their log, and failures that cost one recording only."""
+"""What the workflow's scripts share: their log, their outputs, and failures that cost one
+recording only."""
 
 import errno
+import gc
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, redirect_stderr
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, redirect_stderr
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from chirplike.errors import InputError
-from chirplike.pipeline.stamps import remove_stamps, stamp_path
+from chirplike.pipeline.kept import note_to
 from chirplike.pipeline.usage import usage_line
 from chirplike.pipeline.workarounds import lock
-from chirplike.support.files import read_json, write_json, write_text
+from chirplike.support.files import read_json, write_json
+from chirplike.support.naming import without_folders
+from chirplike.support.outputs import Outputs, identities, writing
 from chirplike.support.processes import ordered_map
 
 # The object that Snakemake gives a script. Its inputs, outputs and params are named at run time.
 Snakemake = Any
+Main = Callable[[Snakemake, Outputs], None]
+Result = dict[str, Any]
 
 DIED = (
     "The process working on it died. If memory is short, resample or choose a shorter window; "
     "otherwise save the file again in another format."
 )
+# A rule names this file in a folder that it fills. Snakemake would empty a `directory()`.
+DONE = ".done"
 
 # What a wrong path, wrong permissions or a damaged header cause. Trying again cannot help.
 _LASTING = {
@@ -30,80 +39,107 @@ _LASTING = {
 }
 
 
-def run_step(main: Callable[[Snakemake], None], job: Snakemake) -> None:
-    """Run a script for one recording, and stamp it. If its process keeps dying, that is the result.
+def run(main: Main, job: Snakemake) -> None:
+    with _logged(job), outputs_of(job) as outputs:
+        main(job, outputs)
 
-    Only the last try pays for a second process: an earlier one is retried with more memory.
+
+def run_for_recording(main: Main, job: Snakemake) -> None:
+    """As `run`, but if the recording is at fault, its outputs say so and the run goes on."""
+
+    def work(_: Result) -> Result:
+        with outputs_of(job) as outputs:
+            main(job, outputs)
+        return {}
+
+    with _logged(job):
+        (result,) = each_isolated(job, work, [job.params.get("source", {})])
+        if result:
+            with outputs_of(job) as outputs:
+                record_failure(outputs, job.output, result["error"])
+
+
+def outputs_of(job: Snakemake) -> AbstractContextManager[Outputs]:
+    return writing(note_to(job.config["results"]), identities(job.config["inputs_in_results"]))
+
+
+def filled_folder(outputs: Outputs, done: str) -> Path:
+    """Where to write the files of the folder that `done` stands for, in place of earlier ones."""
+    outputs.file(done).touch()
+    return outputs.folder(Path(done).parent, replacing=["*"])
+
+
+def each_isolated(
+    job: Snakemake, work: Callable[[Result], Result], sources: Sequence[Result]
+) -> Iterator[Result]:
+    """What `work` gives for each source, or {"error": cause}.
+
+    A fault of the machine fails the job, to be retried with more memory. Only the last try pays for
+    a second process, and holds its death against the recording.
     """
-    place = job.config["results"], job.wildcards.recording, job.rule
-    remove_stamps(*place)
     # A process that is spawned, as it is elsewhere, could not import a script's function.
-    if is_last_try(job) and sys.platform == "linux":
-        with ordered_map(lambda: main(job), [()], 1, isolate=True, if_killed=lambda: DIED) as ends:
-            if cause := next(ends):
-                record_failure(job.output, cause)
-                return
-    else:
-        main(job)
-    write_text(stamp_path(*place, dict(job.params.items())), "")
+    is_last = job.resources.get("last_try") == "yes" and sys.platform == "linux"
+    with ordered_map(
+        partial(_attempt, work, is_last),
+        [(source,) for source in sources],
+        min(job.threads, len(sources)),
+        isolate=is_last,
+        if_killed=(lambda _: {"error": DIED}) if is_last else None,
+    ) as results:
+        yield from results
 
 
-def is_last_try(job: Snakemake) -> bool:
-    return job.resources.get("last_try") == "yes"
+def record_failure(outputs: Outputs, paths: Iterable[str], cause: str) -> None:
+    for path in paths:
+        if Path(path).name == DONE:
+            filled_folder(outputs, path)
+        else:
+            write_json(outputs.file(path), {"error": cause})
 
 
-def recording_files(job: Snakemake, name: str, folders: Iterable[str]) -> list[Path]:
-    """From a pattern in the param `files`. They are no inputs, because a batch may write them."""
-    return [Path(job.params.files[name].replace("{recording}", folder)) for folder in folders]
+def read_result(path: str) -> Any:
+    """An earlier job's JSON output. Raises the failure that it records, if any."""
+    document = read_json(path)
+    if "error" in document:
+        raise InputError(document["error"])
+    return document
 
 
 @contextmanager
-def logged(job: Snakemake) -> Iterator[None]:
+def _logged(job: Snakemake) -> Iterator[None]:
     """Send warnings, any traceback and the resources used to the rule's log."""
     lock.join_run()
-    with Path(job.log[0]).open("w", encoding="utf-8") as log, redirect_stderr(log):
+    failure = None
+    with (
+        outputs_of(job) as outputs,
+        outputs.file(job.log[0]).open("w", 1, "utf-8", "backslashreplace") as log,
+        redirect_stderr(log),
+    ):
         try:
             yield
-        except Exception:
-            traceback.print_exc()
-            raise
-        print(usage_line(), file=log)
-
-
-@contextmanager
-def isolated(job: Snakemake, outputs: Iterable[str]) -> Iterator[None]:
-    """As `logged`, but a failure is written to `outputs` as {"error": cause} and the run goes on.
-
-    A fault of the machine is no fault of the recording: the job fails, to be retried.
-    """
-    with logged(job):
-        try:
-            yield
-        except (OSError, MemoryError, ImportError):
-            raise
+            print(usage_line(), file=log)
         except Exception as error:
-            if fault := _machine_fault(error):
-                raise fault from None
-            cause = str(error)
-            if not isinstance(error, InputError):
-                traceback.print_exc()
-                cause = f"Unexpected {error!r}. Please report this, with {job.log[0]}."
-            print(cause, file=sys.stderr)
-            record_failure(outputs, cause)
+            traceback.print_exception(failure := error)
+    gc.freeze()  # or Python takes longer to tidy up at its exit than many a job takes to work
+    if failure:
+        raise failure
 
 
-def record_failure(outputs: Iterable[str], cause: str) -> bool:
-    """Each JSON file gets the cause, and tables and folders are left empty. False for a page."""
-    for path in map(Path, outputs):
-        if path.suffix == ".json":
-            write_json(path, {"error": cause})
-        elif path.suffix == ".csv":
-            write_text(path, "")
-        elif path.suffix:
-            return False
-        else:
-            path.mkdir(parents=True, exist_ok=True)
-    return True
+def _attempt(work: Callable[[Result], Result], is_last: bool, source: Result) -> Result:
+    try:
+        return work(source)
+    except Exception as error:
+        fault = error if isinstance(error, OSError | ImportError) else _machine_fault(error)
+        if is_last and isinstance(fault, MemoryError):
+            return {"error": DIED}
+        if fault:
+            raise fault from None
+        cause = str(error)
+        if not isinstance(error, InputError):
+            traceback.print_exc()
+            cause = f"Unexpected {error!r}. Please report this, with the job's log."
+        print(cause, file=sys.stderr)
+        return {"error": without_folders(cause, source.get("path"))}
 
 
 def _machine_fault(error: BaseException | None) -> BaseException | None:
@@ -114,20 +150,3 @@ def _machine_fault(error: BaseException | None) -> BaseException | None:
             return error
         error = error.__cause__ or error.__context__
     return None
-
-
-@contextmanager
-def without_folder(path: Path) -> Iterator[None]:
-    """Name the file alone in its errors: the report gets passed on, and folders can be private."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path.name}: {str(error).removeprefix(f'{path}: ')}") from None
-
-
-def read_result(path: str) -> Any:
-    """An earlier job's JSON output. Raises the failure that it records, if any."""
-    document = read_json(path)
-    if "error" in document:
-        raise InputError(document["error"])
-    return document

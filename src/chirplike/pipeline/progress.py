@@ -7,15 +7,13 @@ from dataclasses import dataclass
 
 # What each rule does, and about how many seconds one of its jobs takes.
 _RULES = {
-    "ingest": ("reading", 0.1),
-    "select_order": ("searching", 5.0),
-    "describe_recording": ("describing", 1.5),
-    "track_recording": ("tracking", 3.0),
-    "batch": ("measuring", 20.0),
-    "fit": ("fitting", 0.1),
-    "residual_tests": ("testing residuals", 0.1),
-    "simulate": ("simulating", 0.8),
-    "write_report": ("writing the report", 0.3),
+    "ingest": ("reading", 0.5),
+    "describe_recording": ("describing", 2.5),
+    "track_recording": ("tracking", 4.0),
+    "measure_group": ("measuring", 20.0),
+    "fit": ("fitting", 6.0),
+    "simulate": ("simulating", 5.0),
+    "write_report": ("writing the report", 1.0),
 }
 # The pace counts as known after about this long. Until then it leans on the figures above.
 _PRIOR_SECONDS = 10.0
@@ -24,7 +22,7 @@ _PRIOR_SECONDS = 10.0
 def _traits(rule: str) -> tuple[str, float]:
     if rule in _RULES:
         return _RULES[rule]
-    return ("drawing", 2.0) if "figure" in rule else ("gathering", 0.2)
+    return ("drawing", 3.0) if "figure" in rule else ("gathering", 0.4)
 
 
 @dataclass(frozen=True)
@@ -35,16 +33,15 @@ class State:
 
 
 class Progress:
-    """`jobs` counts the jobs of each rule. `seconds` replaces a rule's usual time."""
+    """`jobs` counts the jobs of each rule."""
 
     def __init__(
         self,
         jobs: Mapping[str, int],
-        seconds: Mapping[str, float],
         cores: int = 1,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self.seconds = {rule: seconds.get(rule, _traits(rule)[1]) for rule in jobs}
+        self.seconds = {rule: _traits(rule)[1] for rule in jobs}
         self.total = sum(self.seconds[rule] * count for rule, count in jobs.items())
         self.cores, self.clock, self.began = cores, clock, clock()
         self.done, self.on_cluster = 0.0, False

@@ -14,7 +14,7 @@ def recording_table(labels: dict[str, Row], results: Iterable[Row]) -> tuple[lis
 
     A result holds its `row` and any `clock`, its `error`, or both if only its labels failed.
     """
-    results = list(results)
+    results = [{key: own[key] for key in own.keys() & {"row", "clock", "error"}} for own in results]
     measures = list(dict.fromkeys(name for result in results for name in result.get("row", ())))
     headings = sheet_headings(labels.values(), ["recording", "folder", *measures, *_LAST])
     rows = [

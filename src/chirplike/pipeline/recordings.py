@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import time
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -23,23 +24,24 @@ from chirplike.pipeline.sheet_columns import (
 from chirplike.pipeline.sheet_notes import SheetRow, obeyed_keys
 from chirplike.reading import read_table
 from chirplike.support import bundle
-from chirplike.support.naming import folder_name, printable, unused_name
+from chirplike.support.naming import folder_name, is_below, printable, shown_path, unused_name
 from chirplike.support.patterns import matching_files
 
 Entry = dict[str, Any]
 
 _HASHED_BYTES = 100_000
-_NOT_OPTIONS = ("name", "path", "extra", "below", *LABEL_KEYS)
+_NOT_OPTIONS = ("name", "path", "extra", "below", "base", *LABEL_KEYS)
 
 
 def list_recordings(
-    config: dict[str, Any], earlier: Mapping[str, Entry] | None = None
+    config: dict[str, Any], earlier: Mapping[str, Entry] | None = None, here: str = "."
 ) -> dict[str, Entry]:
     """Each recording's name, path and reading options, by the folder that holds its results.
 
     The entries of a sheet with columns of its own also have `extra`: those cells by heading.
     Those with labels of their own have `labels`. Those found in a folder have their path `below`
     it, and keep the names that they have in `earlier`, the recordings of the last run.
+    `shown` is the path for the tables of a run that was started `here`.
     """
     results = Path(config.get("results", "results"))
     sheet = config["sample_sheet"] and Path(config["sample_sheet"])
@@ -54,7 +56,9 @@ def list_recordings(
             entries += _found_in(row, results, sheet, sheet.parent) if is_folder else [row]
     entries = _each_found_once(entries)
     # A file that two globs both match is one recording.
-    entries = list({repr(sorted((e | {"extra": 0}).items())): e for e in entries}.values())
+    entries = list(
+        {repr(sorted((e | {"extra": 0, "base": 0}).items())): e for e in entries}.values()
+    )
 
     taken: set[str] = set()
     for name in (entry["name"] for entry in entries if "name" in entry):
@@ -68,6 +72,7 @@ def list_recordings(
         given = config["read"] | {k: v for k, v in entry.items() if k not in _NOT_OPTIONS}
         options = {key: value for key, value in sorted(given.items()) if value is not None}
         own = {"name": name, "path": entry["path"], "options": options}
+        own["shown"] = shown_path(entry["path"], here, entry.get("base"))
         if labels := {key: entry[key] for key in LABEL_KEYS if entry.get(key) is not None}:
             own["labels"] = labels
         recordings[folder_name(name)] = own | {
@@ -134,8 +139,18 @@ def fingerprint(path: str) -> str:
         if status.st_size > _HASHED_BYTES or not Path(path).is_file():
             return f"{status.st_size} {status.st_mtime_ns} {os.access(path, os.R_OK)}"
         return hashlib.sha256(Path(path).read_bytes()).hexdigest()
-    except OSError:
+    except (OSError, ValueError):
         return "unreadable"
+
+
+def as_inputs(*paths: str | None) -> list[str]:
+    """Those that Snakemake can take. Any other would stop the whole run, and not only its own job.
+
+    It reads braces as wildcards, and refuses a file whose time lies in the future.
+    """
+    plain = (path for path in paths if path and path.isprintable() and not {*path} & {*"{}"})
+    files = (path for path in plain if os.path.isfile(path) and os.access(path, os.R_OK))  # noqa: PTH113
+    return [path for path in files if Path(path).stat().st_mtime <= time.time()]
 
 
 def _is_bundled(path: str) -> bool:
@@ -150,6 +165,8 @@ def _found_in(
         raise InputError(f"{root} is a folder but has one name. Leave name out.")
     # A sheet's rows are named as it gives them.
     depth = len((base if base and root.is_relative_to(base) else root).parts)
+    if not is_below(root, entry.get("base", root)):
+        entry = entry | {"base": os.path.dirname(os.path.normpath(root))}  # noqa: PTH120
     return [
         entry | {"path": str(path), "below": "/".join(path.parts[depth:])}
         for path in recordings_in(root, results, sheet)
@@ -167,7 +184,8 @@ def _expanded(entry: Entry, results: Path, sheet: Path | None) -> list[Entry]:
         raise InputError(f"{path}: no such recording. Correct the path or the pattern.")
     if "name" in entry and len(files) > 1:
         raise InputError(f"{path} matches {len(files)} files but has one name. Leave name out.")
-    return [entry | {"path": str(file)} for file in files]
+    base = next(folder for folder in path.parents if folder.is_dir()).parent
+    return [entry | {"path": str(file), "base": str(base)} for file in files]
 
 
 def _sheet_entries(sheet: Path, encoding: str | None, defaults: Entry) -> list[Entry]:
@@ -194,7 +212,7 @@ def _sheet_entries(sheet: Path, encoding: str | None, defaults: Entry) -> list[E
         options, extra, ambiguous = _sorted_cells(header, keys, cells, f"{sheet}, line {line}")
         entry = checked(options, line)
         entry["path"] = str(sheet.parent / Path(entry["path"]).expanduser())
-        entries.append(entry)
+        entries.append(entry | {"base": str(sheet.parent)})
         extras.append({"extra": extra} if extra else {})
         trials.append(SheetRow(entry["path"], defaults | entry, ambiguous))
     obeyed = obeyed_keys(trials, f"{sheet}, line {header_line}")

@@ -1,7 +1,8 @@
-"""One table of all recordings' segments, or calls, written a row at a time."""
+"""One table of all recordings' segments, or calls, written a recording at a time."""
 
 import csv
-from collections.abc import Iterator, Mapping, Sequence
+import io
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,12 +20,12 @@ class Part(NamedTuple):
 
     label: Mapping[str, Any]  # its name, path and `extra` cells
     clock: str | None  # of its first sample
-    table: Path  # empty if it has none
+    table: Callable[[], str]  # reads its CSV, which is empty if it has none
 
 
-def write_row_table(path: str, parts: Sequence[Part]) -> None:
+def write_row_table(path: Path, parts: Sequence[Part]) -> None:
     """Cells are copied as they stand, so they keep their digits and their guarding apostrophes."""
-    measures = list(dict.fromkeys(name for p in parts for name in next(cells_of(p.table), ())))
+    measures = list(dict.fromkeys(name for p in parts for name in next(cells_of(p.table()), ())))
     # Only a column that came with the labels can have the name of one of ours.
     clashing = [name for name in measures if name.casefold() in _OWN]
     renamed = unused_headings(clashing, [*_OWN, *measures], "label_")
@@ -41,17 +42,16 @@ def write_row_table(path: str, parts: Sequence[Part]) -> None:
             own = list(map(as_cell, own))
             start = datetime.fromisoformat(clock) if clock else None
             writer.writerows(
-                [*own, _clock_time(start, row), *map(row.get, measures)] for row in rows_of(table)
+                [*own, _clock_time(start, row), *map(row.get, measures)] for row in rows_of(table())
             )
 
 
-def cells_of(table: Path) -> Iterator[list[str]]:
+def cells_of(table: str) -> Iterator[list[str]]:
     csv.field_size_limit(_LONGEST_CELL)  # a label can be a whole transcript
-    with table.open(encoding="utf-8", newline="") as file:
-        yield from filter(None, csv.reader(file))
+    return filter(None, csv.reader(io.StringIO(table, newline="")))
 
 
-def rows_of(table: Path) -> Iterator[dict[str, str]]:
+def rows_of(table: str) -> Iterator[dict[str, str]]:
     lines = cells_of(table)
     header = next(lines, [])
     return (dict(zip(header, cells, strict=True)) for cells in lines)

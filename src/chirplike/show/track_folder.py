@@ -8,19 +8,12 @@ from chirplike.tracking import sound_files, table_files
 from chirplike.tracking.calls.raven import write_selections
 from chirplike.tracking.result import Track
 
-_ONLY_SOME_TRACKS = (
-    "pitch.PitchTier",
-    "calls.csv",
-    "calls.selections.txt",
-    "sounds.csv",
-    "segments.csv",
-    "fitted.wav",
-    "residual.wav",
-)
+# What an earlier track of another kind may have left in the folder.
+ONLY_SOME_TRACKS = ("*.PitchTier", "calls.*", "sounds.*", "segments.*", "fitted.*", "residual.*")
 
 
 def write_folder(track: Track, folder: Path) -> list[Path]:
-    """The files written. What an earlier track of another kind left there is removed."""
+    """The files written."""
     written: list[Path] = []
 
     def path(name: str) -> Path:
@@ -42,6 +35,4 @@ def write_folder(track: Track, folder: Path) -> list[Path]:
             sound_files.write_wav(path(name), track.blocks(sound), track.n, track.sample_rate)
     track.save(path("track.npz"))
     style.save(picture(track, style.new_figure(HEIGHT)), [path("track.png"), path("track.pdf")])
-    for stale in {folder / name for name in _ONLY_SOME_TRACKS} - set(written):
-        stale.unlink(missing_ok=True)
     return written

@@ -7,6 +7,10 @@ from typing import Any
 PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else PACKAGE.parents[1]
 
+OUTPUT_FOLDERS = (
+    *("descriptions", "figures", "fits", "logs"),
+    *("recordings", "tables", "tracks", "work"),
+)
 PAPER_RECORDINGS = ("AAA", "AHH", "UUU", "EEE")
 STAND_IN_NOTICE = (
     "The bundled vowels are stand-ins for the paper's unpublished recordings, so their figures "

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import re
+import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,7 +17,8 @@ StrPath = str | os.PathLike[str]
 _ENCODING: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace"}
 # Text that a spreadsheet would run, or that would pass for such text behind its apostrophe.
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
-_PARTIAL_FILES = ".*.[0-9]*.partial"
+# The beginning and the end of the name of whatever is still being written.
+PARTIAL = ".chirplike-", ".partial"
 
 
 @contextmanager
@@ -24,7 +26,7 @@ def whole_file(path: StrPath) -> Iterator[Path]:
     """A temporary path that replaces `path` only if the block finishes."""
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".{target.stem[:80]}.{os.getpid()}.partial")
+    partial = target.with_name(f"{target.stem[:50]}.{os.getpid()}".join(PARTIAL))
     try:
         yield partial
         partial.replace(target)
@@ -33,9 +35,9 @@ def whole_file(path: StrPath) -> Iterator[Path]:
 
 
 def remove_partial_files(folder: Path, *, below: bool = False) -> None:
-    """Clear away what a killed `whole_file` left in `folder`, and perhaps `below` it."""
-    for path in (folder.rglob if below else folder.glob)(_PARTIAL_FILES):
-        path.unlink(missing_ok=True)
+    """Clear away what a killed writer left in `folder`, and perhaps `below` it."""
+    for path in list((folder.rglob if below else folder.glob)("*".join(PARTIAL))):
+        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
 
 
 def write_bytes(path: StrPath, content: bytes) -> None:

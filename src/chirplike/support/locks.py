@@ -1,10 +1,13 @@
 """File locks. The system drops them when their process ends, however it does."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
+
+_turns: set[tuple[int, int, Path]] = set()
 
 
 def lock(file: IO[str] | int, *, shared: bool = False, wait: bool = False) -> bool:
@@ -23,12 +26,15 @@ def lock(file: IO[str] | int, *, shared: bool = False, wait: bool = False) -> bo
 
 @contextmanager
 def taking_turns(folder: Path) -> Iterator[None]:
-    """One process at a time in this block, where the system can lock a folder."""
+    """One thread at a time in this block, where the system can lock a folder. It may be nested."""
     with ExitStack() as stack:
-        with suppress(OSError):
-            descriptor = os.open(folder, os.O_RDONLY)
-            stack.callback(os.close, descriptor)
-            lock(descriptor, wait=True)
+        if (turn := (os.getpid(), threading.get_ident(), folder)) not in _turns:
+            _turns.add(turn)
+            stack.callback(_turns.remove, turn)
+            with suppress(OSError):
+                descriptor = os.open(folder, os.O_RDONLY)
+                stack.callback(os.close, descriptor)
+                lock(descriptor, wait=True)
         yield
 
 

@@ -5,6 +5,7 @@ and does not say whose task a dead worker had.
 """
 
 import ctypes
+import gc
 import multiprocessing
 import os
 import signal
@@ -28,7 +29,6 @@ Arguments = tuple[Any, ...]
 _PR_SET_PDEATHSIG = 1
 # Tasks in hand for each worker: one slow task then stalls nobody, and few results wait in memory.
 _LOOKAHEAD = 4
-_PROMPT_SECONDS = 0.2  # in which a worker can start, and refuse a bad file
 
 
 class WorkerDiedError(ChildProcessError):
@@ -43,14 +43,12 @@ def ordered_map(
     *,
     isolate: bool = False,
     if_killed: Callable[..., Result] | None = None,
-    meanwhile: Callable[[], object] | None = None,
 ) -> Iterator[Iterator[Result]]:
     """The results in order, to be taken inside the block and on its thread. Work starts at once.
 
     One core means this process, and threads stand in where it cannot fork, because a fresh process
     would run the user's script again. A command has no such script, and may `isolate` every task.
-    `if_killed` makes the result of a task that would raise `WorkerDiedError`. `meanwhile` is work
-    for this process, which is done only if it would otherwise wait for its workers.
+    `if_killed` makes the result of a task that would raise `WorkerDiedError`.
     """
     forks = sys.platform == "linux"
     may_have_children = not multiprocessing.current_process().daemon
@@ -59,8 +57,6 @@ def ordered_map(
             pool = _Pool(function, iter(arguments), cores, "fork" if forks else "spawn")
             try:
                 pool.hand_out()
-                if meanwhile and pool.busy and not wait(list(pool.busy), _PROMPT_SECONDS):
-                    meanwhile()
                 yield pool.results(if_killed)
             finally:
                 pool.dismiss()
@@ -156,7 +152,12 @@ class _Pool:
                 worker = self.context.Process(
                     target=_serve, args=(self.function, theirs, os.getpid()), daemon=True
                 )
-                worker.start()
+                # A worker that collected our garbage could wait for ever on a decoder's threads.
+                gc.freeze()
+                try:
+                    worker.start()
+                finally:
+                    gc.unfreeze()
             self.workers[ours] = worker
         return ours
 

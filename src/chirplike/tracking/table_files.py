@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Iterator
+from typing import TextIO
 
 import numpy as np
 
@@ -16,10 +17,14 @@ def write_table(path: StrPath, table: Table) -> None:
         whole_file(path) as partial,
         partial.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
     ):
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(as_cell, table.columns))
-        for block in table.blocks():
-            writer.writerows(zip(*map(_cells, block.values()), strict=True))
+        write_rows(file, table)
+
+
+def write_rows(file: TextIO, table: Table) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(as_cell, table.columns))
+    for block in table.blocks():
+        writer.writerows(zip(*map(_cells, block.values()), strict=True))
 
 
 def write_pitch_tier(path: StrPath, track: Track) -> None:

@@ -12,8 +12,8 @@ local-cores: 1 # tables and the report are made where you start the run
 
 # Each step takes seconds, so one Slurm job carries many.
 group-components:
-  recordings: 10 # recordings per job, unless there are over 100, which go in batches
-  simulation: 20 # chunks per job
+  recordings: 10 # recordings per job; with tables_only, each of its groups is a job
+  simulation: 4 # chunks per job
 
 retries: 2 # each with twice the memory and time
 keep-going: true

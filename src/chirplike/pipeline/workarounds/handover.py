@@ -9,20 +9,24 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from chirplike.pipeline.kept import note_to
 from chirplike.support.files import read_json, write_json
+from chirplike.support.outputs import writing
 
-_VARIABLE = "CHIRPLIKE_HANDOVER"
-
-
-def hand_over(path: str, config: dict[str, Any], recordings: dict[str, Any]) -> None:
-    write_json(path, [config, recordings])
-    os.environ[_VARIABLE] = str(Path(path).absolute())
+_FILE, _VARIABLE = "work/handover.json", "CHIRPLIKE_HANDOVER"
 
 
-def earlier_recordings(path: str) -> dict[str, Any]:
+def hand_over(config: dict[str, Any], recordings: dict[str, Any]) -> None:
+    path = Path(config["results"], _FILE)
+    with writing(note_to(config["results"])) as outputs:
+        write_json(outputs.file(path), [config, recordings])
+    os.environ[_VARIABLE] = str(path.absolute())
+
+
+def earlier_recordings(results: str) -> dict[str, Any]:
     """Those of the last run into this folder."""
     with suppress(OSError, ValueError):
-        return read_json(path)[1]
+        return read_json(Path(results, _FILE))[1]
     return {}
 
 

@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import IO
 
 from chirplike.errors import InputError
+from chirplike.support.bundle import OUTPUT_FOLDERS
 from chirplike.support.files import remove_partial_files
 from chirplike.support.locks import lock
 
-_OUTPUT_FOLDERS = ("fits", "tables", "figures", "descriptions", "recordings", "tracks", "work")
 _VARIABLE = "CHIRPLIKE_RUN"
 # The local jobs of a killed run are gone within this time. A cluster's may take hours.
 _PATIENCE_SECONDS = 3.0
@@ -35,7 +35,7 @@ def claim(results: Path) -> bool:
         return True
     (results / "work").mkdir(parents=True, exist_ok=True)
     with ExitStack() as unless_held:
-        file = unless_held.enter_context((results / "work/lock").open("w"))
+        file = unless_held.enter_context((results / "work/lock").open("a"))
         try:
             if not lock(file):
                 return False
@@ -47,7 +47,7 @@ def claim(results: Path) -> bool:
         unless_held.pop_all()
     _held[results] = file
     remove_partial_files(results)
-    for folder in _OUTPUT_FOLDERS:
+    for folder in OUTPUT_FOLDERS:
         remove_partial_files(results / folder, below=True)
     return True
 

@@ -3,17 +3,31 @@
 from pathlib import Path
 from typing import Any
 
-from chirplike.infer.residual_tests import LEVEL, TITLES, p_value_text
-from chirplike.results.doubts import AT_LIMIT
+from chirplike.infer.residual_tests import (
+    DRIFTING,
+    LEVEL,
+    STATIONARY,
+    TITLES,
+    UNCLEAR,
+    p_value_text,
+    stationarity,
+)
 from chirplike.results.fit import Fit
 from chirplike.show.component_table import component_cells
 from chirplike.show.finding import order_text
 from chirplike.show.pages.html import render
+from chirplike.show.pages.limits import at_limit
 from chirplike.show.pages.players import Players, players
-from chirplike.show.summary import criterion_name
+from chirplike.show.summary import criterion_name, window_text
+from chirplike.support import bundle
 
 # Differences of BIC below this are conventionally weak evidence.
 _CLEAR_DIFFERENCE = 6
+_LEVELS = {
+    STATIONARY: "The residuals look stationary: they do not drift.",
+    UNCLEAR: "The tests disagree on whether the residuals drift, so read the intervals with care.",
+    DRIFTING: "The residuals drift, so the intervals cannot be trusted.",
+}
 
 
 def paper_fits_section(
@@ -22,6 +36,8 @@ def paper_fits_section(
     return render(
         "paper_fits.html",
         warnings=[text for text in _warnings(joint) if text not in already_said],
+        window=window_text(joint[0]),
+        notes=[text for text in joint[0].notes if not bundle.is_stand_in([text])],
         preference=_preference_text(outcome),
         models=[_model(fit, outcome["tests"]) for fit in joint],
         sounds=_players(joint),
@@ -32,11 +48,8 @@ def paper_fits_section(
 def _preference_text(outcome: dict[str, Any]) -> str:
     criterion, scores = criterion_name(outcome["criterion"]), outcome["scores"]
     model, margin = min(scores, key=scores.get), max(scores.values()) - min(scores.values())
-    if any(warning.startswith(AT_LIMIT) for warning in outcome["warnings"]):
-        return (
-            f"{criterion} prefers the {model} model, by {margin:,.0f}, but an order is at its "
-            "limit, so this is weak evidence."
-        )
+    if at_limit(outcome["orders"], "joint_chirp", "joint_chirp_like"):
+        return "an order is at its limit, so the models cannot be compared."
     if margin < _CLEAR_DIFFERENCE:
         return f"{criterion} hardly separates the models: the {model} model leads by {margin:.1f}."
     return f"{criterion} prefers the {model} model, by {margin:,.0f} (10 or more is strong)."
@@ -58,26 +71,18 @@ def _model(fit: Fit, tests: list[dict[str, Any]]) -> dict[str, Any]:
         "fit": fit,
         "order": order_text(fit.model, fit.p, fit.q),
         "components": component_cells(fit),
-        "residuals": _residuals_text({test["test"]: test["p_value"] < LEVEL for test in own}),
+        "residuals": _residuals_text(stationarity(tests, fit.model, fit.method), own),
         "tests": "; ".join(
             f"{TITLES[test['test']]} {p_value_text(test['test'], test['p_value'])}" for test in own
         ),
     }
 
 
-def _residuals_text(rejected: dict[str, bool]) -> str:
-    if not rejected:
+def _residuals_text(verdict: str | None, tests: list[dict[str, Any]]) -> str:
+    if not verdict:
         return "The fit is exact, so there are no residuals to test."
-    votes = [rejected["adf"], rejected["adf_selected_lags"], not rejected["kpss"]]
-    if all(votes):
-        level = "The residuals look stationary: they do not drift."
-    elif any(votes):
-        level = (
-            "The tests disagree on whether the residuals drift, so read the intervals with care."
-        )
-    else:
-        level = "The residuals drift, so the intervals cannot be trusted."
-    if rejected["ljung_box"]:
+    level = _LEVELS[verdict]
+    if any(test["test"] == "ljung_box" and test["p_value"] < LEVEL for test in tests):
         return (
             f"{level} They are not white noise: the intervals allow for that, but the paper's BIC "
             "may then choose too many components."

@@ -12,8 +12,8 @@ import yaml
 from chirplike.inputs.limits import NEEDS_EVEN
 from chirplike.show.numbers import counted
 from chirplike.show.pages.html import render
+from chirplike.show.pages.limits import limited_fits
 from chirplike.show.pages.recording import section_of
-from chirplike.support.files import read_json
 
 Row = dict[str, Any]
 
@@ -22,7 +22,7 @@ MAX_INLINE = 8
 # Of the recordings that need a look, so many are listed before the plots. The rest unfold.
 _MOST_OPEN = 10
 _ADVICE = "chirplike track"
-_PACKAGES = ("chirplike", "snakemake", "numpy", "scipy", "statsmodels", "matplotlib", "soundfile")
+_PACKAGES = ("chirplike", "snakemake", "numpy", "scipy", "matplotlib", "soundfile")
 
 
 @dataclass(frozen=True)
@@ -38,18 +38,12 @@ class Entry:
     page: Path | None
 
     @classmethod
-    def read(
-        cls,
-        folder: str,
-        recording: Row,
-        outcome: Path | None = None,
-        description: Path | None = None,
-        page: Path | None = None,
-        track: Path | None = None,
-    ) -> "Entry":
-        parts: list[Row] = [read_json(f) if f else {} for f in (outcome, description, track)]
-        fitted, described, tracked = parts
-        fitted.pop("components", None)  # the bulk of it, and the page has them
+    def of(cls, folder: str, recording: Row, results: Row, page: Path | None = None) -> "Entry":
+        """`results` has its `paper`, `description` and `track`, where they were asked for."""
+        fitted, described, tracked = (results.get(n, {}) for n in ("paper", "description", "track"))
+        # The bulk of them, which the report does not show.
+        fitted.pop("components", None)
+        tracked.pop("calls", None)
         source = {"file": Path(recording["path"]).name, **recording["options"]}
         source |= _without_folder(recording.get("labels", {}))
         orders = order_row(recording["name"], folder, fitted)
@@ -69,6 +63,8 @@ class Entry:
         """Why it needs a look: each reason after its kind."""
         tracked = self.track.get("row", {})
         reasons = [("failed", cause) for cause in self.errors]
+        if fits := limited_fits(self.orders):
+            reasons.append(("no result", f"Fits whose order is at its limit: {fits}."))
         if 0 in (tracked.get("voiced_s"), tracked.get("calls")):
             reasons.append(("track", track_finding(tracked)))
         if tracked.get("warnings"):
@@ -109,9 +105,9 @@ def report_page(
     settings = {name: _without_folder(section) for name, section in settings.items()}
     return render(
         template,
-        **{"groups": []} | extra,
+        **{"groups": [], "question": ""} | extra,
         # Failures first. A description's warning is last, as it says little about a track.
-        doubtful=sorted(doubtful, key=lambda e: (not e.error, e.concerns[0][0] != "track")),
+        doubtful=sorted(doubtful, key=lambda e: (not e.error, e.concerns[0][0] == "description")),
         MOST_OPEN=_MOST_OPEN,
         described=any(entry.description for entry in entries),
         tracked=any(entry.track for entry in entries),
@@ -120,6 +116,7 @@ def report_page(
         track_finding=track_finding,
         entries=entries,
         failed=[entry for entry in entries if entry.error],
+        limited=[entry for entry in entries if entry.orders.get("at_limit")],
         stand_ins=any(entry.orders.get("stand_in") for entry in entries),
         inline=len(entries) <= MAX_INLINE and all(entry.page for entry in entries),
         section_of=section_of,

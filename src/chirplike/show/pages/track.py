@@ -12,8 +12,8 @@ from chirplike.tracking.result import Track
 _MOST_PLAYED = 250_000
 
 
-def track_section(track: Track, files: list[Path], fault: str | None = None) -> str:
-    """`files` are those in the track's folder, and `fault` is that of its labels."""
+def track_section(track: Track, folder: str, files: list[Path], fault: str | None = None) -> str:
+    """`files` are those of the track's `folder`, and `fault` is that of its labels."""
     start = _excerpt_start(track)
     stop = min(start + _MOST_PLAYED, track.n)
     samples, fitted = (
@@ -25,6 +25,7 @@ def track_section(track: Track, files: list[Path], fault: str | None = None) -> 
         "track.html",
         text=track.summary(),
         picture=next(path for path in files if path.suffix == ".png"),
+        folder=folder,
         files=files,
         fault=fault,
         sounds=players({title: s - s.mean() for title, s in sounds.items()}, track.sample_rate),

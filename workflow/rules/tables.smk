@@ -1,16 +1,68 @@
-# Tables over all recordings, and the paper's five figures.
+# The tables over all recordings, and the paper's five figures.
 
 # Figure 1 overlays the fits of AAA; Figures 2 to 5 show each vowel with both fits.
 PAPER_FIGURES = [
     f"paper_figure_{number}_{name}"
     for number, name in enumerate(("AAA", *PAPER_RECORDINGS), 1)
-    if REPRODUCE and name in RECORDINGS
+    if name in VOWELS
 ]
+
+
+def row_labels(_):
+    return {
+        folder: {"name": entry["name"], "path": entry["shown"], "extra": entry.get("extra", {})}
+        for folder, entry in RECORDINGS.items()
+    }
+
+
+rule description_table:
+    input:
+        lambda _: results_of("description"),
+    output:
+        table=report(
+            out("tables/descriptions.csv"), caption="../report/descriptions.rst", category="Tables"
+        ),
+        summary=out("work/summary.describe.json"),
+    log:
+        out("logs/description_table.log"),
+    localrule: True
+    params:
+        labels=row_labels,
+        code=code_digest("recording_table"),
+    script:
+        "../../scripts/recording_table.py"
+
+
+use rule description_table as track_table with:
+    input:
+        lambda _: results_of("track"),
+    output:
+        table=out("tables/tracks.csv"),
+        summary=out("work/summary.track.json"),
+    log:
+        out("logs/track_table.log"),
+    localrule: True
+
+
+rule row_tables:
+    input:
+        lambda _: results_of("track"),
+    output:
+        segments=out("tables/segments.csv"),
+        calls=out("tables/calls.csv"),
+    log:
+        out("logs/row_tables.log"),
+    localrule: True
+    params:
+        labels=row_labels,
+        code=code_digest("row_tables"),
+    script:
+        "../../scripts/row_tables.py"
 
 
 rule speech_tables:
     input:
-        outcomes=each_recording(rules.residual_tests.output[0]),
+        lambda _: results_of("paper"),
     output:
         orders=report(out("tables/orders.csv"), caption="../report/orders.rst", category="Tables"),
         tests=report(
@@ -21,19 +73,12 @@ rule speech_tables:
         components=out("tables/components.csv"),
         orders_tex=out("tables/orders.tex"),
         tests_tex=out("tables/residual_tests.tex"),
-        failures=out("work/failures.json"),
+        summary=out("work/summary.speech.json"),
     log:
         out("logs/speech_tables.log"),
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=cost.growing(lambda _: 300 + 0.1 * len(RECORDINGS)),
-        runtime=cost.growing(lambda _: 2 + len(RECORDINGS) / 1000),
     params:
-        names=lambda _: NAMES,
-        files=patterns(outcome=rules.residual_tests.output[0]),
+        labels=row_labels,
         reproduce=REPRODUCE,
         code=code_digest("speech_tables", "data/paper/speech_table.csv"),
     script:
@@ -56,21 +101,7 @@ rule paper_figures:
     log:
         out("logs/paper_figures.log"),
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=cost.growing(lambda _: 400),
-        runtime=cost.growing(lambda _: 2),
     params:
         code=code_digest("paper_figures"),
     script:
         "../../scripts/paper_figures.py"
-
-
-rule speech:
-    input:
-        rules.speech_tables.output,
-        rules.paper_figures.output,
-        PAGES,
-    localrule: True
