@@ -19,14 +19,17 @@ tables_only: false # true skips each recording's sounds, figures and page, and w
 read: # for recordings that do not set their own
   start: null # in samples from 0, or with a unit: 1.5s, 200ms
   length: null # likewise; by default the paper's fits get about 500 samples
-  channel: null # from 1; null averages the channels
+  channel: null # from 1, or mean; null takes the strongest
   column: null # a header's name, or a number from 1
   variable: null # a MATLAB variable, or a sheet of a workbook
   sample_rate: null # in Hz, for files that do not give one
   resample: null # in Hz, anti-aliased; by default the paper's fits get a rate that suits them
   time: null # the column of the times, like column; null goes by the headings, none uses none
   time_unit: null # what the times count, such as ms or day, if their heading does not say
+  timezone: null # of times that give no offset, such as Europe/Paris
   error: null # the column of the standard errors, like time
+  series: null # of a table that holds several: its label, or all for one series of all rows
+  encoding: null # of text that is not UTF-8, such as cp1251; null assumes cp1252
 
 fit:
   criterion: bic # the paper's; ar-bic allows for coloured noise
@@ -41,7 +44,7 @@ track: # for the target `track`, which follows each whole recording whatever its
   p: null # a fixed order; null lets each frame choose
   q: null
   hold: null # the longest break within one call, such as 10ms
-  segments: null # labels to measure: a file, or auto for the one beside each recording
+  segments: null # labels to measure: a file, a folder, or auto for the one beside each recording
   tier: null # of a TextGrid that has several: a name, or a number from 1
 
 simulation:

@@ -5,7 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.12
-  - charset-normalizer=3.5.2
+  - beautifulsoup4=4.15.0
   - h5py=3.16.0
   - jinja2=3.1.6
   - jsonschema=4.26.0
@@ -14,10 +14,10 @@ dependencies:
   - numpy=2.4.6
   - openpyxl=3.1.5
   - pandas=3.0.6
-  - praatio=6.2.2
   - psutil=7.2.2
   - pygments=2.21.0
   - pysoundfile=0.14.0
+  - python-tzdata=2026.5
   - pyyaml=6.0.3
   - scipy=1.17.1
   - threadpoolctl=3.7.0

@@ -5,7 +5,7 @@ from chirplike.paper.window import paper_window
 from chirplike.pipeline.job import Snakemake, filled_folder, run_for_recording
 from chirplike.pipeline.steps.description import described
 from chirplike.reading import envelope
-from chirplike.reading.stream import signal_choice
+from chirplike.reading.record import signal_choice
 from chirplike.reading.window.choice import ALWAYS_WHOLE
 from chirplike.show.pages.description import description_section, draw_description
 from chirplike.support.files import write_csv, write_json

@@ -7,7 +7,7 @@ from chirplike.paper.window import paper_window
 from chirplike.pipeline.job import Snakemake, run_for_recording
 from chirplike.pipeline.window_file import recording_fields
 from chirplike.reading import envelope
-from chirplike.reading.stream import signal_choice
+from chirplike.reading.record import signal_choice
 from chirplike.support.files import checksum, write_json
 from chirplike.support.outputs import Outputs
 

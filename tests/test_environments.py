@@ -13,7 +13,11 @@ from signals import ROOT
 import chirplike
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-PYPI_NAMES = {"matplotlib-base": "matplotlib", "pysoundfile": "soundfile"}
+PYPI_NAMES = {
+    "matplotlib-base": "matplotlib",
+    "pysoundfile": "soundfile",
+    "python-tzdata": "tzdata",
+}
 
 
 def pins(name):

@@ -46,7 +46,7 @@ def test_the_shipped_config_states_the_schemas_defaults():
         ("recordings: [{path: ., name: all}]", "is a folder but has one name"),
         ("tables_only: perhaps", "must be true or false"),
         ("track: {tier: phones}", "none are given"),
-        ("track: {segments: gone.TextGrid}", "no such file of labels"),
+        ("track: {segments: gone.TextGrid}", "no such file or folder of labels"),
         ("- a list", "must be a set of keys"),
     ],
 )

@@ -57,12 +57,12 @@ def test_a_stated_encoding(tmp_path, name, page):
     assert entries(tmp_path, text, page, sample_sheet_encoding=page)[0]["name"] == name
     assert entries(tmp_path, f"# encoding: {page},\n{text}", page)[0]["name"] == name
     assert entries(tmp_path, text, sample_sheet_encoding=page)[0]["name"] == name
-    with pytest.raises(InputError, match="cannot be read as 'klingon'"):
+    with pytest.raises(InputError, match="encoding is 'klingon'"):
         entries(tmp_path, text, page, sample_sheet_encoding="klingon")
 
 
 def test_a_point_that_may_separate_thousands(tmp_path):
-    with pytest.warns(ChirplikeWarning, match="line 2: took the sample_rate '44.100' for 44.1"):
+    with pytest.raises(InputError, match=r"line 2: the sample_rate .* Write 44.1000 or 44100"):
         entries(tmp_path, "path;sample_rate\na.wav;44.100\n")
     assert entries(tmp_path, "path;sample_rate\na.wav;44.1\n")[0]["options"]["sample_rate"] == 44.1
 
@@ -107,3 +107,13 @@ def test_time_and_error_may_be_notes(star, notes):
     soundfile.write(star / "a.wav", [0.0, 0.5], 8000)
     (entry,) = entries(star, f"path,{header}\na.wav,{cells}\n")
     assert (entry["options"], entry["extra"]) == ({}, notes)
+
+
+def test_series_and_timezone_are_options_where_they_can_be(tmp_path):
+    rows = (f"{59000 + i / 7},{i % 5},{'gr'[i % 2]}\n" for i in range(40))
+    (tmp_path / "star.csv").write_text("MJD,mag,filter\n" + "".join(rows))
+    soundfile.write(tmp_path / "a.wav", [0.0] * 100, 8000)
+    (star,) = entries(tmp_path, "path,series,encoding\nstar.csv,r,cp1251\n")
+    assert star["options"] == star["extra"] == {"series": "r", "encoding": "cp1251"}
+    (sound,) = entries(tmp_path, "path,series,timezone,channel\na.wav,2,+01:00,mean\n")
+    assert sound["options"] == {"timezone": "+01:00", "channel": "mean"}

@@ -75,27 +75,11 @@ def test_damaged_files(wav, save, voice):
         read(wav(TONE[:0]))
 
 
-def test_channels(wav):
-    path = wav(np.c_[TONE, np.zeros(1000)])
-    assert read(path).notes == ("averaged 2 channels",)
-    np.testing.assert_array_equal(read(path).samples, TONE / 2)
-    np.testing.assert_array_equal(read(path, channel=1).samples, TONE)
-    for channel, message in ((2, "silent"), (3, "one of: 1, 2"), (0, "from 1")):
-        with pytest.raises(InputError, match=message):
-            read(path, channel=channel)
-
-
-@pytest.mark.parametrize("automatic", [False, True])
-def test_channels_that_cancel(wav, voice, automatic):
-    with pytest.raises(InputError, match=r"cancel.*Set channel"):
-        read(wav(np.c_[voice, -0.9 * voice]), auto_window=automatic)
-
-
 @pytest.mark.parametrize("gain", [1, 0.4])
 def test_clipping_in_one_channel(wav, gain):
     clipped = gain * np.clip(3 * TONE, -1, 1)
     with pytest.warns(ChirplikeWarning, match="clipped") as caught:
-        recording = read(wav(np.c_[TONE, clipped]))
+        recording = read(wav(np.c_[TONE, clipped]), channel="mean")
     assert recording.warnings == (str(caught[0].message),)
 
 

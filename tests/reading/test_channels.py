@@ -1,11 +1,11 @@
-"""Warnings about channels and clipping fire where they are true, and only there."""
+"""One channel is read, and warnings about the others and of clipping fire only where true."""
 
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 from signals import noise
 
-from chirplike import ChirplikeWarning, read
+from chirplike import ChirplikeWarning, InputError, read, track
 
 pytestmark = pytest.mark.filterwarnings("error::chirplike.ChirplikeWarning")
 T = np.arange(8000)
@@ -13,11 +13,42 @@ PULSES = (T % 80 == 0) - 1 / 80
 MICROPHONE = 0.03 * lfilter([1], [1, -1.8, 0.97], PULSES + 0.01 * noise(0, 8000))
 
 
+def harmonics(pitch, delay=0):
+    return sum(0.2 / k * np.cos(2 * np.pi * k * pitch * (T - delay) / 8000) for k in range(1, 9))
+
+
+@pytest.mark.parametrize("other", [0 * T, 1e-3 * noise(1, 8000), -0.9 * MICROPHONE])
+def test_a_dead_or_inverted_channel_costs_nothing(wav, other):
+    path = wav(np.c_[other, MICROPHONE], subtype="DOUBLE")
+    np.testing.assert_array_equal(read(path).samples, MICROPHONE)
+    assert read(path).notes == ("used channel 2 of 2, the strongest",)
+    np.testing.assert_array_equal(read(path, channel="mean").samples, (other + MICROPHONE) / 2)
+    for channel, message in ((3, "one of: 1, 2"), (0, "from 1")):
+        with pytest.raises(InputError, match=message):
+            read(path, channel=channel)
+
+
+def test_spaced_microphones_keep_their_harmonics(wav):
+    found = track(wav(np.c_[harmonics(200), harmonics(200, delay=10)]))
+    assert found.frames.h1_h2_db.median() == pytest.approx(20 * np.log10(2), abs=0.05)
+    assert found.channel == 1
+
+
+@pytest.mark.parametrize("in_turns", [False, True])
+def test_of_two_speakers_one_is_taken_and_the_other_is_named(wav, in_turns):
+    first, second = harmonics(200), 1.2 * harmonics(200 if in_turns else 300)
+    if in_turns:
+        first, second = np.r_[np.tile(first, 9), 0 * T], np.r_[np.zeros(72_000), 3.3 * second]
+    with pytest.warns(ChirplikeWarning, match="used channel 2, the strongest, but channel 1"):
+        found = read(wav(np.c_[first, second] / 2, subtype="DOUBLE"))
+    np.testing.assert_array_equal(found.samples, second / 2)
+
+
 def test_a_microphone_and_an_electroglottograph(wav):
     contact = 0.3 * lfilter([1], [1, -0.99], PULSES) + 1e-4 * noise(1, 8000)
     contact = lfilter([0.05], [1, -0.95], contact)
     path = wav(np.c_[contact * MICROPHONE.std() / contact.std(), MICROPHONE])
-    with pytest.warns(ChirplikeWarning, match="different sensors.*set channel to one of: 1, 2"):
+    with pytest.warns(ChirplikeWarning, match="channel 2 is unlike it.*set channel"):
         read(path)
     assert not read(path, channel=2).warnings
 

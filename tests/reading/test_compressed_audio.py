@@ -51,7 +51,7 @@ def test_mono_stream_followed_by_a_stereo_one(save):
     parts = [writers.sound(x, 44100, "OGG") for x in (TONE, np.c_[TONE, TONE[::-1] / 2])]
     mono, stereo = map(decoded, parts)
     path = save(b"".join(parts))
-    recording = read(path)
+    recording = read(path, channel="mean")
     np.testing.assert_allclose(recording.samples, np.r_[mono, stereo.mean(axis=1)], atol=1e-6)
     assert any("number of channels (1, 2)" in note for note in recording.notes)
     np.testing.assert_allclose(read(path, channel=2).samples, np.r_[mono, stereo[:, 1]], atol=1e-6)

@@ -23,7 +23,7 @@ def assert_read(path, samples, rate, **options):
 @pytest.mark.parametrize("form", writers.PRAAT_FORMS)
 def test_praat(save, form):
     path = save(writers.praat(X, 44100, form))
-    assert_read(path, X.mean(axis=0), 44100)
+    assert_read(path, X.mean(axis=0), 44100, channel="mean")
     assert_read(path, X[1], 44100, channel=2)
     assert_read(save(writers.praat(X, 8000, form, "Matrix")), X[1], 8000, column=2)
     assert_read(save(writers.praat(X[:1].T, 1, form, "Matrix")), X[0], None)
@@ -50,20 +50,21 @@ def test_audacity(save, index):
 
 
 def test_audacity_decibels_without_a_header(save):
-    with pytest.warns(ChirplikeWarning, match="Audacity's export in dB"):
+    with pytest.raises(InputError, match="Audacity's export in dB"):
         read(save("".join(f"{20 * np.log10(abs(value)):.5f}\n" for value in X[0])))
 
 
 def test_audacity_decibels_beside_an_index(save):
     lines = [f"{i + 1}\t{20 * np.log10(abs(0.5 * np.cos(0.3 * i))):.5f}\n" for i in range(99)]
-    with pytest.warns(ChirplikeWarning, match="dB"):
+    with pytest.raises(InputError, match=r"dB.*--column"):
         read(save("".join(lines)))
+    assert len(read(save("".join(lines)), column=2).samples) == 99
 
 
 @pytest.mark.parametrize(("gain", "frequency"), [(1, 0.3), (0.8, 0.3), (0, 0.3), (1, 0.7)])
 def test_audacity_alternate_lines_without_a_header(save, gain, frequency):
     left, right = 0.5 * np.cos(np.outer([0.3, frequency], np.arange(200)))
-    with pytest.warns(ChirplikeWarning, match="two signals"):
+    with pytest.raises(InputError, match="two signals"):
         read(save("".join(f"{v:.5f}\n" for v in np.c_[left, gain * right].ravel())))
 
 
@@ -151,8 +152,9 @@ def test_oscilloscope_times_with_three_digits(save):
 
 def test_labview_rounds_its_step(save):
     assert_read(save(writers.labview(X[:1], 1024)), X[0], 1024)
-    with pytest.warns(ChirplikeWarning, match=r"between 1023\.02 and 1024\.07 Hz"):
-        read(save(writers.labview(X[:1], 1024, "No")))
+    with pytest.raises(InputError, match=r"between 1023\.02 and 1024\.07 Hz"):
+        read(path := save(writers.labview(X[:1], 1024, "No")))
+    assert_read(path, X[0], 1024, sample_rate=1024)
 
 
 @pytest.mark.parametrize("form", writers.INFINIIUM_FORMS)

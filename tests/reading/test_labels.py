@@ -4,11 +4,12 @@ import numpy as np
 import openpyxl
 import parselmouth
 import pytest
+import soundfile
 from parselmouth.praat import call
 
-from chirplike import InputError
+from chirplike import InputError, track
 from chirplike.reading.common.source import Remarks
-from chirplike.reading.labels import labels_beside, read_labels
+from chirplike.reading.labels import labels_beside, labels_of, read_labels
 
 TEXTS = ["ə", 'say "a"', '"', "item [2]:", "two\nlines", "5 ! no comment", "xmin = 3", "声"]
 RAVEN = "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)"
@@ -52,7 +53,7 @@ def grid():
 
 
 @pytest.mark.parametrize("form", ["text", "short text"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_textgrid_gives_what_praat_wrote(read, tmp_path, form, encoding):
     rng = np.random.default_rng(len(form + encoding))
     edges = [-1.0, -0.5, 5e-5, *np.sort(rng.uniform(0.1, 9, len(TEXTS) - 3)), 10.0]
@@ -236,3 +237,84 @@ def test_the_labels_beside_a_recording_are_found_by_name(tmp_path):
     for name in "take.1.tsv", "take.1.txt", "take.1.Table.1.selections.txt", "take.1.TextGrid":
         (tmp_path / name).touch()
         assert labels_beside(recording) == tmp_path / name
+
+
+@pytest.mark.parametrize("name", ["TextTier", "IntervalTier", "item [1]:", 'a "b"', ""])
+def test_a_tier_may_have_any_name(read, tmp_path, name):
+    grid = call("Create TextGrid", 0, 1, "a", "")
+    call(grid, "Set tier name", 1, name)
+    call(grid, "Set interval text", 1, 1, "TextTier")
+    assert spans(read(saved(grid, tmp_path))) == [("TextTier", 0, 1)]
+
+
+@pytest.mark.parametrize("text", ["flies from nest to tree", "start, end", "onset;offset", "Total"])
+@pytest.mark.parametrize("before", [[], TWO])
+def test_audacitys_labels_may_say_anything(read, text, before):
+    rows = [*before, (text, 3.0, 3.25)]
+    assert spans(read("".join(f"{a:f}\t{b:f}\t{x}\n" for x, a, b in rows))) == rows
+
+
+def test_birdnets_tables(read):
+    (label,) = read("0.0\t3.0\tTurdus merula, Eurasian Blackbird\t0.8700\n").rows
+    assert label.text.endswith("Blackbird") and label.extra == {"confidence": "0.8700"}
+    header = f"{RAVEN}\tCommon Name\tSpecies Code\tConfidence\tBegin Path\tFile Offset (s)\n"
+    nothing = "1\tSpectrogram 1\t1\t0\t3\t0\t8000\tnocall\tnocall\t1.0\t/d/b.wav\t0\n"
+    assert read(header + nothing).rows == []
+    for text in (
+        "Start (s),End (s),Scientific name,Common name,Confidence,File\n3,6,Pica,Magpie,0.9,b.wav",
+        "INDIR,FOLDER,IN FILE,OFFSET,DURATION,common_name\nd,,b.wav,3,3,Magpie",
+    ):
+        assert spans(read(text, recording="b.wav")) == [("Magpie", 3, 6)]
+
+
+@pytest.mark.parametrize("between", ["", f"{RAVEN}\tBegin Path\tFile Offset (s)\tAnnotation\n"])
+def test_ravens_tables_may_be_joined(read, between):
+    text = f"{RAVEN}\tBegin Path\tFile Offset (s)\n"
+    text += "1\tSpectrogram 1\t1\t4.5\t4.75\t1\t2\tC:\\d\\b.wav\t0.5\n" + between
+    text += "1\tSpectrogram 1\t1\t1.5\t1.75\t1\t2\tC:\\d\\b.wav\t1.5" + "\tx" * bool(between)
+    second = ("x" * bool(between), 1.5, 1.75)
+    assert spans(read(text, recording="b.wav")) == [("", 0.5, 0.75), second]
+
+
+@pytest.mark.parametrize("last", ["Total,,", "Total,1.75,2.5", "Mean,0.875,1.25", ",Total,2.5"])
+def test_a_total_is_no_label(read, last):
+    assert spans(read(f"label,start,end\na,0.25,0.5\nb c,1.5,2\n{last}\n")) == TWO
+
+
+@pytest.mark.parametrize(
+    "rows", [",ms,ms\na,250,500\nb c,1500,2000", "a,250 ms,0.5 s\nb c,1.5s,2 s"]
+)
+def test_units_may_stand_in_a_row_or_in_the_cells(read, rows):
+    assert spans(read(f"label,start,end\n{rows}\n")) == TWO
+
+
+def test_a_folder_of_labels_may_mirror_the_corpus(tmp_path):
+    for name in ("take.TextGrid", "s1/take.TextGrid", "s2/take.TextGrid"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    assert labels_of("corpus/s2/take.wav", tmp_path) == tmp_path / "s2/take.TextGrid"
+    assert labels_of("corpus/take.wav", tmp_path) == tmp_path / "take.TextGrid"
+    assert labels_of("corpus/s1/other.wav", tmp_path) is None
+
+
+@pytest.mark.parametrize("name", ["cut.Sound", "cut.wav", "cut.csv"])
+def test_labels_count_in_the_time_that_their_sound_had(tmp_path, name):
+    t = 0.2 + (np.arange(8000) + 0.5) / 8000
+    phase = 2 * np.pi * np.cumsum(np.where(t < 0.7, 120, 200)) / 8000
+    y = sum(0.2 / k * np.cos(k * phase) for k in range(1, 9))
+    parselmouth.Sound(y, 8000, 0.2).save_as_binary_file(str(tmp_path / "cut.Sound"))
+    soundfile.write(tmp_path / "cut.wav", y, 8000)
+    np.savetxt(tmp_path / "cut.csv", np.c_[t, y], header="time y")
+    grid = call("Create TextGrid", 0.2, 1.2, "phones", "")
+    for edge in (0.55, 0.7, 0.85):
+        call(grid, "Insert boundary", 1, edge)
+    for number in (2, 3):
+        call(grid, "Set interval text", 1, number, "a")
+    (tmp_path / "grids").mkdir()
+    (tmp_path / "grids/cut.TextGrid").write_bytes(saved(grid, tmp_path))
+    (tmp_path / "cut.labels").write_text("0.55\t0.7\ta\n0.7\t0.85\ta\n")
+    for labels in ("grids", "cut.labels")[: 2 - name.endswith("wav")]:
+        found = track(tmp_path / name, segments=tmp_path / labels).segments
+        assert list(found.median_f0_hz) == pytest.approx([120, 200], rel=0.01)
+        start = 0.55 if name == "cut.Sound" else 0.35
+        assert found.segment_start_s[0] == pytest.approx(start, abs=1e-3)

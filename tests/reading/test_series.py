@@ -111,7 +111,7 @@ def test_each_signal_has_its_own_errors(save):
 
 
 def test_errors_do_not_stand_in_for_a_signal_that_cannot_be_read(save):
-    path = save(table("time,y,dy", EVEN, [f"({-y})" if y < 0 else f"{y} V" for y in Y], E))
+    path = save(table("time,y,dy", EVEN, [f"{y} mag" for y in Y], E))
     with pytest.raises(InputError, match=r"column 2 \('y'\) does not hold plain numbers"):
         read(path)
     np.testing.assert_array_equal(read(path, column=3).samples, E)
@@ -175,21 +175,40 @@ def test_replicates_keep_their_times(save):
 
 
 @pytest.mark.parametrize(
-    ("labels", "times", "message"),
+    ("labels", "times", "wanted"),
     [
-        (["a"] * N, np.tile(EVEN[:60], 2), "line 62: .* starts again"),
-        (np.repeat(["a", "b"], 60), np.tile(EVEN[:60], 2), "'id'.* several series"),
-        (np.tile(["a", "b"], 60), np.repeat(EVEN[:60], 2), "'id'.* several series"),
-        (np.repeat([1, 2], 60), np.r_[UNEVEN[::2], UNEVEN[1::2]], "'id'.* several series"),
+        (["a"] * N, np.tile(EVEN[:60], 2), 2),
+        (np.repeat(["a", "b"], 60), np.tile(EVEN[:60], 2), "b"),
+        (np.tile(["a", "b"], 60), np.repeat(EVEN[:60], 2), "id=b"),
+        (np.tile(["a", "b"], 60), np.repeat(stamps("D")[:60], 2), "b"),
+        (np.repeat([1, 2], 60), np.r_[UNEVEN[::2], UNEVEN[1::2]], "2"),
     ],
-    ids=["unlabelled", "stacked", "interleaved", "uneven"],
+    ids=["unlabelled", "stacked", "interleaved", "dated", "uneven"],
 )
-def test_several_series_in_one_table_get_a_warning_and_keep_their_times(
-    save, labels, times, message
-):
-    with pytest.warns(ChirplikeWarning, match=message):
-        found = read(save(table("id,time (s),y", labels, times, Y)), column="y")
-    np.testing.assert_array_equal(found.times, np.sort(times))
+def test_of_several_series_in_one_table_one_is_chosen(save, labels, times, wanted):
+    path = save(table("id,time (s),y", labels, times, Y))
+    with pytest.raises(InputError, match=r"2 series\. Set series .* one of: (a, b|1, 2);"):
+        read(path, column="y")
+    own = Y[1::2] if labels[0] != labels[1] else Y[60:]
+    np.testing.assert_array_equal(read(path, column="y", series=wanted).samples, own)
+    assert len(read(path, column="y", series="all").times) == N
+    with pytest.raises(InputError, match="no row has the label 'c'"):
+        read(path, column="y", series="c")
+
+
+def test_a_series_may_need_two_labels(save):
+    stars, bands = np.repeat(["A", "B"], 60), np.tile(["g", "r"], 60)
+    path = save(
+        table("MJD,star,filter,y", 59000 + np.r_[UNEVEN[::2], UNEVEN[1::2]], stars, bands, Y)
+    )
+    with pytest.raises(InputError, match="as in 'B,filter=g'"):
+        read(path, series="B")
+    np.testing.assert_array_equal(read(path, series="B,filter=r").samples, Y[61::2])
+
+
+def test_a_remark_on_one_row_makes_no_second_series(save):
+    sites = np.where(np.arange(N) == 7, '"pier,\nrepaired"', "pier")
+    np.testing.assert_array_equal(read(save(table("time,y,site", EVEN, Y, sites))).samples, Y)
 
 
 @pytest.mark.parametrize("way", [1, -1])
@@ -201,29 +220,48 @@ def test_rounded_times_are_no_replicates(save, way):
 
 
 @pytest.mark.parametrize(
-    ("times", "message"),
+    "times",
     [
-        (np.arange(N) // 3, "spread evenly"),
-        (np.delete(np.arange(N + 40) / 270, np.s_[50:90]).round(2), "taken for replicates"),
-        ([stamp[:-3] for stamp in stamps("40s")], "taken for replicates"),
+        np.arange(N) // 3,
+        np.delete(np.arange(N + 40) / 270, np.s_[50:90]).round(2),
+        [stamp[:-3] for stamp in stamps("40s")],
     ],
     ids=["alike", "with a gap", "minutes"],
 )
-def test_repeats_that_may_be_rounding_get_a_warning(save, times, message):
-    with pytest.warns(ChirplikeWarning, match=message):
-        read(save(table("time (s),y", times, Y)))
+def test_repeats_may_be_replicates_or_rounding(save, times):
+    with pytest.raises(InputError, match=r"--series all.*--time none"):
+        read(path := save(table("time (s),y", times, Y)))
+    assert len(np.unique(read(path, series="all").times)) == len(set(times))
+    np.testing.assert_array_equal(read(path, time="none", sample_rate=3, column="y").samples, Y)
 
 
+@pytest.mark.parametrize("way", [1, -1])
 @pytest.mark.parametrize("lost", [[], [10, 30]])
 @pytest.mark.parametrize("step", ["h", "30min"])
 @pytest.mark.parametrize(
     ("start", "zone"),
     [("2021-03-26", "Europe/Paris"), ("2021-11-05", "US/Eastern"), ("2021-10-01", "Australia/NSW")],
 )
-def test_a_change_of_summer_time_gets_a_warning(save, start, zone, step, lost):
-    times = np.delete(stamps(step, start, 2 * N + len(lost), zone), lost)
-    with pytest.warns(ChirplikeWarning, match="summer time"):
-        read(save(table("time,y", times, np.tile(Y, 2))))
+def test_a_change_of_summer_time_needs_the_zone(save, start, zone, step, lost, way):
+    times, y = stamps(step, start, 2 * N, zone), np.tile(Y, 2)
+    path = save(table("time,y", np.delete(times, lost)[::way], np.delete(y, lost)[::way]))
+    with pytest.raises(InputError, match=r"summer time.*--timezone"):
+        read(path)
+    y[lost] = np.nan
+    found = read(path, timezone=zone)
+    np.testing.assert_array_equal(found.samples, y)
+    assert found.sample_rate == pytest.approx(1 / (3600 if step == "h" else 1800))
+
+
+def test_an_hour_missing_on_such_a_sunday_is_a_gap_in_utc(save):
+    times = np.delete(stamps("h", "2021-03-26", N + 1), 49)
+    for cells, options in ((times, {"timezone": "UTC"}), ([f"{t}Z" for t in times], {})):
+        found = read(save(table("time,y", cells, Y)), **options)
+        assert np.flatnonzero(np.isnan(found.samples)).tolist() == [49]
+    with pytest.raises(InputError, match="Europe/Paris skipped '2021-03-28 02:00"):
+        read(save(table("time,y", times, Y)), timezone="Europe/Paris")
+    with pytest.raises(InputError, match="Give a zone such as"):
+        read(save(table("time,y", times, Y)), timezone="../Paris")
 
 
 def test_an_hour_missing_on_a_weekday_is_only_a_gap(save):
@@ -231,14 +269,11 @@ def test_an_hour_missing_on_a_weekday_is_only_a_gap(save):
     assert np.flatnonzero(np.isnan(found.samples)).tolist() == [74]
 
 
-@pytest.mark.parametrize(
-    ("times", "message"),
-    [(59000 + EVEN, "if it is in Julian days"), (EVEN[np.argsort(Y)], "set time to 1")],
-    ids=["modified Julian", "shuffled"],
-)
-def test_a_doubtful_column_without_a_heading_gets_a_warning(save, times, message):
-    with pytest.warns(ChirplikeWarning, match=message):
-        read(save(table("", times, Y)), column=2)
+def test_a_doubtful_column_without_a_heading(save):
+    with pytest.warns(ChirplikeWarning, match="set time to 1"):
+        read(save(table("", EVEN[np.argsort(Y)], Y)), column=2)
+    with pytest.raises(InputError, match="may count seconds or days"):
+        read(save(table("", 59000 + EVEN, Y)), column=2)
 
 
 def test_matlabs_day_numbers_and_errors(tmp_path, save):

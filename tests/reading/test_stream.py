@@ -35,10 +35,8 @@ def test_overlapping_ranges_are_decoded_once():
     assert next(cursor.blocks(3, 4)).item() == 3 and len(starts) == 2
 
 
-def test_check_finds_clipping_and_cancelling_channels(tmp_path, voice):
+def test_check_finds_clipping(tmp_path, voice):
     soundfile.write(tmp_path / "a.wav", np.clip(4 * np.c_[voice, -voice], -1, 1), 44100)
-    with open_stream(tmp_path / "a.wav") as stream, pytest.raises(InputError, match="cancel"):
-        stream.check()
     with open_stream(tmp_path / "a.wav", channel=1) as stream:
         with pytest.warns(ChirplikeWarning, match="clipped"):
             stream.check()

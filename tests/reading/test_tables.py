@@ -2,9 +2,14 @@ import openpyxl
 import pytest
 
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading import decode_text, read_table
+from chirplike.reading import decode_text
+from chirplike.reading.tables import records
 
 TABLE = [["file", "start"], ["a, b.wav", "0,5s"], ["é.wav", ""]]
+
+
+def read_table(path, encoding=None):
+    return records.read_table(path, ("file", "a", "path"), encoding)
 
 
 @pytest.mark.parametrize(
@@ -14,6 +19,7 @@ TABLE = [["file", "start"], ["a, b.wav", "0,5s"], ["é.wav", ""]]
         "file;start\na, b.wav;0,5s\né.wav\n",
         "\ufeff file \tstart\r\n\r\na, b.wav\t0,5s\r\n# no\r\né.wav\t\r\n\t\r\n",
         "My takes, 2024;;\n;;\nfile;start;\na, b.wav;0,5s;\né.wav;;\n",
+        "Takes;Window\nfile;start\na, b.wav;0,5s\né.wav\nTotal;0,5s\n",
         "sep=|\nfile|start\na, b.wav|0,5s\né.wav|",
     ],
 )
@@ -48,8 +54,8 @@ def test_workbook(tmp_path):
     [
         ('a,b\n"1,2\n3,4\n', "line 2 has a quote"),
         ("a,b\n1,2\n1,2,3\n", "line 3 has more cells"),
-        ("\n# x\n", "empty"),
-        ("a,b\né,ë\n".encode() + b"\xff,1\n", "line 3 has a byte that is not UTF-8"),
+        ("\n# x\n", "no line has the heading 'file'"),
+        ("a,b\n".encode("utf-16-le"), "binary data.*--encoding"),
     ],
 )
 def test_refusals(save, content, message):
@@ -57,15 +63,17 @@ def test_refusals(save, content, message):
         read_table(save(content))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
 def test_unicode(save, encoding):
     assert decode_text(save("name: Zoë\r\n".encode(encoding))) == "name: Zoë\n"
 
 
-@pytest.mark.parametrize(
-    ("text", "code_page"),
-    [("name: Zoë’s café", "cp1252"), ("name: запись гласного звука номер один", "cp1251")],
-)
-def test_guessed_code_page_is_reported(save, text, code_page):
-    with pytest.warns(ChirplikeWarning, match=code_page):
-        assert decode_text(save(text.encode(code_page))) == text
+def test_an_assumed_code_page_is_named(save):
+    with pytest.warns(ChirplikeWarning, match=r"read as cp1252.*Zoë’s.*--encoding"):
+        assert decode_text(save("name: Zoë’s café".encode("cp1252"))) == "name: Zoë’s café"
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-16-le", "UTF-16BE"])
+def test_an_encoding_that_is_given_is_used(save, encoding):
+    assert read_table(save("path\nзвук\n".encode(encoding)), encoding)[1] == (2, ["звук"])
+    assert read_table(save("path\nзвук\n".encode("utf-8-sig")), "cp1251")[1] == (2, ["звук"])

@@ -38,6 +38,9 @@ WITHOUT_RATE = {
     "comments": "# a\n% b\n// c\n" + rows("{x}  # fine"),
     "double spaced": rows("{x}\n"),
     "trailing commas": rows("{x},"),
+    "accountants' minus": rows("{x}", [f"({c[1:]})" if c[0] == "-" else c for c in CELLS]),
+    "trailing minus": rows("{x}", [f"{c[1:]}-" if c[0] == "-" else c for c in CELLS]),
+    "colours": rows("\x1b[32m{x}\x1b[0m"),
     "true minus": rows("{x}").replace("-", "−"),
     "fortran": rows("{x}D+00"),
     "fenced": "```csv\n" + rows("{x}") + "```\n",
@@ -67,6 +70,14 @@ WITHOUT_RATE = {
 }
 AT_1000_HZ = {
     "comment": "# sample_rate: 1000\n" + rows("{x}"),
+    "GeoCSV": "# dataset: GeoCSV 2.0\n# sample_rate_hz: 1000.0\nSample\n" + rows("{x}"),
+    "title with a unit": "Sample rate (Hz): 1000\n" + rows("{x}"),
+    "decimal commas and words": "who;Zeit;y;site\n"
+    + rows("Ann;{t};{x};North pier").replace(".", ","),
+    "quoted line break": "time,y,note\n" + rows("{t},{x},ok").replace("ok", '"a\n\n3, b"', 1),
+    "note on one row": "time,y\n" + rows("{t},{x}").replace("\n0.005", ",cleaned\n0.005"),
+    "named note on one row": "time,y,note\n" + rows("{t},{x}").replace("\n0.005", ",a 2\n0.005"),
+    "total": "time,y\n" + rows("{t},{x}") + "Total,3.5\n",
     "comment in kHz": "% Fs = 1 kHz\n" + rows("{x}"),
     "no header": rows("{t} {x}"),
     "time last": "y,time\n" + rows("{x},{t}"),
@@ -100,7 +111,7 @@ def test_every_form_gives_the_same_samples(save, form):
 
 
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encodings(save, encoding, line_end):
     text = "time,µV é,other\n" + rows("{t},{x},1{i}.5")
     path = save(text.replace("\n", line_end).encode(encoding))

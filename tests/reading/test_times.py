@@ -101,7 +101,7 @@ def test_times_give_the_step_and_show_a_gap(save, form):
             read(path)
         return
     if form == "rounded to the last digit":
-        with pytest.warns(ChirplikeWarning, match="skips a step at regular intervals"):
+        with pytest.raises(InputError, match=r"skips steps regularly.*--time none"):
             read(path)
         return
     holed = read(path)
@@ -147,8 +147,6 @@ def test_working_days_leave_gaps_for_weekends(save):
 @pytest.mark.parametrize(
     "times",
     [
-        dates("%d janv. %Y", "D"),
-        dates("%Y-%m-%d", "h"),
         [f"Week {i}" for i in I],
         [f"{i // 12 + 1}-{i % 12 + 1:02}" for i in I],
         numbers(np.random.default_rng(0).exponential(size=N).cumsum().round(3)),
@@ -162,17 +160,42 @@ def test_a_column_that_may_be_time_is_named(save, times):
 
 
 @pytest.mark.parametrize(
-    ("times", "message"),
+    ("times", "named", "options", "step"),
     [
-        (dates("%H:%M", "min"), "for minutes and seconds"),
-        (numbers(2459000.5 + I / 48), "for Julian days"),
-        (numbers(1900 + I / 4), "if it is in years"),
+        (dates("%H:%M", "min"), "--time-unit", {"time_unit": "hour"}, 60),
+        (dates("%H:%M", "min"), "--time-unit", {"time_unit": "min"}, 1),
+        (numbers(1900 + I / 4), "--time-unit", {"time_unit": "year"}, 365.25 * DAY / 4),
+        (numbers(44256 + I / 24), "--time-unit", {"time_unit": "day"}, HOUR),
+        (dates("%d janv. %Y", "D"), "--time none", {"time": "none", "sample_rate": "1/day"}, DAY),
+        (dates("%Y-%m-%d", "h"), "--time none", {"time": "none", "sample_rate": "1/h"}, HOUR),
     ],
-    ids=["clock", "Julian", "quarters"],
+    ids=["hours", "minutes", "quarters", "serial", "French", "dates alone"],
 )
-def test_a_doubtful_unit_gets_a_warning(save, times, message):
-    with pytest.warns(ChirplikeWarning, match=message):
-        read(save(table("time", times)))
+def test_doubtful_times_stop_and_name_the_option(save, times, named, options, step):
+    with pytest.raises(InputError, match=named):
+        read(path := save(table("time", times)))
+    found = read(path, **options)
+    np.testing.assert_array_equal(found.samples, X)
+    assert found.sample_rate == pytest.approx(1 / step)
+
+
+@pytest.mark.parametrize(
+    ("cell", "per_year", "days"),
+    [
+        ("{}.{:02}".format, 12, 365.25 / 12),
+        ("{},{:02}".format, 12, 365.25 / 12),
+        ("{}.{}".format, 12, 365.25 / 12),
+        (lambda year, month: f"{year + month / 100:g}", 12, 365.25 / 12),  # as a spreadsheet saves
+        ("{}.{}".format, 4, 365.25 / 4),
+        ("{}.{:03}".format, 365, 1),
+        (lambda year, month: f"{year + (month - 1) / 12:.3f}", 12, 365.25 / 12),
+    ],
+)
+def test_decimals_of_a_year_may_count_its_months_quarters_or_days(save, cell, per_year, days):
+    rows = (f"{cell(2013 + i // per_year, i % per_year + 1)};{x}\n" for i, x in enumerate(X))
+    found = read(save("date;y\n" + "".join(rows)))
+    np.testing.assert_array_equal(found.samples, X)
+    assert found.sample_rate == pytest.approx(1 / (days * DAY))
 
 
 def test_slow_series_are_not_spoken_of_as_sound(save):

@@ -114,7 +114,7 @@ def test_auto_needs_a_file_beside_the_recording(tmp_path):
     soundfile.write(tmp_path / "bare.wav", 0.2 * voice(150), RATE)
     with pytest.raises(chirplike.InputError, match=r"bare\.wav: .*no bare\.TextGrid"):
         chirplike.track(tmp_path / "bare.wav", segments="auto")
-    with pytest.raises(chirplike.InputError, match="no file beside them"):
+    with pytest.raises(chirplike.InputError, match="no name to find labels by"):
         chirplike.track(voice(150), sample_rate=RATE, segments="auto")
 
 

@@ -94,7 +94,7 @@ def test_the_summary_says_when_the_model_does_not_fit(track):
 def test_unlike_channels_are_warned_of_even_after_a_silent_start(tmp_path):
     channels = [voice(150), voice(150, amplitudes=[1.5, 0.02], snr_db=60)]
     soundfile.write(tmp_path / "a.wav", 0.2 * np.pad(channels, [(0, 0), (3 * RATE, 0)]).T, RATE)
-    with pytest.warns(chirplike.ChirplikeWarning, match="channels are unlike"):
+    with pytest.warns(chirplike.ChirplikeWarning, match="is unlike it"):
         chirplike.track(tmp_path / "a.wav")
 
 

@@ -21,14 +21,17 @@ properties:
         name: {type: string, minLength: 1}
         start: &position {type: [integer, string, "null"], minimum: 0}
         length: *position
-        channel: &channel {type: [integer, "null"], minimum: 1}
+        channel: &channel {type: [integer, string, "null"], minimum: 1, pattern: ^mean$, examples: [mean]}
         column: &column {type: [integer, string, "null"], minimum: 1}
         variable: &variable {type: [string, "null"]}
         sample_rate: &rate {type: [number, string, "null"], exclusiveMinimum: 0}
         resample: *rate
         time: &column_or_none {type: [integer, string, "null"], minimum: 1, examples: [none]}
         time_unit: &unit {type: [string, "null"]}
+        timezone: &text {type: [string, "null"]}
         error: *column_or_none
+        series: *text
+        encoding: *text
         segments: &segments {type: [string, "null"]}
         tier: &tier {type: [integer, string, "null"], minimum: 1}
   sample_sheet:
@@ -62,7 +65,10 @@ properties:
       resample: *rate
       time: *column_or_none
       time_unit: *unit
+      timezone: *text
       error: *column_or_none
+      series: *text
+      encoding: *text
   fit:
     type: object
     additionalProperties: false

@@ -7,9 +7,11 @@ from pathlib import Path
 from chirplike import models
 from chirplike.inputs import limits
 
-SERIES_OPTIONS = ("time", "time_unit", "error")
-SIGNAL_OPTIONS = ("channel", "column", "variable", "sample_rate", "resample")
-READ_OPTIONS = ("start", "length", *SIGNAL_OPTIONS, *SERIES_OPTIONS)
+SIGNAL_OPTIONS = (
+    *("channel", "column", "variable", "sample_rate", "resample"),
+    *("time", "time_unit", "timezone", "error", "series", "encoding"),
+)
+READ_OPTIONS = ("start", "length", *SIGNAL_OPTIONS)
 SEARCH_OPTIONS = ("criterion", "rates", "max_components")
 RUN_TRACK_OPTIONS = ("model", "f0_range", "hold", "segments", "tier")
 
@@ -68,7 +70,7 @@ def add_run_track_options(run: argparse.ArgumentParser) -> None:
     track("--model", choices=models.NAMES, help="harmonic (the default) or, for calls, chirplet")
     track("--f0-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of the pitch or calls")
     track("--hold", help="the longest break within one call, such as 10ms")
-    track("--segments", metavar="FILE|auto", help="labels; auto looks beside each recording")
+    track("--segments", metavar="PATH|auto", help="labels, or their folder; auto looks beside")
     track("--tier", help="of a TextGrid that has several: a name, or a number from 1")
 
 
@@ -84,15 +86,18 @@ def add_read_options(command: argparse.ArgumentParser) -> None:
     read = command.add_argument_group("reading").add_argument
     read("--start", help="of the window: samples from 0, or a time such as 1.5s")
     read("--length", help="of the window: samples, or a time such as 50ms")
-    read("--channel", type=int, metavar="N", help="from 1 (default: their average)")
+    add_signal_options(read)
+
+
+def add_signal_options(read: Callable[..., object]) -> None:
+    read("--channel", metavar="N", help="from 1, or mean (default: the strongest)")
     read("--column", help="a header's name, a number from 1, or name:2 for the heading 2")
     read("--variable", help="a MATLAB variable, a workbook's sheet or a LabVIEW segment")
     read("--sample-rate", metavar="HZ", help="for files that do not give one; or such as 12/year")
     read("--resample", metavar="HZ", help="resample first, without aliasing")
-    add_series_options(read)
-
-
-def add_series_options(read: Callable[..., object]) -> None:
     read("--time", metavar="COLUMN", help="of the times, or none (default: by the headings)")
     read("--time-unit", metavar="UNIT", help="what the times count, such as ms or day")
+    read("--timezone", metavar="ZONE", help="of times without an offset, such as Europe/Paris")
     read("--error", metavar="COLUMN", help="of the standard errors, or none (default: likewise)")
+    read("--series", metavar="LABEL", help="of a table that holds several, or all for one of all")
+    read("--encoding", metavar="NAME", help="of text that is not UTF-8 (default: cp1252)")

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from chirplike.cli import tracks_table
-from chirplike.cli.options import given
+from chirplike.cli.options import SIGNAL_OPTIONS, given
 from chirplike.cli.out_folders import places_for, warn
-from chirplike.cli.track_options import STREAM_OPTIONS, TRACK_OPTIONS
+from chirplike.cli.track_options import TRACK_OPTIONS
 from chirplike.errors import InputError
 from chirplike.reading import peek
-from chirplike.reading.labels import AUTO_LABELS, labels_beside
+from chirplike.reading.labels import labels_of
 from chirplike.show.track_summary import summary_row
 from chirplike.support.interrupts import Stop
 from chirplike.support.outputs import Identity, identities, writing
@@ -33,9 +33,9 @@ def track_files(options: argparse.Namespace, stop: Stop) -> int:
     settings = TrackSettings(**given(options, TRACK_OPTIONS))
     settings.refuse_lone_tier()
     paths: list[Path] = options.files
-    labels = map(labels_beside, paths) if settings.segments == AUTO_LABELS else [settings.segments]
+    labels = [labels_of(path, settings.segments) for path in paths]
     inputs = identities([*paths, *filter(None, labels)])
-    at_once, reading = _files_at_once(paths), given(options, STREAM_OPTIONS)
+    at_once, reading = _files_at_once(paths), given(options, SIGNAL_OPTIONS)
     task = partial(_track_file, settings, reading, 1 if at_once > 1 else None, inputs)
 
     rows, failures = [], 0

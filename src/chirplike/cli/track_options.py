@@ -4,13 +4,12 @@ import argparse
 from pathlib import Path
 
 from chirplike import models
-from chirplike.cli.options import SERIES_OPTIONS, SIGNAL_OPTIONS, add_series_options
+from chirplike.cli.options import add_signal_options
 
 TRACK_OPTIONS = (
     *("model", "f0_range", "length", "hop", "p", "q", "start", "end"),
     *("hold", "segments", "tier"),
 )
-STREAM_OPTIONS = (*SIGNAL_OPTIONS, *SERIES_OPTIONS)
 
 
 def add_track_command(commands: "argparse._SubParsersAction") -> argparse.ArgumentParser:
@@ -45,20 +44,14 @@ def add_track_command(commands: "argparse._SubParsersAction") -> argparse.Argume
     )
     add(
         "--segments",
-        metavar="FILE|auto",
+        metavar="PATH|auto",
         help="measure each label of a TextGrid, or of a Raven, Audacity or plain table; auto "
-        "takes the file of the same name beside each recording",
+        "takes the file of the same name beside each recording, and a folder the one in it",
     )
     add("--tier", help="of the TextGrid, if it has several: a name, or a number from 1")
     add("--length", help="of a frame: samples, or a time such as 20ms")
     add("--hop", help="between frames, likewise (default: 10ms for a voice, else half a frame)")
     add("-p", type=int, metavar="N", help="components of a frame or call (default: chosen)")
     add("-q", type=int, metavar="N", help="quadratics of the chirp-like model (default: chosen)")
-    read = track.add_argument_group("reading").add_argument
-    read("--channel", type=int, metavar="N", help="from 1 (default: their average)")
-    read("--column", help="a header's name, or a number from 1")
-    read("--variable", help="a MATLAB variable, or a sheet of a workbook")
-    read("--sample-rate", metavar="HZ", help="for files that do not give one")
-    read("--resample", metavar="HZ", help="resample first, without aliasing")
-    add_series_options(read)
+    add_signal_options(track.add_argument_group("reading").add_argument)
     return track

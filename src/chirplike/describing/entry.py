@@ -18,12 +18,12 @@ from chirplike.fitting.assembly import assemble
 from chirplike.fitting.entry import check_settings, measured, named_in_errors
 from chirplike.inputs.settings import Settings
 from chirplike.models import AUTO
-from chirplike.reading.record import Record, open_record, record_of
+from chirplike.reading.record import Record, open_record, record_of, signal_choice
 from chirplike.results.doubts import POOR
 from chirplike.results.fit import Fit
 from chirplike.support.threads import using_threads
 
-_OF_FILES = ("channel", "column", "variable", "time", "time_unit", "error")
+_OF_FILES = tuple(name for name in signal_choice({}) if name != "sample_rate")
 _OF_READING = ("start", "length", "sample_rate", "resample", *_OF_FILES)
 _OF_FITTING = (
     *("method", "p", "q", "criterion", "constant", "rates", "max_components"),

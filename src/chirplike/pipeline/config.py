@@ -133,8 +133,9 @@ def explain(error: ValidationError) -> str:
         close = difflib.get_close_matches(key.lower(), known, 1)
         remedy = f"Did you mean {close[0]!r}?" if close else f"Use one of: {', '.join(known)}."
         return f"unknown key {key!r}{f' in {place}' if place else ''}. {remedy}"
-    if error.validator == "type":
-        wanted = " or ".join(_TYPE_NAMES[name] for name in _types(schema))
+    if error.validator in ("type", "pattern"):
+        names = _TYPE_NAMES | {"string": schema.get("pattern", "text").strip("^$")}
+        wanted = " or ".join(names[name] for name in _types(schema))
         return f"{place or 'the content'} is {str(instance)[:60]!r}. It must be {wanted}."
     return f"{place}: {error.message[:200]}. Correct that entry.".removeprefix(": ")
 

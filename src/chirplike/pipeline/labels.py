@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading.labels import AUTO_LABELS, labels_beside
+from chirplike.reading.labels import AUTO_LABELS, labels_of
 
 LABEL_KEYS = ("segments", "tier")
-NO_LABELS = "No labels were found beside it, so it has no rows in segments.csv."
+NO_LABELS = "No labels were found for it, so it has no rows in segments.csv."
 _SURELY_LABELS = (".textgrid", ".selections.txt")
 
 
 def track_settings(entry: Mapping[str, Any], shared: Mapping[str, Any]) -> dict[str, Any]:
     """With the recording's own labels. `segments` stays "auto" only if none were found."""
     settings = {**shared, **entry.get("labels", {})}
-    if settings.get("segments") == AUTO_LABELS:
-        settings["segments"] = str(labels_beside(entry["path"]) or AUTO_LABELS)
-    if not settings.get("segments"):
+    if settings.get("segments"):
+        settings["segments"] = str(labels_of(entry["path"], settings["segments"]) or AUTO_LABELS)
+    else:
         settings["tier"] = None
     return {key: value for key, value in settings.items() if value is not None}
 
@@ -31,8 +31,10 @@ def anchored(segments: str, folder: Path) -> str:
 
 def check_labels(entries: Sequence[Mapping[str, Any]], shared: Mapping[str, Any]) -> None:
     segments = shared.get("segments")
-    if segments not in (None, AUTO_LABELS) and not Path(segments).is_file():
-        raise InputError(f"{segments}: no such file of labels. Correct segments, or write auto.")
+    if segments not in (None, AUTO_LABELS) and not Path(segments).exists():
+        raise InputError(
+            f"{segments}: no such file or folder of labels. Correct segments, or write auto."
+        )
     named = any("segments" in entry.get("labels", {}) for entry in entries)
     if shared.get("tier") is not None and not (segments or named):
         raise InputError(
@@ -51,7 +53,9 @@ def sheet_labels(rows: Sequence[Mapping[str, str]], sheet: Path) -> list[dict[st
     options: dict[str, list[str]] = {}
     for heading, cells in columns.items():
         key = heading.strip().lower()
-        if key == "tier" or (key == "segments" and any(map(_names_labels, cells))):
+        if key == "tier" or (
+            key == "segments" and any(_names_labels(c, sheet.parent) for c in filter(None, cells))
+        ):
             options[key] = cells
     for heading, cells in columns.items():
         if "segments" not in options and any(c.lower().endswith(_SURELY_LABELS) for c in cells):
@@ -71,5 +75,7 @@ def sheet_labels(rows: Sequence[Mapping[str, str]], sheet: Path) -> list[dict[st
     ]
 
 
-def _names_labels(cell: str) -> bool:
-    return cell.lower() == AUTO_LABELS or Path(cell).suffix[1:].isalpha()
+def _names_labels(cell: str, folder: Path) -> bool:
+    return (
+        cell.lower() == AUTO_LABELS or Path(cell).suffix[1:].isalpha() or (folder / cell).is_dir()
+    )

@@ -19,7 +19,7 @@ from chirplike.pipeline.sheet_columns import (
     AMBIGUOUS,
     option_columns,
     plain_name,
-    warn_of_thousands,
+    refuse_thousands,
 )
 from chirplike.pipeline.sheet_notes import SheetRow, obeyed_keys
 from chirplike.reading import read_table
@@ -51,7 +51,8 @@ def list_recordings(
     if sheet:
         if all(_is_bundled(entry["path"]) for entry in entries):
             entries = []
-        for row in _sheet_entries(sheet, config.get("sample_sheet_encoding"), config["read"]):
+        encoding = config.get("sample_sheet_encoding") or config["read"].get("encoding")
+        for row in _sheet_entries(sheet, encoding, config["read"]):
             is_folder = os.path.isdir(row["path"])  # noqa: PTH112  (as in `matching_files`)
             entries += _found_in(row, results, sheet, sheet.parent) if is_folder else [row]
     entries = _each_found_once(entries)
@@ -199,7 +200,7 @@ def _sheet_entries(sheet: Path, encoding: str | None, defaults: Entry) -> list[E
             raise InputError(f"{sheet}, line {line}: {explain(error)}")
         return entry
 
-    table = read_table(sheet, encoding)
+    table = read_table(sheet, ("path", "file", "filename"), encoding)
     if len(table) < 2:
         raise InputError(
             f"{sheet} lists no recordings. Add a header with path, and a row for each."
@@ -243,5 +244,5 @@ def _sorted_cells(
                 ambiguous[key] = cell
         elif cell:
             options[key] = cell
-    warn_of_thousands(options, where)
+    refuse_thousands(options, where)
     return options, extra, ambiguous

@@ -18,7 +18,7 @@ from chirplike.paper.simulation.study import Cell
 from chirplike.paper.window import MOST_SAMPLES
 from chirplike.reading import open_stream, peek
 from chirplike.reading.common.quantities import parse_span, rate_option
-from chirplike.reading.stream import signal_choice
+from chirplike.reading.record import signal_choice
 from chirplike.tracking.settings import TrackSettings
 
 Entry = dict[str, Any]

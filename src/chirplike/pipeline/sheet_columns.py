@@ -9,7 +9,7 @@ from chirplike.errors import ChirplikeWarning, InputError
 _ALIASES = {"file": "path", "filename": "path", "recording": "name", "sample": "name"}
 _ALIASES |= {"time_column": "time", "error_column": "error"}
 # These also head a researcher's own columns, such as a time of day, and so do words near them.
-AMBIGUOUS = ("time", "time_unit", "error")
+AMBIGUOUS = ("time", "time_unit", "error", "timezone", "series", "encoding")
 _UNIT_SUFFIX = re.compile(r"(s|ms|sec|secs|seconds|samples|time|hz|khz|number|no)$")
 # These are carried along like any other, but their writer may expect them to be obeyed.
 _SYNONYMS = {
@@ -53,15 +53,13 @@ def plain_name(heading: str) -> str:
     return "_".join(heading.lower().split())
 
 
-def warn_of_thousands(options: dict[str, str], where: str) -> None:
+def refuse_thousands(options: dict[str, str], where: str) -> None:
     """A German spreadsheet writes 8000 as "8.000", which is also a valid 8."""
     for key in ("start", "length", "sample_rate", "resample"):
-        if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell := options.get(key, "")):
-            warnings.warn(
-                f"{where}: took the {key} {cell!r} for {float(cell):g}; if the point separates "
-                f"thousands, write {cell.replace('.', '')}",
-                ChirplikeWarning,
-                stacklevel=2,
+        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell := options.get(key, "")):
+            raise InputError(
+                f"{where}: the {key} {cell!r} may have a decimal mark or a thousands separator. "
+                f"Write {cell}0 or {cell[:-4]}{cell[-3:]}."
             )
 
 

@@ -1,4 +1,4 @@
-"""Whether a sheet's time, time_unit and error are options or notes. The listed files decide."""
+"""Whether a sheet's time, series and the like are options or notes. The listed files decide."""
 
 import warnings
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.reading import open_stream, peek
 from chirplike.reading.common.source import NONE
-from chirplike.reading.stream import signal_choice
+from chirplike.reading.record import signal_choice
 
 # One faulty file must not decide, and planning must not open every file of a long sheet.
 _ROWS_TRIED = 3
@@ -27,15 +27,17 @@ def obeyed_keys(rows: Sequence[SheetRow], where: str) -> set[str]:
     notes = {key for row in rows for key, cell in row.cells.items() if cell.lower() != NONE}
     suspected: set[str] = set()
     for key in sorted(notes):
-        tables = (r for r in rows if _may_be_option(r.cells.get(key, "")) and not peek(r.path))
-        for row in islice(tables, _ROWS_TRIED):
+        filled = (r for r in rows if _may_be_option(key, r.cells.get(key, "")))
+        for row in islice(
+            (r for r in filled if key == "timezone" or not peek(r.path)), _ROWS_TRIED
+        ):
             suspected.add(key)
-            if key in notes and _is_name(row.cells[key]):
+            if key in notes and _is_name(key, row.cells[key]):
                 notes -= _readable_with(row)
     if "time" in notes:  # as in 3, days: the unit is the note's
         notes.add("time_unit")
     for key in sorted(notes & suspected):
-        remedy = f"correct it or head it {key}_column"
+        remedy = "correct it" + f" or head it {key}_column" * (key in ("time", "error"))
         if key == "time_unit":
             remedy = "correct it or the column 'time'" if "time" in notes else "correct it"
         warnings.warn(
@@ -47,12 +49,13 @@ def obeyed_keys(rows: Sequence[SheetRow], where: str) -> set[str]:
     return keys - notes
 
 
-def _may_be_option(cell: str) -> bool:
-    return cell.isdecimal() or _is_name(cell)
+def _may_be_option(key: str, cell: str) -> bool:
+    return cell.isdecimal() or _is_name(key, cell)
 
 
-def _is_name(cell: str) -> bool:
-    return cell[:1].isalpha() and cell.lower() != NONE
+def _is_name(key: str, cell: str) -> bool:
+    is_word = cell[:1].isalpha() or (key in ("series", "timezone") and cell != "")
+    return is_word and cell.lower() != NONE
 
 
 def _readable_with(row: SheetRow) -> set[str]:
@@ -65,5 +68,5 @@ def _readable_with(row: SheetRow) -> set[str]:
                 warnings.catch_warnings(action="ignore"),
                 open_stream(row.path, **choice),
             ):
-                return {key for key in keys if _is_name(row.cells[key])}
+                return {key for key in keys if _is_name(key, row.cells[key])}
     return set()

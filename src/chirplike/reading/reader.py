@@ -9,7 +9,7 @@ from chirplike.errors import ChirplikeWarning
 from chirplike.inputs.recording import Recording
 from chirplike.reading.common.faults import PathLike, opening
 from chirplike.reading.common.quantities import count_option
-from chirplike.reading.record import open_record
+from chirplike.reading.record import open_record, signal_choice
 
 
 def read(
@@ -24,7 +24,10 @@ def read(
     resample: float | str | None = None,
     time: int | str | None = None,
     time_unit: str | None = None,
+    timezone: str | None = None,
     error: int | str | None = None,
+    series: int | str | None = None,
+    encoding: str | None = None,
     auto_window: bool = False,
 ) -> Recording:
     """Read a signal from audio, text, an instrument's export, .npy, .mat or .xlsx.
@@ -35,8 +38,8 @@ def read(
         The file. Its format is told from its content.
     start, length : int or str, optional
         The window: samples of the file (from 0), or a time such as "0.5s" or "50ms".
-    channel : int, optional
-        The audio channel, from 1. By default the channels are averaged.
+    channel : int or "mean", optional
+        The audio channel, from 1. By default it is the strongest.
     column : int or str, optional
         The column's number, from 1, or its name. "name:2" is the column headed 2.
     variable : str, optional
@@ -52,6 +55,13 @@ def read(
         .mat variable. Needed only where the headings do not say it; "none" ignores them.
     time_unit : str, optional
         What the times count, such as "ms" or "day", where their heading does not say it.
+    timezone : str, optional
+        Of dates and times that give no offset: such as "Europe/Paris", "UTC" or "+01:00".
+    series : str or int, optional
+        Of a table that holds several: its label, such as "r" or "filter=r", or else its number.
+        "all" takes all rows for one series, at the times that they give.
+    encoding : str, optional
+        The code page of text that is not UTF-8, such as "cp1251". By default it is cp1252.
     auto_window : bool
         Return a window that suits a fit: by default a short, loud call or else a loud, steady
         50 ms, but all of a series with gaps or uneven times. Otherwise a missing `start` or
@@ -66,17 +76,8 @@ def read(
     --------
     >>> read("vowel.wav", start="0.5s", length="50ms", resample=10_000)  # doctest: +SKIP
     """
-    with open_record(
-        path,
-        channel=channel,
-        column=column,
-        variable=variable,
-        sample_rate=sample_rate,
-        resample=resample,
-        time=time,
-        time_unit=time_unit,
-        error=error,
-    ) as record:
+    choice = signal_choice(locals())
+    with open_record(path, resample=resample, **choice) as record:
         recording = record.cut(record.window(start, length, auto_window))
     for message in recording.warnings:
         warnings.warn(message, ChirplikeWarning, stacklevel=2)

@@ -1,10 +1,11 @@
 """An open file, or samples in memory, from which windows are cut."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,11 @@ from chirplike.inputs.settings import checked_samples, checked_vector
 from chirplike.inputs.times import checked_errors
 from chirplike.inputs.units import duration, unit_for_step
 from chirplike.reading.common.faults import PathLike, counted, opening
-from chirplike.reading.common.quantities import parse_span, rate_option
-from chirplike.reading.common.source import NONE, Remarks, Source, array_source
-from chirplike.reading.samples.mixing import channel_warnings, clipping_warnings, load_mono, mixed
+from chirplike.reading.common.quantities import parse_span, rate_option, rates_differ
+from chirplike.reading.common.source import NONE, Remarks, Selection, Source, array_source
+from chirplike.reading.registry import format_of
+from chirplike.reading.samples.mixing import clipping_warnings, load_mono, mixed
 from chirplike.reading.samples.resampling import resampled, resampling_note, resampling_ratio
-from chirplike.reading.stream import open_source, selection_of
 from chirplike.reading.window.choice import Window, choose_window
 
 
@@ -73,14 +74,14 @@ class Record:
         if self.ratio == 1:
             return self.unresampled(window)
         with self._reading():
-            load = partial(load_mono, self.source, may_cancel=True)
+            load = partial(load_mono, self.source)
             return resampled(load, window.start, window.length, self.source.count(), self.ratio)
 
     def unresampled(self, window: Window) -> np.ndarray:
         if self.given:
             return self.given.samples[window.start : window.stop]
         with self._reading():
-            return load_mono(self.source, window.start, window.stop, may_cancel=True)
+            return load_mono(self.source, window.start, window.stop)
 
     def cut(self, window: Window) -> Recording:
         if self.given and self.given.times is not None:
@@ -153,7 +154,6 @@ class Record:
         _refuse_silence(samples, gaps, window, source)
         if gaps and not source.has_gaps:  # a table or array has counted its own
             remarks.notes.append(f"NaN or infinite samples leave {counted(gaps, 'gap')}")
-        remarks.warnings += channel_warnings(source, *span)
         for clipping in () if self.given else clipping_warnings(source, *span):
             # Resampling rounds the flat tops off, so that no fit can find them.
             advice = f"; {CLIPPING_ADVICE}" * (self.ratio == 1)
@@ -166,32 +166,41 @@ class Record:
 
 
 @contextmanager
-def open_record(
-    path: PathLike,
-    *,
-    channel: int | str | None = None,
-    column: int | str | None = None,
-    variable: str | None = None,
-    sample_rate: float | str | None = None,
-    resample: float | str | None = None,
-    time: int | str | None = None,
-    time_unit: str | None = None,
-    error: int | str | None = None,
-) -> Iterator[Record]:
+def open_record(path: PathLike, *, resample: Any = None, **choice: Any) -> Iterator[Record]:
     """With the options of `read`."""
     remarks = Remarks()
     with opening(path) as file, np.errstate(all="ignore"):
         target_rate = rate_option("resample", resample)
-        if target_rate and error is None:  # resampled values have no errors of their own
-            error = NONE
-        selection = selection_of(channel, column, variable, time, time_unit, error)
-        source = open_source(file, selection, remarks, sample_rate)
+        if target_rate and choice.get("error") is None:  # resampled values have no errors
+            choice["error"] = NONE
+        source = _open_source(file, Selection.of(**choice), remarks)
     try:
         with opening(path):
             ratio = resampling_ratio(source, target_rate)
         yield Record(source, ratio, remarks, file.name, path)
     finally:
         source.close()
+
+
+def signal_choice(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `read`'s options that choose the signal, whatever its window."""
+    return {field.name: options.get(field.name) for field in fields(Selection)}
+
+
+def _open_source(file: Path, selection: Selection, remarks: Remarks) -> Source:
+    """The signal that the user's options name, at the rate that they set."""
+    source, given = format_of(file).open(file, selection, remarks), selection.sample_rate
+    if isinstance(selection.channel, int):
+        source = replace(source, channel=selection.channel)
+    if given is None:
+        return source
+    source.need_even_times("a sample rate", "Leave it unset; time_unit sets their unit.")
+    if source.rate and rates_differ(given, source.rate):
+        remarks.warnings.append(
+            f"the file's own sample rate is {source.rate:.10g} Hz, but {given:.10g} Hz was set "
+            "and is used, which scales every frequency; to convert the rate, set resample instead"
+        )
+    return source.at_rate(given)
 
 
 def record_of(recording: Recording, sample_rate: Any = None, resample: Any = None) -> Record:

@@ -10,7 +10,6 @@ from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.inputs.recording import Recording
 from chirplike.inputs.settings import checked_sample_rate
 from chirplike.reading import open_stream
-from chirplike.reading.common.quantities import count_option
 from chirplike.reading.common.source import Remarks
 from chirplike.reading.labels import Label
 from chirplike.support.files import StrPath
@@ -71,7 +70,8 @@ def track(
         By default it follows the calls' own length.
     segments : path-like or "auto", optional
         Labels to measure, for `Track.segments`: a TextGrid, a Raven selection table, Audacity's
-        labels or a table of starts and ends. "auto" takes the file of that name beside `y`.
+        labels or a table of starts and ends. "auto" takes the file of that name beside `y`, and a
+        folder the one in it.
     tier : str or int, optional
         The TextGrid's tier, by name or from 1. Needed if it has several.
     **reading
@@ -115,8 +115,8 @@ def track_file(
         with open_stream(path, gaps=True, **reading) as stream, _named(str(path)):
             signal = signals.from_stream(stream, settings)
     with _named(str(path)):
-        channel = count_option("channel", reading.get("channel"))
-        return _follow(signal, settings, cores, progress, path, channel)
+        channel, encoding = stream.source.channel, reading.get("encoding")
+        return _follow(signal, settings, cores, progress, path, channel, encoding)
 
 
 def _follow(
@@ -126,9 +126,11 @@ def _follow(
     progress: bool,
     path: StrPath | None = None,
     channel: int | None = None,
+    encoding: str | None = None,
 ) -> Track:
     cores, of_labels = cores or available_cpus(), Remarks()
-    labels = labels_for(signal, settings, path, channel, of_labels)  # a fault shows before the work
+    # A fault in them shows before the work.
+    labels = labels_for(signal, settings, path, channel, encoding, of_labels)
     follower = _follower(signal, settings)
     tables, fitted, remarks = streaming.run(follower, signal, cores, progress)
     if labels is not None:

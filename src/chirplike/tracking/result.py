@@ -40,7 +40,7 @@ class Track:
     p : int or None
         The order, if it was fixed.
     channel : int or None
-        From 1, if one channel of a file was chosen.
+        From 1, if one channel of a file was chosen, by you or as the strongest.
     hold_s : float or None
         For calls, the longest break within one call, if `hold` was given.
     expansion : float

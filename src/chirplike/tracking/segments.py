@@ -8,7 +8,7 @@ import numpy as np
 from chirplike.errors import InputError
 from chirplike.reading.common.faults import counted, quoted
 from chirplike.reading.common.source import Remarks
-from chirplike.reading.labels import AUTO_LABELS, Labels, labels_beside, read_labels
+from chirplike.reading.labels import AUTO_LABELS, Labels, labels_of, read_labels
 from chirplike.support.files import StrPath
 from chirplike.support.naming import printable
 from chirplike.tracking.settings import TrackSettings
@@ -23,14 +23,22 @@ def labels_for(
     settings: TrackSettings,
     path: StrPath | None,
     channel: int | None,
+    encoding: str | None,
     remarks: Remarks,
 ) -> Labels | None:
     """`path` is the recording's, if it is a file."""
     if settings.segments is None:
         return None
-    file = _beside(path) if settings.segments == AUTO_LABELS else settings.segments
-    labels = read_labels(file, remarks, settings.tier, path or signal.name, channel)
+    file = _file_of(path, settings.segments)
+    labels = read_labels(file, remarks, settings.tier, path or signal.name, channel, encoding)
     labels = replace(labels, rows=[label.in_real_time(signal.expansion) for label in labels.rows])
+    if abs(shift := _shift(labels, signal)) > 1 / signal.rate:
+        moved = [replace(x, start_s=x.start_s + shift, end_s=x.end_s + shift) for x in labels.rows]
+        labels = replace(labels, rows=moved)
+        remarks.notes.append(
+            f"the labels have the first sample at {signal.file_span[0] - shift:g} s, and were "
+            f"moved to have it at {signal.file_span[0]:g} s"
+        )
 
     origin = printable(os.path.basename(file))  # noqa: PTH119
     if labels.tier is not None:
@@ -72,19 +80,33 @@ def _numbers(cells: list[str]) -> np.ndarray:
     return np.array([float(cell or "nan") for cell in cells], int if whole else float)
 
 
-def _beside(path: StrPath | None) -> StrPath:
+def _file_of(path: StrPath | None, segments: StrPath) -> StrPath:
+    if segments != AUTO_LABELS and not os.path.isdir(os.path.expanduser(segments)):  # noqa: PTH111, PTH112
+        return segments
     if path is None:
         raise InputError(
-            "segments is auto, but samples in memory have no file beside them. Set segments to "
-            "the file of labels, or track the recording by its path."
+            f"segments is {segments}, but samples in memory have no name to find labels by. Set "
+            "segments to the file of labels, or track the recording by its path."
         )
-    if found := labels_beside(os.path.expanduser(path)):  # noqa: PTH111 - as in `opening`
+    if found := labels_of(os.path.expanduser(path), segments):  # noqa: PTH111 - as in `opening`
         return found
     stem = os.path.splitext(os.path.basename(path))[0]  # noqa: PTH119, PTH122
     raise InputError(
-        f"segments is auto, but there is no {stem}.TextGrid, .Table.1.selections.txt, .txt, .csv "
-        "or .tsv beside it. Put its labels there, or set segments to their file."
+        f"segments is {segments}, but there is no {stem}.TextGrid, .Table.1.selections.txt, .txt, "
+        f".csv or .tsv {'beside it' if segments == AUTO_LABELS else 'there'}. Put its labels "
+        "there, or set segments to their file."
     )
+
+
+def _shift(labels: Labels, signal: Signal) -> float:
+    """Labels count in the time that their sound had, which a WAV forgets and a table states."""
+    first, last = signal.file_span
+    if labels.span:
+        start, end = (time / signal.expansion for time in labels.span)
+        if abs((end - start) - (last - first)) <= 2 / signal.rate:
+            return first - start
+    middles = [(label.start_s + label.end_s) / 2 - signal.own_start_s for label in labels.rows]
+    return first - signal.own_start_s if all(0 <= m <= last - first for m in middles) else 0.0
 
 
 def _doubts(labels: Labels, signal: Signal) -> list[str]:
@@ -92,10 +114,11 @@ def _doubts(labels: Labels, signal: Signal) -> list[str]:
     if not labels.rows:
         return ["has no labels for this recording, so the table of segments is empty"]
     doubts = []
-    if beyond := sum(not 0 <= (x.start_s + x.end_s) / 2 <= signal.file_s for x in labels.rows):
+    first, last = signal.file_span
+    if beyond := sum(not first <= (x.start_s + x.end_s) / 2 <= last for x in labels.rows):
         doubts.append(
             f"has {counted(beyond, 'label')} of {len(labels.rows):,} outside the recording's "
-            f"{signal.file_s:,.6g} s; check that they are its own, and in seconds"
+            f"{last - first:,.6g} s; check that they are its own, and in seconds"
         )
     tops = [label.high_hz for label in labels.rows if label.high_hz]
     # In kHz, no band could pass a thousandth of the highest frequency.

@@ -10,7 +10,7 @@ import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.inputs import limits
-from chirplike.inputs.recording import Recording
+from chirplike.inputs.recording import Axes, Recording
 from chirplike.inputs.rounding import is_constant
 from chirplike.inputs.settings import checked_sample_rate, checked_vector
 from chirplike.reading import Stream
@@ -30,7 +30,8 @@ class Signal:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     expansion: float = 1.0  # as in `Track`
-    file_s: float = math.inf  # how long the whole recording lasts, of which this may be a part
+    file_span: tuple[float, float] = (0, math.inf)  # of the recording, of which this may be a part
+    own_start_s: float = 0.0  # the file's own time at its first sample, as in a table's column
 
     @property
     def count(self) -> int:
@@ -51,7 +52,7 @@ def from_memory(y: Any, sample_rate: float | None, settings: TrackSettings) -> S
     part = settings.part(len(samples), rate, recording.file_rate or rate, start_s)
     file_s = max(recording.file_samples / (recording.file_rate or rate), len(samples) / rate)
     signal = _copied(lambda a, b: samples[a:b], part, rate, start_s, recording)
-    return replace(signal, file_s=file_s)
+    return replace(signal, file_span=(0, file_s), own_start_s=_own_start_s(recording.axes, start_s))
 
 
 def from_stream(stream: Stream, settings: TrackSettings) -> Signal:
@@ -60,7 +61,17 @@ def from_stream(stream: Stream, settings: TrackSettings) -> Signal:
     rate = _required(stream.sample_rate)
     part = settings.part(stream.count, rate, stream.file_rate or rate)
     stream.check(part)
-    return replace(_copied(stream.samples, part, rate, 0.0, stream), file_s=stream.count / rate)
+    first = stream.source.start_s
+    return replace(
+        _copied(stream.samples, part, rate, first, stream),
+        file_span=(first, first + stream.count / rate),
+        own_start_s=_own_start_s(stream.source.axes, 0.0),
+    )
+
+
+def _own_start_s(axes: Axes | None, window_s: float) -> float:
+    is_timed = axes and axes.time_label and not axes.dated
+    return axes.first_time * axes.seconds_per_unit - window_s if axes and is_timed else 0.0
 
 
 def _masked(values: Any) -> Any:

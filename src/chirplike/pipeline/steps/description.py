@@ -16,4 +16,4 @@ def described(source: dict[str, Any], threads: int) -> tuple[Fit, dict[str, Any]
     path = Path(source["path"])
     fit = description_of(path, Settings(AUTO), source["options"], threads)
     row = {"stand_in": bundle.is_stand_in(fit.notes)} | description_row(fit)
-    return fit, {"row": row, "warnings": fit.warnings} | provenance(path)
+    return fit, {"row": row, "warnings": fit.warnings} | provenance(path, source["options"])

@@ -26,7 +26,7 @@ def tracked(source: dict[str, Any], threads: int) -> tuple[Track, dict[str, Any]
         write_rows(text := io.StringIO(), track.tables[name])
         result[name] = text.getvalue()
     row = summary_row(track) | {"warnings": " ".join(track.warnings)}
-    return track, result | {"row": row} | provenance(path)
+    return track, result | {"row": row} | provenance(path, reading)
 
 
 def _with_any_labels(

@@ -20,6 +20,7 @@ from chirplike.reading.common.source import (
     Selection,
     Source,
 )
+from chirplike.reading.samples.channels import one_channel
 from chirplike.support import interrupts
 
 # The name for people, and FFmpeg's. Naming the container keeps FFmpeg from following playlists.
@@ -48,7 +49,6 @@ def is_container(file: Path) -> bool:
 
 def open_container(file: Path, selection: Selection, remarks: Remarks) -> Source:
     rate, channels, declared = _inspect(file, remarks)
-    kept = selection.audio_channels(channels, remarks)
     jumps: set[float] = set()
     cursor = Cursor(lambda: _decode(file, rate, channels, jumps))
 
@@ -66,10 +66,8 @@ def open_container(file: Path, selection: Selection, remarks: Remarks) -> Source
             return frames
         return declared or frames
 
-    def blocks(start: int, stop: int) -> Iterator[np.ndarray]:
-        return (block[:, kept] for block in cursor.blocks(start, stop))
-
-    return Source(blocks, count, float(rate), len(range(channels)[kept]), 1.0, close=cursor.close)
+    whole = Source(cursor.blocks, count, float(rate), channels, 1.0, close=cursor.close)
+    return one_channel(whole, selection, remarks)
 
 
 @interrupts.held()

@@ -13,12 +13,14 @@ import numpy as np
 from chirplike.errors import InputError
 from chirplike.reading.audio import ffmpeg
 from chirplike.reading.audio.chains import Link, find_links
+from chirplike.reading.audio.clock import refuse_packed_silence
 from chirplike.reading.audio.cursor import AUDIO_REMEDY, Cursor, Decoding, count_warning
 from chirplike.reading.audio.file_view import FileView
 from chirplike.reading.audio.guano import true_rate
 from chirplike.reading.audio.wav_header import SizeRepair, find_size_repair
 from chirplike.reading.common.faults import listing, parsing
 from chirplike.reading.common.source import BLOCK_FRAMES, Format, Header, Remarks, Selection, Source
+from chirplike.reading.samples.channels import one_channel
 from chirplike.support import interrupts
 
 _MARKS = (
@@ -54,6 +56,7 @@ class _Layout:
 def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
     if ffmpeg.is_container(file):  # an ID3 tag does not make it an MP3
         return ffmpeg.FORMAT.open(file, selection, remarks)
+    refuse_packed_silence(file)
     repair = find_size_repair(file)
     layout = _inspect(file, repair)
     declared, channels = layout.frames, layout.channels
@@ -67,7 +70,6 @@ def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
     links = find_links(file, layout.kind)
     if links:
         declared, channels = _check_links(file, links, remarks)
-    kept = selection.audio_channels(channels, remarks)
 
     def decode() -> Decoding:
         for link in (*links,) or (None,):
@@ -90,11 +92,8 @@ def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
 
     def blocks(start: int, stop: int) -> Iterator[np.ndarray]:
         if random_access:
-            decoded: Iterator[np.ndarray] = interrupts.between_items(seek_and_decode(start, stop))
-        else:
-            decoded = cursor.blocks(start, stop)
-        for block in decoded:
-            yield block[:, kept]
+            return interrupts.between_items(seek_and_decode(start, stop))
+        return cursor.blocks(start, stop)
 
     @cache
     def count() -> int:
@@ -105,8 +104,9 @@ def open_audio(file: Path, selection: Selection, remarks: Remarks) -> Source:
             remarks.warnings.append(count_warning(declared, frames))
         return frames
 
-    used, expansion = len(range(channels)[kept]), rate / layout.rate
-    return Source(blocks, count, rate, used, full_scale, expansion=expansion, close=cursor.close)
+    expansion = rate / layout.rate
+    whole = Source(blocks, count, rate, channels, full_scale, None, expansion, cursor.close)
+    return one_channel(whole, selection, remarks)
 
 
 def _peek(file: Path) -> Header | None:

@@ -37,7 +37,7 @@ def choose_roles(
     time = _named("time", selection.time, [*columns, *beside])
     error = _named("error", selection.error, [c for c in (*columns, *beside) if not c.is_text])
     if selection.time != NONE and time not in beside:
-        columns = with_clocks(columns, time, remarks)
+        columns = with_clocks(columns, time, selection.time_unit)
         time = time and columns[0]
         columns = sorted(columns, key=lambda column: column.number)
     if time and time.is_text:
@@ -100,7 +100,8 @@ def _only_counts(axis: Column) -> bool:
 
 def _warn_of_straying_clock(time: Column, axes: list[Column], remarks: Remarks) -> None:
     for clock in axes:
-        if clock.is_clock and clock is not time and has_even_steps(time) > has_even_steps(clock):
+        is_rival = clock.is_clock and 2 * len(set(clock.cells)) > len(clock.cells)  # and no label
+        if is_rival and has_even_steps(time) > has_even_steps(clock):
             remarks.warnings.append(
                 f"went by the other times, though {clock.title} has uneven steps; to go by "
                 f"those, set time to {clock.number}"
@@ -134,7 +135,7 @@ def chosen_column(
         raise InputError(f"{problem}. Set column to one of: {choices}.")
 
     if selection.channel is not None:
-        if selection.channel > len(candidates):
+        if isinstance(selection.channel, str) or selection.channel > len(candidates):
             raise InputError(
                 f"there is no channel {selection.channel}. Set column to one of: {choices}."
             )

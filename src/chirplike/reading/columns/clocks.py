@@ -11,7 +11,7 @@ from chirplike.errors import InputError
 from chirplike.inputs.units import SECONDS_PER, step_phrase
 from chirplike.reading.columns.column import Column
 from chirplike.reading.columns.dates import Reading, date_readings, elapsed_seconds, has_clock
-from chirplike.reading.columns.even_steps import is_even, is_mostly_even, mostly_rises
+from chirplike.reading.columns.even_steps import is_even, is_mostly_even, is_ordered, mostly_rises
 from chirplike.reading.columns.headings import (
     has_axis_name,
     has_calendar_name,
@@ -19,12 +19,12 @@ from chirplike.reading.columns.headings import (
     words,
 )
 from chirplike.reading.common.faults import quoted
-from chirplike.reading.common.source import Remarks
 
 _DAY = SECONDS_PER["day"]
 _PROBE_CELLS = 50
 _SHORT_CLOCK = re.compile(r"(\d+):\d\d")
 _COMPACT_DATE = re.compile(r"(1[6-9]|20)\d\d(\d\d){1,5}")
+_PERIODS = ((4, "{}q{}"), (12, "{}-{:02}"), (53, "{}-w{:02}"), (366, "{}-{:03}"))
 _FIELD_NAMES = {
     "year": ("year", "yr", "yyyy", "yy"),
     "quarter": ("quarter", "qtr"),
@@ -36,41 +36,65 @@ _FIELD_NAMES = {
 }
 
 
-def with_clocks(columns: list[Column], time: Column | None, remarks: Remarks) -> list[Column]:
-    """If the user names the `time`, only that is turned, and it comes first.
-
-    Otherwise a date or time that stands on row after row stays as it is: it is a label.
-    """
-    if joined := _joined(columns, time, remarks):
+def with_clocks(columns: list[Column], time: Column | None, unit: float | None) -> list[Column]:
+    """If the user names the `time`, only that is turned, and it comes first."""
+    if joined := _joined(columns, time):
         clock, parts = joined
         columns = [clock if c is parts[0] else c for c in columns if c not in parts[1:]]
         time = time and clock
     if time:
-        clock = time if time.is_clock else _as_clock(time, True, remarks, is_wanted=True) or time
+        clock = time if time.is_clock else _as_clock(time, True, unit, is_wanted=True) or time
         return [clock, *(column for column in columns if column is not time)]
-    return [c if c.is_clock else _as_clock(c, c is columns[0], remarks) or c for c in columns]
+    return [c if c.is_clock else _as_clock(c, c is columns[0], unit) or c for c in columns]
 
 
 def _as_clock(
-    column: Column, comes_first: bool, remarks: Remarks, *, is_wanted: bool = False
+    column: Column, comes_first: bool, unit: float | None = None, *, is_wanted: bool = False
 ) -> Column | None:
-    if not column.is_text:
-        is_likely = comes_first or has_axis_name(column.name) or has_calendar_name(column.name)
-        if not (is_likely and _holds_compact_dates(column)):
-            return None
-    cells = _cells(column)
-    if not is_wanted and 2 * len(set(cells)) <= len(cells) and _repeats(cells):
+    if column.is_text:
+        cells = column.cells
+    elif not (comes_first or has_axis_name(column.name) or has_calendar_name(column.name)):
         return None
-    origin = None
+    elif _holds_compact_dates(column):
+        cells = _cells(column)
+    elif unit or not (cells := _year_and_period(column)):
+        return None
+    if not is_wanted and len(set(cells)) < min(3, len(cells)):  # a label, such as the day's date
+        return None
     if _is_dated(cells):
-        seconds, origin = _dated(column, cells)
-    elif (timed := _timed(column, is_wanted, remarks)) is not None:
-        seconds = timed
+        seconds, origin, is_local = _dated(column, cells)
+    elif (timed := _timed(column, is_wanted, unit)) is not None:
+        seconds, origin, is_local = Reading(timed)
     else:
         return None
     if not (column.is_text or np.isfinite(seconds[np.isfinite(column.values)]).all()):
         return None
-    return replace(column, values=seconds, cells=cells, is_text=False, is_clock=True, origin=origin)
+    clock = Column(column.number, column.name, seconds, _cells(column), is_clock=True)
+    return replace(clock, origin=origin, is_local=is_local)
+
+
+def _year_and_period(column: Column) -> list[str]:
+    """Dates from such as 2015.01, if the decimals count months, quarters, weeks or days.
+
+    Decimal years fill the whole year, and these only its first part.
+    """
+    years = np.floor(column.present)
+    if len(years) < 3 or not 1600 < years.min() <= years.max() < 2200:
+        return []
+    is_named = has_calendar_name(column.name) or "date" in words(column.name)
+    found = [re.findall(r"^(\d{4})[.,](\d{1,3})$", cell) for cell in _cells(column)]
+    if not ((is_named or is_ordered(years)) and all(found)):
+        return []
+    # A spreadsheet drops the zero of 2015.10, and other writers that of 2015.01.
+    decimals = [each[0][1] for each in found]
+    digits = max(map(len, decimals)) * any(each[0] == "0" for each in decimals)
+    periods = [int(each.ljust(digits, "0")) for each in decimals]
+    form = next((each for most, each in _PERIODS[digits > 1 :] if max(periods) <= most), "")
+    cells = [form.format(each[0][0], n) for each, n in zip(found, periods, strict=True)]
+    if not (min(periods) and form and _is_dated(cells)):
+        return []
+    is_sure = digits == 2 and max(periods) <= 12
+    return cells if is_sure or is_mostly_even(date_readings(cells)[0].seconds) else []
 
 
 def _cells(column: Column) -> Sequence[str]:
@@ -122,14 +146,14 @@ def _even(readings: list[Reading]) -> list[Reading]:
     ]
 
 
-def _timed(column: Column, is_wanted: bool, remarks: Remarks) -> np.ndarray | None:
+def _timed(column: Column, is_wanted: bool, unit: float | None) -> np.ndarray | None:
     """Times of day, which start again at midnight, or durations. Lap times are in no order."""
     if not column.is_text:
         return None
     if np.isfinite([elapsed_seconds(cell, True) for cell in _probe(column.cells)]).mean() <= 0.5:
         return None
-    in_hours = _short_clock_is_hours(column, remarks)
-    seconds = np.array([elapsed_seconds(cell, in_hours) for cell in column.cells])
+    in_hours = _short_clock_is_hours(column, unit)
+    seconds = np.array([elapsed_seconds(cell, bool(in_hours)) for cell in column.cells])
     known = np.isfinite(seconds)
     is_clock = any(map(has_clock, _probe(column.cells)))
     for way in (1, -1):
@@ -138,30 +162,32 @@ def _timed(column: Column, is_wanted: bool, remarks: Remarks) -> np.ndarray | No
             running += _DAY * np.cumsum(np.diff(running, prepend=running[0]) <= -_DAY / 2)
         if mostly_rises(running):
             seconds[known] = running[::way]
-            return seconds
-    return seconds if is_wanted or (is_clock and is_plain_time_name(column.name)) else None
+            break
+    else:
+        if not (is_wanted or (is_clock and is_plain_time_name(column.name))):
+            return None
+    if in_hours is None:
+        raise InputError(
+            f"times such as {quoted(column.cells[-1])} in {column.title} may be hours and minutes, "
+            "or minutes and seconds. Set time_unit (--time-unit) to hour or min, for the first."
+        )
+    return seconds
 
 
-def _short_clock_is_hours(column: Column, remarks: Remarks) -> bool:
-    """Whether "12:30" is hours and minutes, not minutes and seconds."""
+def _short_clock_is_hours(column: Column, unit: float | None) -> bool | None:
+    """Whether "12:30" is hours and minutes, not minutes and seconds, if anything shows that."""
+    if unit:
+        return unit >= SECONDS_PER["hour"]
     leading = [int(m[1][-9:]) for cell in column.cells if (m := _SHORT_CLOCK.fullmatch(cell))]
     named = set(words(column.name))
     if len(leading) < len(column.cells) / 2 or named & {"ss", "s", "sec", "min", "minutes"}:
         return False
     way = -1 if np.sign(np.diff(leading)).sum() < 0 else 1
     passes_midnight = 12 <= max(leading) <= 24 and bool(np.any(way * np.diff(leading) <= -12))
-    if passes_midnight or named & {"hh", "h", "hour", "hours", "utc"}:
-        return True
-    remarks.warnings.append(
-        f"took times such as {quoted(column.cells[-1])} in column {column.label} for minutes and "
-        "seconds; if they are hours and minutes, head the column 'time (hh:mm)'"
-    )
-    return False
+    return passes_midnight or bool(named & {"hh", "h", "hour", "hours", "utc"}) or None
 
 
-def _joined(
-    columns: list[Column], time: Column | None, remarks: Remarks
-) -> tuple[Column, list[Column]] | None:
+def _joined(columns: list[Column], time: Column | None) -> tuple[Column, list[Column]] | None:
     """One clock from a date and a time, or from year, month and so on; and its parts."""
     fields: dict[str, Column] = {}
     for field, names in _FIELD_NAMES.items():
@@ -182,8 +208,7 @@ def _joined(
         return None
     name = " ".join(part.name for part in parts).strip()
     whole = Column(parts[0].number, name, np.empty(0), dates, is_text=True)
-    clock = _as_clock(whole, True, remarks, is_wanted=time is not None)
-    if clock is None:
+    if not (clock := _as_clock(whole, True, is_wanted=time is not None)):
         return None
     written = [" ".join(row) for row in zip(*map(_cells, parts), strict=True)]
     return replace(clock, cells=written), parts

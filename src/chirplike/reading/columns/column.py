@@ -19,6 +19,7 @@ class Column:
     is_text: bool = False
     is_clock: bool = False  # the values are seconds, from dates, times of day or durations
     origin: float | None = None  # of a clock with full dates: its zero, in seconds since 1970
+    is_local: bool = False  # of such a clock: it has times of day, without an offset from UTC
     in_matlab: bool = False
 
     @property

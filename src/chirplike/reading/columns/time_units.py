@@ -26,7 +26,8 @@ class Scale(NamedTuple):
     seconds: float | None = None  # per unit; None if the numbers only count
     is_guessed: bool = False
     origin: float | None = None  # for dates: the column's zero, in seconds since 1970
-    doubt: str = ""  # a warning, where the guess may well be wrong
+    doubt: str = ""  # a warning, where nothing but the numbers suggests the unit
+    rival: str = ""  # a unit that is as likely, so that the user must choose
 
 
 def time_scale(axis: Column, given: float | None) -> Scale:
@@ -54,7 +55,7 @@ def uneven_scale(axis: Column, scale: Scale) -> Scale:
     is_stopwatch = values[0] <= 0.1 * np.ptp(values) and np.all(np.diff(values) >= 0)
     if is_bare and is_stopwatch and is_plain_time_name(axis.name):
         return scale
-    return Scale(1.0, True, doubt=_doubt(axis, "the time in seconds"))
+    return scale._replace(seconds=1.0, is_guessed=True, doubt=_doubt(axis, "the time in seconds"))
 
 
 def are_julian_days(values: np.ndarray) -> bool:
@@ -100,19 +101,19 @@ def _likely_scale(axis: Column) -> Scale:
             return Scale(_DAY, True, origin, "" if is_expected else _doubt(axis, meaning))
     if is_whole or not is_time:
         return Scale()
-    if not name and _within(values, _MODIFIED_JULIAN_DAYS):  # or the seconds since midnight
-        doubt = f"took {axis.title} for seconds; if it is in Julian days, set time_unit to day"
-        return Scale(1.0, True, doubt=doubt)
+    # The seconds since midnight lie where days do, but seldom step by the hours or minutes of one.
+    step = round(np.median(np.abs(np.diff(values))) * 1440, 1)  # in minutes, if they are days
+    is_hourly = step >= 1 and step % 1 == 0 and 0 in (60 % step, step % 60)
+    is_dated = is_hourly and _within(values, _SPREADSHEET_DAYS)
+    if is_dated or (not name and _within(values, _MODIFIED_JULIAN_DAYS)):
+        return Scale(1.0, True, rival="day")
     if not (_within(values, _YEARS) and np.ptp(values)):
         return Scale(1.0, True)
     # As if no row were missing, and with those that are.
     per_unit = np.array([len(values) - 1, counted_steps(np.sort(values))[-1]]) / np.ptp(values)
     if np.isclose(per_unit[:, None], _STEPS_IN_A_YEAR, rtol=0.005).any():
         return Scale(_YEAR, True)
-    if per_unit[0] <= _STEPS_IN_A_YEAR[0]:
-        doubt = f"took {axis.title} for seconds; if it is in years, set time_unit to year"
-        return Scale(1.0, True, doubt=doubt)
-    return Scale(1.0, True)
+    return Scale(1.0, True, rival="year" * bool(per_unit[0] <= _STEPS_IN_A_YEAR[0]))
 
 
 def on_the_calendar(years: np.ndarray) -> tuple[np.ndarray, float]:

@@ -10,6 +10,7 @@ from chirplike.inputs.units import SECONDS_PER, step_phrase, unit_for_step
 from chirplike.reading.columns.column import Column
 from chirplike.reading.columns.even_steps import grid_slots, line_fit, roundest_rate
 from chirplike.reading.columns.time_units import Scale, on_the_calendar, time_scale, uneven_scale
+from chirplike.reading.common.faults import quoted
 from chirplike.reading.common.source import Remarks
 
 _YEAR = SECONDS_PER["year"]
@@ -38,10 +39,10 @@ class Timing:
         return grid
 
 
-def axis_timing(axis: Column, unit: float | None, remarks: Remarks, replicated: bool) -> Timing:
+def axis_timing(axis: Column, unit: float | None, remarks: Remarks, as_written: bool) -> Timing:
     """Note the rate that an axis gives, or why it gives none. `unit` is the user's, in seconds.
 
-    Times that are known to be `replicated` are not taken for rounded ones.
+    Times that repeat are not taken for rounded ones if they are known to be `as_written`.
     """
     rows = np.flatnonzero(np.isfinite(axis.values))
     if not len(rows):
@@ -63,9 +64,15 @@ def axis_timing(axis: Column, unit: float | None, remarks: Remarks, replicated: 
 
     times, seconds = on_the_calendar(values) if scale.seconds == _YEAR else (values, scale.seconds)
     is_fine = 0 < (scale.seconds or 0) <= 1
+    replicated = as_written and not np.diff(values).all()
     slots = None if replicated else grid_slots(times, whole_may_be_rounded=is_fine)
     if slots is None:
         scale = uneven_scale(axis, scale)
+    if scale.rival:
+        raise InputError(
+            f"{axis.title}, with {quoted(axis.written(int(rows[0])))}, may count seconds or "
+            f"{scale.rival}s. Set time_unit (--time-unit) to s or {scale.rival}."
+        )
     if scale.doubt:
         remarks.warnings.append(scale.doubt)
     timing = Timing(rows, _axes(axis, values[0], scale), slots)

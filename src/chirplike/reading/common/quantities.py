@@ -3,7 +3,9 @@
 import math
 import re
 from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone, tzinfo
 from numbers import Real
+from zoneinfo import ZoneInfo
 
 from chirplike.errors import InputError
 from chirplike.inputs.units import SECONDS_PER
@@ -102,6 +104,18 @@ def unit_option(option: str, value: object) -> float | None:
     )
 
 
+def zone_option(option: str, value: object) -> tzinfo:
+    text = str(value).strip()
+    try:
+        if text[:1] in "+-":
+            return timezone(datetime.strptime(text, "%z").utcoffset() or timedelta())
+        return ZoneInfo("UTC" if text.lower() == "utc" else text)
+    except (ValueError, KeyError, OSError):
+        raise InputError(
+            f"{option} is {value!r}. Give a zone such as Europe/Paris, UTC or +01:00."
+        ) from None
+
+
 def count_option(option: str, value: object) -> int | None:
     if value is None:
         return None
@@ -113,7 +127,7 @@ def count_option(option: str, value: object) -> int | None:
 
 def _split(value: object) -> tuple[float, str]:
     """A non-negative amount, or NaN, and its unit."""
-    text = str(value).strip().lower()
+    text = re.sub(r"(?<=\d)[\s'](?=\d{3}(?!\d))", "", str(value).strip().lower())
     if isinstance(value, Real) and not isinstance(value, bool | int):
         text = repr(float(value) + 0.0)
     match = _QUANTITY.fullmatch(text)

@@ -2,60 +2,74 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import tzinfo
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.inputs.recording import Axes
 from chirplike.inputs.units import unit_for_step
-from chirplike.reading.common.faults import listing
-from chirplike.reading.common.quantities import rates_differ
+from chirplike.reading.common.decoding import encoding_option
+from chirplike.reading.common.quantities import (
+    count_option,
+    rate_option,
+    rates_differ,
+    unit_option,
+    zone_option,
+)
 
 # Every format streams blocks of this size, so that results do not depend on the format.
 BLOCK_FRAMES = 1 << 16
 HEAD_BYTES = 4096
 NONE = "none"  # as `time` or `error`: use no such column, whatever the headings say
+MEAN = "mean"  # as `channel`
+ALL = "all"  # as `series`: the rows are one, at the times that they give
 
 
 @dataclass(frozen=True)
 class Selection:
-    """The part of a file that the user asked for. Numbers count from 1."""
+    """The options of `read` that say what the signal is. Numbers count from 1."""
 
-    channel: int | None = None
+    channel: int | str | None = None
     column: int | str | None = None
     variable: str | None = None
+    sample_rate: float | None = None
     time: int | str | None = None
     time_unit: float | None = None  # in seconds
+    timezone: tzinfo | None = None
     error: int | str | None = None
+    series: str | None = None
+    encoding: str | None = None
+
+    @classmethod
+    def of(cls, **options: object) -> "Selection":
+        """The user's options, checked."""
+        if unknown := options.keys() - _CHECKS.keys():
+            raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+        return cls(**{k: _CHECKS[k](k, value) for k, value in options.items() if value is not None})
 
     def refuse_variable(self) -> None:
         if self.variable is not None:
             raise InputError("only .mat and .xlsx files have variables. Leave variable unset.")
 
-    def audio_channels(self, channels: int, remarks: "Remarks") -> slice:
-        """The channels of a sound that are to be averaged."""
-        self.refuse_variable()
-        if self.column is not None:
-            raise InputError(
-                "audio has channels, not columns. Leave column unset, and set channel."
-            )
-        if {self.time, self.time_unit, self.error} - {None, NONE}:
-            raise InputError(
-                "audio has no column of times or errors. Leave time, time_unit and error unset."
-            )
-        if self.channel is None:
-            if channels > 1:
-                remarks.notes.append(f"averaged {channels} channels")
-            return slice(None)
-        if self.channel > channels:
-            raise InputError(
-                f"there is no channel {self.channel}. "
-                f"Set channel to one of: {listing(range(1, channels + 1))}."
-            )
-        if channels > 1:
-            remarks.notes.append(f"used channel {self.channel} of {channels}")
-        return slice(self.channel - 1, self.channel)
+
+def _column(option: str, value: object) -> int | str | None:
+    if not isinstance(value, str):
+        return count_option(option, value)
+    return NONE if option != "column" and value.strip().lower() == NONE else value.strip()
+
+
+_CHECKS: dict[str, Callable[[str, object], Any]] = {
+    "channel": lambda k, value: MEAN if str(value).lower() == MEAN else count_option(k, value),
+    **dict.fromkeys(("column", "time", "error"), _column),
+    **dict.fromkeys(("variable", "series"), lambda _, value: str(value)),
+    "sample_rate": lambda _, value: rate_option("the sample rate", value),
+    "time_unit": unit_option,
+    "timezone": zone_option,
+    "encoding": lambda _, value: encoding_option(value),
+}
 
 
 @dataclass
@@ -74,7 +88,8 @@ class Source:
     number of frames; it is a call because compressed audio has to be decoded to know it.
     `full_scale` is the magnitude at which the format clips, if it does. `time_unit` is set for a
     slow series, and it and `expansion` are as in `Recording`. `close()` releases a decoder that is
-    still open.
+    still open. `channel` is the one that was chosen. `start_s` is the time at which a
+    sound's own editor shows its first sample.
 
     Only a table or array has the rest. `times`, `errors` and `axes` are as in a `Recording` of
     all of it, `lead` counts the gaps before its first sample, and `has_gaps` tells of any later.
@@ -88,6 +103,8 @@ class Source:
     time_unit: str | None = None
     expansion: float = 1.0
     close: Callable[[], None] = lambda: None
+    channel: int | None = None
+    start_s: float = 0.0
     times: np.ndarray | None = None
     errors: np.ndarray | None = None
     axes: Axes | None = None

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from chirplike.errors import InputError
 from chirplike.reading.common.decoding import head_text
 from chirplike.reading.common.source import Format, Remarks, Selection, Source
 from chirplike.reading.tables.comments import COMMENT
@@ -22,17 +23,16 @@ _FEWEST_SAMPLES = 64  # in fewer, chance alone can meet the tests of `_is_interl
 def open_bare(file: Path, selection: Selection, remarks: Remarks) -> Source:
     source = open_text(file, selection, remarks)
     values = np.concatenate(list(source.blocks(0, source.count())))[:, 0]
-    if values.max() < 0:
-        remarks.warnings.append(
-            "every value is negative with five decimals, as in Audacity's export in dB; if it is "
-            "one, export again on the linear scale, since dB doubles every frequency"
-        )
-    elif np.abs(values).max() <= 1 and _is_interleaved(values):
-        remarks.warnings.append(
-            "odd and even lines look like two signals, as in Audacity's export of stereo on "
-            "alternate lines; if it is one, export again with a header or as WAV, since every "
-            "frequency comes out halved"
-        )
+    # Only the user knows that it is no such export, and may say so by naming the column.
+    if selection.column is None:
+        cause = "every value is negative, as in Audacity's export in dB" * bool(values.max() < 0)
+        if not cause and np.abs(values).max() <= 1 and _is_interleaved(values):
+            cause = "odd and even lines look like two signals, as in Audacity's export of stereo"
+        if cause:
+            raise InputError(
+                f"{cause}. If it is one, export it as WAV; if not, set column (--column) to that "
+                "of the samples, such as 1."
+            )
     return source
 
 

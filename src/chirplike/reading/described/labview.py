@@ -92,7 +92,8 @@ def open_labview(file: Path, selection: Selection, remarks: Remarks) -> Source:
     if dimension != "Time":
         remarks.warnings.append(f"the X dimension is {quoted(dimension)}, not time")
     elif not source.rate and source.times is None:
-        return source.at_rate(_rate_from_step(_tag(first, "Delta_X", chosen), packet, remarks))
+        step = _tag(first, "Delta_X", chosen)
+        return source.at_rate(selection.sample_rate or _rate_from_step(step, packet, remarks))
     return source
 
 
@@ -146,13 +147,13 @@ def _rate_from_step(step: str, packet: str, remarks: Remarks) -> float:
     remarks.notes.append(f"Delta_X of {step} s gives a sample rate of {rate:.10g} Hz")
     half_digit = 0.5 * 10.0 ** int(Decimal(step).as_tuple().exponent)
     if seconds == 1 and packet == "1":
-        remarks.warnings.append(
-            "Delta_X is LabVIEW's default of 1 s; if wrong, set the sample rate"
+        raise InputError(
+            "Delta_X is LabVIEW's default of 1 s. Set the sample rate (--sample-rate)."
         )
-    elif rate != float(f"{rate:.3g}") and rates_differ(seconds, seconds + half_digit):
-        remarks.warnings.append(
+    if rate != float(f"{rate:.3g}") and rates_differ(seconds, seconds + half_digit):
+        raise InputError(
             f"Delta_X is rounded, so the rate lies between {1 / (seconds + half_digit):.6g} and "
-            f"{1 / (seconds - half_digit):.6g} Hz; set the sample rate to the one you recorded at"
+            f"{1 / (seconds - half_digit):.6g} Hz. Set the sample rate (--sample-rate)."
         )
     return rate
 

@@ -5,11 +5,13 @@ Every form holds the same fields: xmin xmax nx dx x1 ymin ymax ny dy y1, then ny
 
 import re
 import struct
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from chirplike.errors import InputError
+from chirplike.inputs.recording import Axes
 from chirplike.reading.columns.choice import choose_roles
 from chirplike.reading.columns.column import Column
 from chirplike.reading.columns.series import series_source
@@ -17,6 +19,7 @@ from chirplike.reading.common.decoding import decode_file, head_text
 from chirplike.reading.common.faults import quoted, sample_place, warn_if_cut_short
 from chirplike.reading.common.limits import MAX_COLUMNS
 from chirplike.reading.common.source import Format, Remarks, Selection, Source, array_source
+from chirplike.reading.samples.channels import one_channel
 
 _REMEDY = "Save it again from Praat, or save it as WAV."
 _BINARY_MARK = b"ooBinaryFile"
@@ -42,7 +45,13 @@ def open_praat(file: Path, selection: Selection, remarks: Remarks) -> Source:
     pace = f", whose step of {step:.10g} s gives {rate:.10g} Hz" if rate else ""
     remarks.notes.append(f"read a Praat {kind}{pace}")
     if kind == "Sound":
-        return array_source(rows[selection.audio_channels(len(rows), remarks)].T, rate)
+        sound = replace(array_source(rows.T, rate), start_s=round(fields[4] - step / 2, 9))
+        if abs(sound.start_s) < step:  # Praat centres the samples in a Sound's span
+            sound = replace(sound, start_s=0.0)
+        else:
+            sound = replace(sound, axes=Axes("time (s)", sound.start_s))
+            remarks.notes.append(f"its time starts at {sound.start_s:g} s")
+        return one_channel(sound, selection, remarks)
     selection.refuse_variable()
     columns = [Column(number, "", values) for number, values in enumerate(rows, 1)]
     roles = choose_roles(columns, selection, remarks)

@@ -16,7 +16,7 @@ from chirplike.reading.tables.text_file import content_lines, read_text
 def stated_lines(file: Path, selection: Selection, remarks: Remarks) -> tuple[list[Line], Comments]:
     """The lines of a file whose writer ends every line, without empty ones and comments."""
     selection.refuse_variable()
-    text = read_text(file, remarks)
+    text = read_text(file, selection, remarks)
     warn_if_cut_short(text, remarks.warnings)
     return content_lines(text)[:2]
 
@@ -47,7 +47,7 @@ def printout_source(
 ) -> Source:
     """One signal that runs on through the lines that `value_lines` picks out."""
     selection.refuse_variable()
-    lines, comments, _ = content_lines(read_text(file, remarks))
+    lines, comments, _ = content_lines(read_text(file, selection, remarks))
     rows = split_lines(value_lines(lines), SPACES)
     values = [(number, [cell]) for number, cells in rows for cell in cells]
     if selection.column == "all":

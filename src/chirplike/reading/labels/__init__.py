@@ -5,8 +5,8 @@
 Without a header, a table is read as `audacity` writes one.
 """
 
-from chirplike.reading.labels.beside import AUTO_LABELS, labels_beside
+from chirplike.reading.labels.beside import AUTO_LABELS, labels_beside, labels_of
 from chirplike.reading.labels.label import Label, Labels
 from chirplike.reading.labels.reader import read_labels
 
-__all__ = ["AUTO_LABELS", "Label", "Labels", "labels_beside", "read_labels"]
+__all__ = ["AUTO_LABELS", "Label", "Labels", "labels_beside", "labels_of", "read_labels"]

@@ -12,7 +12,6 @@ from chirplike.reading.tables.comments import COMMENT
 from chirplike.reading.tables.numerals import is_number
 from chirplike.reading.tables.splitting import DELIMITERS, SPACES, Row, numbered_lines, split_line
 
-_HEADER = ("start", "end", "label", "low_hz", "high_hz")
 _BAND = "\\"
 _REMEDY = (
     "Give a TextGrid, a Raven selection table, Audacity's labels, or a table with the headings "
@@ -45,20 +44,24 @@ def cells_of(rows: list[Row], decimal: str | None) -> Cells:
                 f"a start and an end. {_REMEDY}"
             )
     labels: list[Row] = []
+    width = max((len(cells) for _, cells in rows[first:]), default=0)
     for number, cells in rows[first:]:
-        if any(cells[3:]):
+        cells = cells + [""] * (max(width, 3) - len(cells))
+        if any(cells[3:]) and is_number(cells[2]):
             raise InputError(
-                f"line {number} has more than a start, an end and a text. Add a header that names "
+                f"line {number} has more numbers than a start and an end. Add a header that names "
                 "the columns, such as start_s, end_s, low_hz, high_hz and label."
             )
-        cells = [*cells, "", ""][:3]
         if cells[0] != _BAND:
             labels.append((number, [*cells, "", ""]))
-        elif any(labels[-1][1][3:]):
+        elif any(labels[-1][1][-2:]):
             raise InputError(f"line {number} gives a label a second band. Remove one.")
         else:
-            labels[-1][1][3:] = cells[1:]
-    return Cells(list(_HEADER), labels, decimal)
+            labels[-1][1][-2:] = cells[1:3]
+    # BirdNET adds its confidence.
+    is_share = width == 4 and all(re.fullmatch(r"[01][.,]\d+", cells[3]) for _, cells in labels)
+    further = ["confidence" * is_share] * (width - 3)
+    return Cells(["start", "end", "label", *further, "low_hz", "high_hz"], labels, decimal)
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -11,9 +11,24 @@ AUTO_LABELS = "auto"  # as `segments`: the file that `labels_beside` finds
 ENDINGS = (
     *(".TextGrid", ".textgrid", ".Textgrid", ".TEXTGRID"),
     *(".Table.1.selections.txt", ".selections.txt", ".BirdNET.selection.table.txt"),
+    *(".BirdNET.results.txt", ".BirdNET.results.csv"),
     *(".labels.txt", "_labels.txt", ".labels.csv", "_labels.csv"),
     *(".txt", ".csv", ".tsv", ".TXT", ".CSV", ".TSV"),
 )
+
+
+def labels_of(recording_path: StrPath, segments: StrPath | None) -> StrPath | None:
+    """The file that `segments` means for this recording, if there is one.
+
+    An aligner's folder mirrors the corpus, so the file whose folders match most is taken.
+    """
+    if segments == AUTO_LABELS:
+        return labels_beside(recording_path)
+    if segments is None or not os.path.isdir(folder := os.path.expanduser(segments)):  # noqa: PTH111, PTH112
+        return segments
+    parts = Path(os.path.abspath(recording_path)).parts[1:]  # noqa: PTH100
+    places = (Path(folder, *parts[depth:]) for depth in range(len(parts)))
+    return next(filter(None, (labels_beside(p) for p in places if p.parent.is_dir())), None)
 
 
 def labels_beside(recording_path: StrPath) -> Path | None:

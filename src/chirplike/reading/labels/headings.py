@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from chirplike.reading.columns.headings import words
 from chirplike.reading.common.quantities import SECONDS_PER_UNIT
+from chirplike.reading.tables.numerals import is_number
 
 # Each list begins with the surest name: Raven's "Max Freq" is a peak, and not the band's top.
 _TIMES = {
@@ -56,12 +57,18 @@ def columns_by_role(headings: list[str]) -> dict[str, Column]:
         for name in reversed(names)
         if name in found
     }
+    if "start" not in roles and (start := roles.get("offset") or times.get("offset")):
+        # Alone, an offset is from the start of the file, as in BirdNET's table for Kaleidoscope.
+        roles = {role: c for role, c in roles.items() if role not in ("offset", "end")}
+        roles["start"] = start
     unused = ["duration"] * ("end" in roles)
     unused += ["low", "high"] * (not {"low", "high"} <= roles.keys())
     return {role: column for role, column in roles.items() if role not in unused}
 
 
 def is_header(cells: list[str]) -> bool:
+    if len(cells) > 1 and is_number(cells[0]) and is_number(cells[1]):
+        return False  # a label, whatever its text says
     roles = columns_by_role(cells)
     return "start" in roles and ("end" in roles or "duration" in roles)
 

@@ -31,6 +31,7 @@ class Labels:
     columns: tuple[str, ...] = ()  # the keys of each `Label.extra`
     numeric: frozenset[str] = frozenset()  # those whose cells `float` reads, unless empty
     tier: str | None = None
+    span: tuple[float, float] | None = None  # of the sound, if the file states it
 
 
 def distinct_names(names: Iterable[str], unnamed: str) -> list[str]:

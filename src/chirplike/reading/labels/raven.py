@@ -47,10 +47,10 @@ def warn_of_channels(drawn_in: list[str], channel: int | None, remarks: Remarks)
         )
 
 
-def shifts(begins: list[float], offsets: list[float]) -> list[float]:
+def shifts(begins: list[float], offsets: list[float], of_one_file: bool) -> list[float]:
     """How much later a selection is in the sequence of files than in its own."""
     found = [begin - offset for begin, offset in zip(begins, offsets, strict=True)]
-    if found and max(found) - min(found) > 10 * _SAME_TIME_S:
+    if found and not of_one_file and max(found) - min(found) > 10 * _SAME_TIME_S:
         raise InputError(
             "its file offsets belong to several sound files that it does not tell apart. In Raven, "
             "add the measurement Begin Path, and save the table again."

@@ -18,11 +18,12 @@ def read_labels(
     tier: int | str | None = None,
     recording: PathLike = "",
     channel: int | None = None,
+    encoding: str | None = None,
 ) -> Labels:
     """In the recording's own time. A table may hold those of other recordings and channels too."""
     own = Remarks()
     with opening(path) as file:
-        found = _table_or_tier(file, tier, own)
+        found = _table_or_tier(file, tier, encoding, own)
         if isinstance(found, rows.Cells):
             if tier is not None:
                 own.notes.append("only a TextGrid has tiers, so tier was not used")
@@ -32,14 +33,16 @@ def read_labels(
     return found
 
 
-def _table_or_tier(file: Path, tier: int | str | None, remarks: Remarks) -> rows.Cells | Labels:
+def _table_or_tier(
+    file: Path, tier: int | str | None, encoding: str | None, remarks: Remarks
+) -> rows.Cells | Labels:
     if is_spreadsheet(file):
         sheet = next(iter(sheet_rows(file, first_only=True).values()), [])
         return rows.under_header(sheet, ".") or audacity.cells_of(sheet, ".")
     with file.open("rb") as stream:
         if stream.read(HEAD_BYTES).startswith(b"ooBinaryFile"):
             raise InputError(f"this is Praat's binary form. {textgrid.REMEDY}")
-    text, guess = decode_file(file)
+    text, guess = decode_file(file, encoding)
     if guess:
         remarks.warnings.append(guess)
     if textgrid.is_from_praat(text):

@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 
 from chirplike.errors import InputError
+from chirplike.reading.common.quantities import SECONDS_PER_UNIT
 from chirplike.reading.labels.headings import columns_by_role, is_header
+from chirplike.reading.labels.label import distinct_names
 from chirplike.reading.tables.comments import COMMENT, Comments
 from chirplike.reading.tables.numerals import is_number
 from chirplike.reading.tables.splitting import (
@@ -15,7 +17,6 @@ from chirplike.reading.tables.splitting import (
     numbered_lines,
     split_line,
     split_lines,
-    split_records,
 )
 
 _MOST_TITLE_LINES = 200
@@ -61,19 +62,30 @@ def under_header(
                 "Put the header first, or begin the line with #."
             )
     start = columns_by_role(header)["start"].place
-    kept = []
+    units = [cell.strip("()[]-") for _, cells in body[:1] for cell in cells] + [""] * len(header)
+    if units[start] in SECONDS_PER_UNIT:
+        header = [f"{x} ({unit})" if unit else x for x, unit in zip(header, units, strict=False)]
+        body = body[1:]
+    kept, names, own = [], distinct_names(header, ""), header
     for number, cells in body:
         # Phoneticians label a pause # and a tone %H, so a row with a start is no comment.
         has_start = _A_TIME.match("".join(cells[start : start + 1]))
-        if not any(cells) or cells == header or (COMMENT.match(cells[0]) and not has_start):
+        if not any(cells) or (COMMENT.match(cells[0]) and not has_start):
             continue
-        if any(cells[len(header) :]):
+        if not has_start and is_header(cells):  # of a table that was joined on
+            header_line, own, start = number, cells, columns_by_role(cells)["start"].place
+            header = header + [name for name in own if name not in header]
+            names = distinct_names(own, "")
+            continue
+        if any(cells[len(own) :]):
             raise InputError(
                 f"line {number} has more cells than the header on line {header_line}. Name every "
                 "column, and put quotes around a cell that holds the separator."
             )
-        kept.append((number, (cells + [""] * len(header))[: len(header)]))
-    return Cells([header[0].lstrip("# "), *header[1:]], kept, decimal)
+        kept.append((number, dict(zip(names, cells, strict=False))))
+    names = distinct_names(header, "")
+    aligned = [(number, [row.get(name, "") for name in names]) for number, row in kept]
+    return Cells([header[0].lstrip("# "), *header[1:]], aligned, decimal)
 
 
 def declared_decimal(lines: list[Line]) -> str | None:
@@ -98,6 +110,4 @@ def _is_as_wide(header: list[str], below: list[Line]) -> bool:
 def _split(lines: list[Line], separator: str, is_raven: bool) -> list[Row]:
     if is_raven:  # it writes a quote as it was typed, so a cell never runs on to the next line
         return [(number, list(map(unquoted, line.split("\t")))) for number, line in lines]
-    if separator == SPACES:
-        return [row for row in split_lines(lines, SPACES) if row[1]]
-    return split_records(lines, separator, keep_comments=True)
+    return [row for row in split_lines(lines, separator) if any(row[1])]

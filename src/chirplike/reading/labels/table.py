@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 from chirplike.errors import InputError
+from chirplike.reading.columns.dates import elapsed_seconds
 from chirplike.reading.common.faults import quoted
 from chirplike.reading.common.source import Remarks
 from chirplike.reading.labels import raven
@@ -13,9 +14,9 @@ from chirplike.reading.labels.label import Label, Labels, distinct_names
 from chirplike.reading.labels.ownership import rows_of_recording
 from chirplike.reading.labels.rows import Cells
 from chirplike.reading.tables.numerals import decimal_mark, is_missing, proven_mark, to_numbers
+from chirplike.reading.tables.splitting import SUMMARY, Row
 
 _TIMES, _BAND = ("start", "end", "duration", "offset"), ("low", "high")
-_CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
 # Not 007, nor a serial number of more digits than a table of results keeps.
 _MEASURE = re.compile(r"-?(?:0|[1-9]\d{0,11})(?:\.\d+)?(?:[eE][+-]\d\d?)?")
 
@@ -49,7 +50,7 @@ def table_labels(table: Cells, recording: str, channel: int | None, remarks: Rem
 def _own_rows(
     table: Cells, roles: dict[str, Column], recording: str, channel: int | None, remarks: Remarks
 ) -> Cells:
-    rows = raven.once_each(table.rows, roles, channel)
+    rows = raven.once_each(_without_total(table.rows, roles, remarks), roles, channel)
     if "file" in roles:
         own = rows_of_recording(rows, roles["file"].place, recording, remarks)
         if len(own) < len(rows) and "view" in roles and "offset" not in roles:
@@ -58,9 +59,25 @@ def _own_rows(
                 "File Offset, and save the table again."
             )
         rows = own
+    # For a file in which it heard nothing, BirdNET writes this as a row's name and code.
+    rows = [row for row in rows if row[1].count("nocall") < 2]
     if "channel" in roles:
         raven.warn_of_channels([x[roles["channel"].place] for _, x in rows], channel, remarks)
     return replace(table, rows=rows)
+
+
+def _without_total(rows: list[Row], roles: dict[str, Column], remarks: Remarks) -> list[Row]:
+    """A spoken word may be "total" too, but then its start is not the sum or mean of the others."""
+    if len(rows) < 2 or not any(map(SUMMARY.fullmatch, rows[-1][1])):
+        return rows
+    cells = [row[1][roles["start"].place] for row in rows]
+    *starts, last = to_numbers(cells, proven_mark(cells) or ".").tolist()
+    sums = (sum(starts), sum(starts) / len(starts)) if len(starts) > 1 else ()
+    is_time = math.isfinite(last) or math.isfinite(elapsed_seconds(cells[-1], False))
+    if is_time and not any(math.isclose(last, each, rel_tol=1e-3) for each in sums):
+        return rows
+    remarks.notes.append(f"skipped line {rows[-1][0]}, which sums up the others")
+    return rows[:-1]
 
 
 def _times(
@@ -71,7 +88,7 @@ def _times(
     ends = times["end"] if "end" in times else list(map(float.__add__, starts, times["duration"]))
     if "offset" not in times:
         return starts, ends
-    shifts = raven.shifts(starts, times["offset"])
+    shifts = raven.shifts(starts, times["offset"], "file" in roles)
     return list(map(float.__sub__, starts, shifts)), list(map(float.__sub__, ends, shifts))
 
 
@@ -85,10 +102,9 @@ def _numbers(
     mark = decimal_mark(cells, mark, lambda index: f"line {table.rows[index][0]}")
     values = (to_numbers(cells, mark) * column.unit).tolist()
     for index, cell in enumerate(cells):
-        if not optional and (clock := _CLOCK.fullmatch(cell)):
-            hours, minutes, seconds = (float(x.replace(",", ".")) for x in clock.groups("0"))
-            values[index] = 3600 * hours + 60 * minutes + seconds
-        elif not math.isfinite(values[index]) and not (optional and is_missing(cell)):
+        if not optional and math.isnan(values[index]):  # such as 1:02.5 or 250 ms
+            values[index] = elapsed_seconds(cell, short_is_hours=False)
+        if not math.isfinite(values[index]) and not (optional and is_missing(cell)):
             raise InputError(
                 f"line {table.rows[index][0]}: {quoted(table.header[column.place])} is "
                 f"{quoted(cell) if cell else 'empty'}. Give a number, with the same decimal mark "

@@ -4,8 +4,9 @@ import math
 import re
 from bisect import bisect_right
 from dataclasses import replace
+from itertools import islice
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from chirplike.errors import InputError
 from chirplike.reading.common.faults import counted, listing, parsing, quoted
@@ -17,7 +18,6 @@ _FROM_PRAAT = re.compile(r'\s*(?:#.*\s*)*(?:File type *= *)?"(?:ooTextFile|Praat
 # To Praat a file is its texts, numbers and flags. Comments, indices and all else are ornament.
 _WORD = re.compile(r'"[^"]*(?:""[^"]*)*"|!.*|\[[^]\n"]*\]|[^\s="]+')
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
-_OPENING_VALUES, _TIER_VALUES = 5, 5  # before the first tier, and before a tier's entries
 # Boundaries that were set apart on two tiers miss each other by a little. This is half of the
 # shortest phone that an aligner gives.
 _OVERHANG_S = 0.005
@@ -27,6 +27,7 @@ class _Tier(NamedTuple):
     name: str
     of_points: bool
     labels: list[Label]
+    span: tuple[float, float]  # the whole grid's
 
 
 def is_from_praat(text: str) -> bool:
@@ -48,52 +49,39 @@ def tier_labels(text: str, wanted: int | str | None) -> Labels:
         for label in chosen.labels
         if label.text
     ]
-    return Labels(rows, tuple(others), tier=chosen.name)
+    return Labels(rows, tuple(others), tier=chosen.name, span=chosen.span)
 
 
 def _tiers(text: str) -> list[_Tier]:
-    from praatio.utilities.textgrid_io import parseTextgridStr
-
-    values = [word for word in _WORD.findall(text) if word[0] == '"' or _NUMBER.fullmatch(word)]
-    if values[1:2] != ['"TextGrid"']:
+    values = (word for word in _WORD.findall(text) if word[0] == '"' or _NUMBER.fullmatch(word))
+    if list(islice(values, 2))[1:] != ['"TextGrid"']:
         raise InputError(f"this file of Praat's is no TextGrid in the long or short form. {REMEDY}")
+
+    def take(kinds: str) -> list[Any]:
+        """The next values: t for a text, and n for a number."""
+        found = list(islice(values, len(kinds)))
+        if "".join("t" if word[0] == '"' else "n" for word in found) != kinds:
+            raise ValueError(f"it is cut short, or miscounts its entries, in tier {len(tiers) + 1}")
+        return [w[1:-1].replace('""', '"').strip() if w[0] == '"' else float(w) for w in found]
+
+    tiers: list[_Tier] = []
     with parsing("a TextGrid", REMEDY):
-        tiers = [
-            _Tier(tier["name"], tier["class"] == "TextTier", list(map(_label, tier["entries"])))
-            for tier in parseTextgridStr(_short_form(values), includeEmptyIntervals=True)["tiers"]
-        ]
-        _check_counts(values, tiers)
+        start, end, count = take("nnn")
+        for _ in range(int(count)):
+            kind, name, _, _, entries = take("ttnnn")
+            form = {"IntervalTier": "nnt", "TextTier": "nt"}[kind]
+            labels = [_label(*take(form)) for _ in range(int(entries))]
+            tiers.append(_Tier(name, kind == "TextTier", labels, (start, end)))
+        if next(values, None):
+            raise ValueError("there is more after its last tier")
     return tiers
 
 
-def _short_form(values: list[str]) -> str:
-    """Of the long form, praatio drops a time's minus sign and refuses its exponent."""
-    lines = [value if value[0] == '"' else f"{float(value):.17e}" for value in values[2:]]
-    return "\n".join(['"ooTextFile short"', '"TextGrid"', "", *lines, ""])
-
-
-def _label(entry: tuple[str, ...]) -> Label:
-    *times, text = entry
-    start, end = float(times[0]), float(times[-1])
+def _label(*entry: Any) -> Label:
+    start, end, text = entry[0], entry[-2], entry[-1]
     if not -math.inf < start <= end < math.inf:
         raise ValueError(f"{quoted(text)} runs from {start:g} to {end:g} s")
     return Label(text, start, end)
-
-
-def _check_counts(values: list[str], tiers: list[_Tier]) -> None:
-    """Where a tier is damaged or cut short, praatio ends it without a word."""
-    place = _OPENING_VALUES
-    for tier in tiers:
-        stated = float(values[place + _TIER_VALUES - 1])
-        if stated != len(tier.labels):
-            raise ValueError(
-                f"tier {quoted(tier.name)} has {len(tier.labels)} of its {stated:g} entries"
-            )
-        place += _TIER_VALUES + len(tier.labels) * (2 if tier.of_points else 3)
-    if (stated := float(values[_OPENING_VALUES - 1])) != len(tiers):
-        raise ValueError(f"it has {len(tiers)} of its {stated:g} tiers")
-    if place != len(values):
-        raise ValueError("there is more after its last tier")
 
 
 def _place_of(wanted: int | str | None, tiers: list[_Tier]) -> int:

@@ -1,23 +1,12 @@
-"""Mix channels down, and notice cancelling channels and clipping on the way."""
+"""A source's samples, averaged if it still has several channels, and their clipping."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from chirplike.errors import InputError
-from chirplike.reading.common.faults import listing
 from chirplike.reading.common.source import Source
 
-# Unrelated channels keep 1/channels of their power when averaged; well under that, they cancel.
-_CANCELLING = 0.2
 _FLAT_TOP_JUMP = 8  # in quantisation steps
-_COMPARED = 2**15  # samples of each channel: under a second, and plenty for a spectrum
-# Two microphones at one source differ by up to 10 dB, in level or in an octave that matters, which
-# is one with a fiftieth of a channel's energy.
-_UNLIKE, _MATTERS = 10**1.5, 0.02
-# Of the most that there can be. One of I and Q leads throughout; between microphones, each leads at
-# some frequencies. A receiver's noise also fills the band, where a room's falls away.
-_TURNING = 0.6
 
 
 def mixed(block: np.ndarray) -> np.ndarray:
@@ -30,65 +19,17 @@ def mixed(block: np.ndarray) -> np.ndarray:
     return mono
 
 
-def mono_blocks(
-    source: Source, start: int, stop: int, *, may_cancel: bool = False
-) -> Iterator[np.ndarray]:
-    """Stream the mean of the channels and, at the end, refuse channels that cancel."""
-    mixed_power = channel_power = 0.0
-    for block in source.blocks(start, stop):
-        mono = mixed(block)
-        if source.channels > 1 and not may_cancel:
-            gaps = np.isnan(mono)
-            whole, mean = (block[~gaps], mono[~gaps]) if gaps.any() else (block, mono)
-            if len(mean):
-                mixed_power += mean.var() * len(mean)
-                channel_power += np.mean([channel.var() for channel in whole.T]) * len(mean)
-        yield mono
-    if mixed_power < _CANCELLING * channel_power / source.channels:
-        raise InputError(
-            "the channels cancel when averaged, as if one were inverted. "
-            f"Set channel to one of: {listing(range(1, source.channels + 1))}."
-        )
+def mono_blocks(source: Source, start: int, stop: int) -> Iterator[np.ndarray]:
+    return map(mixed, source.blocks(start, stop))
 
 
-def load_mono(source: Source, start: int, stop: int, *, may_cancel: bool = False) -> np.ndarray:
+def load_mono(source: Source, start: int, stop: int) -> np.ndarray:
     samples = np.empty(stop - start)
     filled = 0
-    for block in mono_blocks(source, start, stop, may_cancel=may_cancel):
+    for block in mono_blocks(source, start, stop):
         samples[filled : filled + len(block)] = block
         filled += len(block)
     return samples
-
-
-def channel_warnings(source: Source, start: int, stop: int, near: int = 0) -> list[str]:
-    """Whether the channels that are averaged are unlike each other, around the sample `near`."""
-    if source.channels == 1:
-        return []
-    start = max(start, min(near - _COMPARED // 2, stop - _COMPARED))
-    block = np.vstack(list(source.blocks(start, min(stop, start + _COMPARED))))
-    block = np.where(np.isfinite(block), block, 0.0)
-    spectra = np.fft.rfft((block - block.mean(axis=0)).T * np.hanning(len(block)))
-    sizes = np.linalg.norm(spectra, axis=1)
-    if not sizes.any():
-        return []
-    remedy = f"set channel to one of: {listing(range(1, source.channels + 1))}"
-    crossed = abs((spectra[0] @ spectra[1].conj()).imag)
-    low, high = (np.median(half) for half in np.array_split(np.abs(spectra[0]) ** 2, 2))
-    if source.channels == 2 and crossed > _TURNING * sizes.prod() and low < _UNLIKE * high:
-        return [
-            "the channels are unlike each other, and look like I and Q; their average has the "
-            f"wrong amplitude and phase, and loses the sign of each frequency; {remedy}"
-        ]
-    # Below the eighth bin, an octave has too few to be compared.
-    cuts = np.append(0, 2 ** np.arange(3, (spectra.shape[1] - 1).bit_length()))
-    octaves = np.add.reduceat(np.abs(spectra) ** 2, cuts, axis=1) + 1e-300
-    matters = (octaves > _MATTERS * octaves.sum(axis=1, keepdims=True)).any(axis=0)
-    if (octaves.max(axis=0) > _UNLIKE * octaves.min(axis=0))[matters].any():
-        return [
-            "the channels are unlike each other, as if from different sensors, and their average "
-            f"is neither; {remedy}"
-        ]
-    return []
 
 
 def clipping_warnings(source: Source, start: int, stop: int) -> list[str]:

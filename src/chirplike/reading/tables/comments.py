@@ -10,7 +10,7 @@ from chirplike.reading.tables.splitting import HASH_COMMENT, Line
 
 COMMENT = re.compile(rf"{HASH_COMMENT.pattern}|\s*(?:%|//)")
 
-_SETTING = re.compile(r"([A-Za-z][A-Za-z_ ]{0,20}?)\s*[:=]\s*(.*)")
+_SETTING = re.compile(r"([A-Za-z][A-Za-z_ ]{0,20}?)(?: ?[(\[]Hz[)\]])?\s*[:=]\s*(.*)")
 _RATE_KEYS = ("samplerate", "samplingrate", "samplingfrequency", "fs")
 _MARKS = {"comma": ",", ",": ",", "point": ".", ".": "."}
 
@@ -33,7 +33,7 @@ class Comments:
         key, value = re.sub("[_ ]", "", setting[1].lower()), setting[2]
         if key == "note":
             self.notes.append(value)
-        elif key in _RATE_KEYS:
+        elif key.removesuffix("hz") in _RATE_KEYS:
             # A spreadsheet pads every line, comments too, to the width of the table.
             self._set_rate(number, value.rstrip(",;\t "))
         elif key == "decimal":

@@ -11,7 +11,7 @@ from chirplike.reading.common.faults import check_cells, quoted
 from chirplike.reading.common.limits import MAX_COLUMNS, SHRINK_REMEDY
 from chirplike.reading.common.quantities import SECONDS_PER_UNIT
 from chirplike.reading.tables.numerals import is_number, is_value
-from chirplike.reading.tables.splitting import SPACES, Line, Row, split_line
+from chirplike.reading.tables.splitting import SPACES, SUMMARY, Line, Row, split_line
 
 _PROBE_ROWS = 400
 _LONG_ROW = 16  # cells: in fewer rows than this, they are signals and not columns
@@ -47,7 +47,9 @@ def find_layout(rows: list[Row], comments: list[Line], separator: str | None) ->
         raise InputError(f"the table is over the limit of {MAX_COLUMNS:,} columns. {SHRINK_REMEDY}")
     numeric = _numeric_columns([cells for _, cells in probe], width)
     first = _first_data_row(rows, numeric, width)
-    body = rows[first:]
+    body, summaries = rows[first:], []
+    while width > 1 and len(body) > 1 and SUMMARY.fullmatch(next(filter(None, body[-1][1]), "")):
+        summaries.append(body.pop())
     if separator is not None:
         _check_widths(body, numeric, width, separator)
     else:
@@ -65,6 +67,7 @@ def find_layout(rows: list[Row], comments: list[Line], separator: str | None) ->
     # The name of a lone column may as well be a title.
     heading = " ".join(names) if width > 1 else ""
     titles = [row for row in rows[:first] if any(c.strip("()[]") not in heading for c in row[1])]
+    titles += summaries
     return Layout(names, columns, lambda index: f"line {lines[index]}", lines, _as_lines(titles))
 
 
@@ -200,7 +203,9 @@ def _is_numbered_header(rows: list[Row]) -> bool:
 def _check_widths(body: list[Row], numeric: list[int], width: int, separator: str) -> None:
     needed = max(numeric, default=0) + 1
     for line, cells in body:
-        if len(cells) < needed or any(cells[width:]):
+        # Words after the last column are a note. A number there may be a shifted cell.
+        is_note = width > 1 and separator != SPACES and not any(map(is_value, cells[width:]))
+        if len(cells) < needed or (any(cells[width:]) and not is_note):
             wrapped = " If one signal runs on from line to line, set column to 'all'."
             raise InputError(
                 f"line {line} ({quoted(separator.join(cells))}) has {len(cells)} cells where "

@@ -15,11 +15,13 @@ _GROUPERS = " '’\u00a0\u2009\u202f"
 
 def _number_pattern(mark: str, groupers: str) -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{groupers}]\d{{3}})+)"
-    return re.compile(rf"'?[+\-−–]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}")
+    plain = rf"'?[+\-−–－]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}"
+    decimal = rf"{whole}[{mark}]\d+"
+    return re.compile(rf"{plain}|\({decimal}\)|{decimal}-")  # as accountants write a negative one
 
 
-_NUMBER = {".": _number_pattern(".", "," + _GROUPERS), ",": _number_pattern(",", "." + _GROUPERS)}
-_SPELLING = {"−": "-", "–": "-", "d": "e", "D": "e", **dict.fromkeys(_GROUPERS)}
+_NUMBER = {".": _number_pattern(".．", "," + _GROUPERS), ",": _number_pattern(",", "." + _GROUPERS)}
+_SPELLING = dict(zip("−–－．dD", "---.ee", strict=True)) | dict.fromkeys(_GROUPERS)
 _TO_PYTHON = {
     ".": str.maketrans({**_SPELLING, ",": None}),
     ",": str.maketrans({**_SPELLING, ".": None, ",": "."}),
@@ -58,7 +60,7 @@ def is_value(cell: str) -> bool:
 def proven_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first cell that can be read in only one way."""
     for cell in cells:
-        if "." in cell or "," in cell:
+        if "." in cell or "," in cell or "．" in cell:
             marks = [mark for mark, number in _NUMBER.items() if number.fullmatch(cell)]
             if len(marks) == 1:
                 return marks[0]
@@ -85,4 +87,5 @@ def decimal_mark(cells: Sequence[str], fallback: str | None, place: Callable[[in
 def to_numbers(cells: Sequence[str], mark: str) -> np.ndarray:
     """The cells as float64, with NaN for each that is not a number."""
     is_valid, spelling = _NUMBER[mark].fullmatch, _TO_PYTHON[mark]
-    return np.array([float(c.translate(spelling)) if is_valid(c) else np.nan for c in cells])
+    signed = (f"-{c.strip('()-')}" if c[-1:] in ")-" and is_valid(c) else c for c in cells)
+    return np.array([float(c.translate(spelling)) if is_valid(c) else np.nan for c in signed])

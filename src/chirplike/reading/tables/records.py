@@ -1,89 +1,70 @@
 """Tables of text with a header, such as sample sheets."""
 
-import warnings
-from collections import Counter
+from collections.abc import Sequence
+from itertools import dropwhile
 
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading.common.decoding import decode_file
+from chirplike.errors import InputError
+from chirplike.reading.common.decoding import decode_text
 from chirplike.reading.common.faults import PathLike, check_cells, opening
 from chirplike.reading.tables.splitting import (
     DELIMITERS,
     HASH_COMMENT,
-    Line,
+    SUMMARY,
     Row,
     numbered_lines,
     split_line,
-    split_records,
+    split_lines,
 )
 from chirplike.reading.tables.workbook import is_spreadsheet, sheet_rows
 
-_PROBE_LINES = 200
 _NO_SEPARATOR = "\x1f"  # decoded text never holds this character
 
 
-def read_table(path: PathLike, encoding: str | None = None) -> list[tuple[int, list[str]]]:
-    """The rows of a CSV, TSV or .xlsx table as (line number, trimmed cells), header first.
+def read_table(path: PathLike, headings: Sequence[str], encoding: str | None = None) -> list[Row]:
+    """The rows of a CSV, TSV or .xlsx table, from the header that has one of these `headings`.
 
-    Titles above the header, comments, empty rows and empty columns are dropped. Every row has
-    as many cells as the header. Of a workbook, the first sheet with content is read.
-    `encoding` names the code page of text that is not Unicode.
+    Comments, a total, empty rows and empty columns are dropped. Every row has as many cells as the
+    header. Of a workbook, the first sheet with content is read.
     """
+
+    def is_header(cells: list[str]) -> bool:
+        return any(cell.lower() in headings for cell in cells)
+
     with opening(path) as file:
-        if is_spreadsheet(file):
-            rows = next(iter(sheet_rows(file, first_only=True).values()), [])
-            rows = [row for row in rows if not HASH_COMMENT.match(row[1][0])]
-        else:
-            text, guess = decode_file(file, encoding)
-            if guess:
-                warnings.warn(f"{file.name}: {guess}", ChirplikeWarning, stacklevel=2)
-            lines, declared = numbered_lines(text)
-            rows = split_records(lines, declared or _detect_separator(lines))
+        is_sheet = is_spreadsheet(file)
+        rows = next(iter(sheet_rows(file, first_only=True).values()), []) if is_sheet else []
+    text = "" if is_sheet else decode_text(path, encoding)
+    with opening(path):
+        lines, declared = numbered_lines(text)
+        for place, (_, line) in enumerate(lines):
+            separators = declared or [each for each in DELIMITERS if each in line] or _NO_SEPARATOR
+            fitting = [each for each in separators if is_header(split_line(line, each))]
+            if fitting and not HASH_COMMENT.match(line):
+                rows = split_lines(lines[place:], fitting[0])
+                break
+        rows = [row for row in rows if "".join(row[1]).strip("-")]
+        rows = [row for row in rows if not HASH_COMMENT.match(row[1][0])]
+        rows = list(dropwhile(lambda row: not is_header(row[1]), rows))
         if not rows:
-            raise InputError("the table is empty. Give it a header and one row per entry.")
-        return _squared(_without_title(rows))
-
-
-def _detect_separator(lines: list[Line]) -> str:
-    """The delimiter that splits the most lines into the same number of cells."""
-    probe = [line for _, line in lines if line.strip() and not HASH_COMMENT.match(line)]
-    probe = probe[:_PROBE_LINES]
-
-    def agreement(separator: str) -> int:
-        widths = [len(split_line(line, separator)) for line in probe]
-        split = [width for width in widths if width > 1]
-        # A delimiter in a few rows but not in the header is part of those cells.
-        if not split or (widths[0] == 1 and 2 * len(split) < len(widths) + (len(split) == 1)):
-            return 0
-        return max(Counter(split).values())
-
-    best = max(DELIMITERS, key=agreement)
-    return best if agreement(best) else _NO_SEPARATOR
-
-
-def _without_title(rows: list[Row]) -> list[Row]:
-    """Drop the leading rows that are too narrow to be the header of the rest."""
-    filled = [sum(map(bool, cells)) for _, cells in rows]
-    # A header has at least one row under it, and names at least two columns of a wider table.
-    first = next((index for index, count in enumerate(filled[:-1]) if count > 1), 0)
-    # A title that holds the separator is known by the empty line under it.
-    is_set_off = first + 2 < len(rows) and rows[first + 1][0] > rows[first][0] + 1
-    if is_set_off and filled[first] < filled[first + 1]:
-        first += 1
-    return rows[first:]
+            raise InputError(
+                f"no line has the heading {headings[0]!r}. Give the table a header with it, and "
+                "one row per entry."
+            )
+        # A recording may be named "mean" too, but then its row has a file.
+        last = dict(zip(map(str.lower, rows[0][1]), rows[-1][1], strict=False))
+        cells = rows[-1][1][0], *filter(None, map(last.get, headings))
+        return _squared(rows[:-1] if all(map(SUMMARY.fullmatch, cells)) else rows)
 
 
 def _squared(rows: list[Row]) -> list[Row]:
     header_line, header = rows[0]
-    last_named = max(index for index, name in enumerate(header) if name)
+    width = 1 + max(index for index, name in enumerate(header) if name)
     for number, cells in rows:
-        if any(cells[last_named + 1 :]):
+        if any(cells[width:]):
             raise InputError(
                 f"line {number} has more cells than the header on line {header_line} has names. "
                 "Name every column, and put quotes around a cell that holds the separator."
             )
     used = sorted({index for _, cells in rows for index, cell in enumerate(cells) if cell})
     check_cells(len(used) * len(rows))
-    return [
-        (number, [cells[index] if index < len(cells) else "" for index in used])
-        for number, cells in rows
-    ]
+    return [(number, [(cells + [""] * width)[i] for i in used]) for number, cells in rows]

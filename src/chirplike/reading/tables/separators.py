@@ -24,10 +24,7 @@ _PROBE_CHARACTERS = 2000
 def detect_separator(lines: list[Line], decimal: str | None) -> str:
     """The separator of the lines that hold numbers. `decimal` is a declared decimal mark."""
     probe = [(number, _clipped(line)) for number, line in lines[:_PROBE_LINES]]
-    data = [(number, line) for number, line in probe if _holds_numbers(line)]
-    if not data:
-        return SPACES
-    bare = [(number, _QUOTED.sub("0", line).strip()) for number, line in data]
+    bare = [(number, _QUOTED.sub("0", line).strip()) for number, line in probe]
 
     # Lines count by their values, so that a title does not outvote one long row.
     weighted = [(line, sum(map(is_value, _ANY_SEPARATOR.split(line)))) for _, line in bare]
@@ -39,7 +36,11 @@ def detect_separator(lines: list[Line], decimal: str | None) -> str:
         # A tab beside a comma or semicolon only lines the columns up.
         if is_usual(separator) and not (separator == "\t" and (is_usual(",\t") or is_usual(";\t"))):
             return separator
-    with_commas = [(number, line) for number, line in bare if "," in line]
+    # What is left is whether commas are decimal marks, which a title says nothing about.
+    data = [each for each, (_, line) in zip(bare, probe, strict=True) if _holds_numbers(line)]
+    if not data:
+        return "," if is_usual(",") else SPACES
+    with_commas = [(number, line) for number, line in data if "," in line]
     if not with_commas or decimal == ",":
         return SPACES
     above = [line for number, line in probe if number < data[0][0]]

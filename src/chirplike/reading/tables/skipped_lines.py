@@ -8,7 +8,8 @@ from chirplike.reading.common.source import Remarks
 from chirplike.reading.tables.splitting import Line
 
 _PLAIN_RATE = re.compile(
-    r"\W*sampl(?:e|ing)[ _]?(?:rate|frequency)[\s:=,;]+([\d.e+]+ ?(?:[km]?hz)?)[\s.,;]*",
+    r"\W*sampl(?:e|ing)[ _]?(?:rate|frequency)(?:[ _]?[(\[]?hz[)\]]?)?[\s:=,;]+"
+    r"([\d.e+]+ ?(?:[km]?hz)?)[\s.,;]*",
     re.IGNORECASE,
 )
 _ABOUT_TIMING = re.compile(

@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
 
 from chirplike.errors import InputError
 from chirplike.reading.common.faults import check_cells
@@ -17,6 +18,9 @@ DELIMITERS = ("\t", ";", "|", ",")  # the comma last, since it is also a decimal
 # "#N/A" and "#DIV/0!" are a spreadsheet's missing values: dropping them would hide a gap.
 SPREADSHEET_ERROR = r"#(?:N/A|NV\b|N/D|[A-ZÀ-Ü¡][A-ZÀ-Ü/0]+[!?]|#{2,}(?=[,;\t]))"
 HASH_COMMENT = re.compile(rf"\s*(?!{SPREADSHEET_ERROR})#")
+
+# What a spreadsheet's last row may be called, which is then no data.
+SUMMARY = re.compile(r"(?i)(?:(?:grand )?totals?|sum(?:me?)?|gesamt|mean|average)\W*")
 
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
@@ -39,13 +43,10 @@ def numbered_lines(text: str) -> tuple[list[Line], str | None]:
 def split_line(line: str, separator: str) -> list[str]:
     if separator != SPACES:
         check_cells(line.count(separator))
-        if '"' not in line:
-            return [cell.strip() for cell in line.split(separator)]
-        try:
+        with suppress(csv.Error):
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            cells = line.split(separator)
-        return [cell.strip() for cell in cells]
+            return [cell.strip() for cell in cells] or [""]
+        return line.split(separator)
     cells = line.split(maxsplit=MAX_CELLS)
     check_cells(len(cells))
     if '"' in line or not line.isascii():
@@ -54,42 +55,23 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def split_lines(lines: list[Line], separator: str) -> list[Row]:
-    """One row a line."""
+    """A row for each line, unless a cell in quotes runs on."""
     # Counting first is much quicker than finding out while the rows are being stored.
     if separator == SPACES:
         check_cells(sum(len(line.split(maxsplit=MAX_CELLS)) for _, line in lines))
-    else:
-        check_cells(sum(line.count(separator) + 1 for _, line in lines))
-    return [(number, split_line(line, separator)) for number, line in lines]
-
-
-def split_records(lines: list[Line], separator: str, keep_comments: bool = False) -> list[Row]:
-    """Rows whose quoted cells may span lines, without comments and empty rows."""
+        return [(number, split_line(line, SPACES)) for number, line in lines]
     check_cells(sum(line.count(separator) + 1 for _, line in lines))
-    remaining = iter(lines)
-    ran_out = False
-
-    def record(first: str) -> Iterator[str]:
-        nonlocal ran_out
-        yield first + "\n"
-        for _, continuation in remaining:
-            yield continuation + "\n"
-        ran_out = True
-
-    rows = []
-    for number, line in remaining:
-        if HASH_COMMENT.match(line) and not keep_comments:
-            continue
-        try:
-            cells = next(csv.reader(record(line), delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            ran_out = True
-        if ran_out:
-            raise InputError(
-                f"line {number} has a quote that is not closed, or a cell far too long. "
-                "Correct the line."
-            )
-        cells = [cell.strip() for cell in cells]
-        if any(cells):
-            rows.append((number, cells))
+    # Only a quote that is never closed swallows the empty line at the end.
+    texts = chain((f"{line}\n" for _, line in lines), ["\n"])
+    reader, rows, place = csv.reader(texts, delimiter=separator, skipinitialspace=True), [], 0
+    with suppress(csv.Error):
+        for cells in reader:
+            if reader.line_num <= len(lines):
+                rows.append((lines[place][0], [cell.strip() for cell in cells] or [""]))
+                place = reader.line_num
+    if place < len(lines):
+        raise InputError(
+            f"line {lines[place][0]} has a quote that is not closed, or a cell far too long. "
+            "Correct the line."
+        )
     return rows

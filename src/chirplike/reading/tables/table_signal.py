@@ -119,7 +119,7 @@ def _remark_on_skipped_rows(lines: list[int], comments: Comments, remarks: Remar
 
 
 def _remark_on_lone_column(layout: Layout, remarks: Remarks) -> None:
-    if re.search(r"\s[+-]?(\d+[.,]\d+|\d{3,})$", layout.names[0]):
+    if re.search(r"(?<![:=])\s[+-]?(\d+[.,]\d+|\d{3,})$", layout.names[0]):
         remarks.warnings.append(
             f"took {quoted(layout.names[0])} for the column's name; if it is a sample, correct it"
         )

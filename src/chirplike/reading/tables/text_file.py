@@ -25,7 +25,7 @@ def open_text(
 ) -> Source:
     """`undecorated` takes a format's own syntax off the lines."""
     selection.refuse_variable()
-    lines, comments, declared = content_lines(read_text(file, remarks))
+    lines, comments, declared = content_lines(read_text(file, selection, remarks))
     lines = lines and undecorated(lines)
     if not lines:
         raise InputError("there are no numbers in the file. Export the signal again.")
@@ -38,8 +38,8 @@ def open_text(
     return grid_source(rows, comments, separator, selection, remarks)
 
 
-def read_text(file: Path, remarks: Remarks) -> str:
-    text, guess = decode_file(file)
+def read_text(file: Path, selection: Selection, remarks: Remarks) -> str:
+    text, guess = decode_file(file, selection.encoding)
     if guess:
         # Digits are the same in every code page, so only names can be affected.
         remarks.notes.append(guess)

@@ -139,7 +139,7 @@ def _automatic_window(source: Source, size: int | None, ratio: Fraction) -> Wind
     finder = CallFinder(usual, source.rate)
     steady = _steady_window(source, usual, finder.listening_to(_searched(source)))
     call = finder.loudest(
-        lambda start, stop: _hushed(load_mono(source, start, min(stop, total), may_cancel=True)),
+        lambda start, stop: _hushed(load_mono(source, start, min(stop, total))),
         steady.start,
         shortest=math.ceil(2 * FEWEST_SAMPLES / ratio),
         band=float(ratio),
@@ -174,7 +174,7 @@ def _past_silence(source: Source, window: Window) -> Window:
     """A slow ring-down looks steadiest with a little of the silence before it. Leave that out."""
     before = min(window.start, window.length // 2)
     stop = window.start + window.length
-    samples = _hushed(load_mono(source, window.start - before, stop, may_cancel=True))
+    samples = _hushed(load_mono(source, window.start - before, stop))
     lead = silent_lead(samples[:before], samples[before:])
     return replace(window, start=window.start + min(lead, source.count() - stop))
 

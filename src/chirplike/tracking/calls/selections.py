@@ -72,7 +72,7 @@ def _box(label: Label, search: Search, signal: Signal) -> Box | str:
     low = search.band[0] if label.low_hz is None else label.low_hz / signal.rate
     high = min(label.high_hz / signal.rate if label.high_hz else search.band[1], 0.5)
     if first >= signal.count or stop < 0 or (stop == 0 and first < 0):
-        is_in_file = label.start_s < signal.file_s and label.end_s > 0
+        is_in_file = label.start_s < signal.file_span[1] and label.end_s > signal.file_span[0]
         return "outside the tracked part" if is_in_file else "outside the recording"
     if len(span) < _FEWEST_SAMPLES:
         return "too short"

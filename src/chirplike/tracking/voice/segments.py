@@ -39,12 +39,12 @@ def _measured(
 ) -> tuple[dict[str, float], str]:
     start, end = label.start_s, label.end_s
     first_s, last_s = signal.start_s, signal.start_s + signal.count / signal.rate
-    is_point = start == end
+    is_point, (begins, ends) = start == end, signal.file_span
     if is_point:  # it gets the nearest frame
         start = min(start, frames["time_s"][-1]) - hop_s / 2
         end = start + hop_s
     if not (first_s <= label.start_s <= last_s if is_point else start < last_s and end > first_s):
-        in_file = label.end_s > 0 and label.start_s < signal.file_s
+        in_file = label.end_s > begins and label.start_s < ends
         return {}, f"outside the {'tracked part' if in_file else 'recording'}"
 
     own = slice(*np.searchsorted(frames["time_s"], [start - _ROUNDING_S, end - _ROUNDING_S]))
@@ -70,7 +70,7 @@ def _measured(
         measures["max_f0_hz"] = np.fmax.reduce(pitches, initial=measures["max_f0_hz"])
     problems = {
         # A boundary at the end of a file is often rounded past it.
-        "partly outside the recording": start < -hop_s or end > signal.file_s + hop_s,
+        "partly outside the recording": start < begins - hop_s or end > ends + hop_s,
         "partly outside the tracked part": start < first_s - hop_s or end > last_s + hop_s,
         "partly in a gap": has_gap,
         "unvoiced": not measures["voiced_share"],
