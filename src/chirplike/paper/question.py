@@ -36,9 +36,8 @@ def answers(row: Row, residuals: Mapping[str, str | None]) -> Row:
         return min(values, key=values.__getitem__) if len(set(values.values())) > 1 else NEITHER
 
     explained = {model: row[f"{prefix}_explained_variance"] for prefix, model in MODELS.items()}
-    is_as_good = explained.get(fewer := lower("parameters"), 0) >= _AS_GOOD * max(
-        explained.values()
-    )
+    fewer = lower("parameters")
+    is_as_good = explained.get(fewer, 0) >= _AS_GOOD * max(explained.values())
     cells = fewer if is_as_good else NEITHER, lower("bic"), *map(residuals.get, MODELS.values())
     return dict(zip(ANSWERS, cells, strict=True))
 

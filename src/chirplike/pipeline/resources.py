@@ -114,7 +114,7 @@ def of_group(part: str, entries: Sequence[Entry], groups: int, config: Config) -
     steps = {"description": [describing], "track": [tracking], "paper": [reading, fitting]}
     minutes, memory, disk, own = zip(*(step(largest, config) for step in steps[part]), strict=True)
     # Few groups share out their recordings, so as to fill a workstation.
-    workers = max(1, min(16 // groups, len(entries)))
+    workers = max(1, min(8 // groups, len(entries)))
     threads = max(workers, *own)
     return Needs(len(entries) * sum(minutes), workers * max(memory), workers * max(disk), threads)
 

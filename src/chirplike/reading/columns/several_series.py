@@ -38,12 +38,10 @@ def one_series(
         rows = rows[own]
     if (found := _separator(roles)) and not _REPLICATE.match(found.name):
         labels = list(dict.fromkeys(_labels(found).tolist()))
-        further = f" Add it to your choice, as in '{wanted},{found.name}={labels[0]}'."
+        further = f" Add it, as in '{wanted},{found.name}={labels[0]}'." * bool(wanted)
         raise InputError(
             f"{found.title} shows {len(labels):,} series. Set series (--series) to one of: "
-            f"{listing(labels)}; or to {ALL}, if they measure one signal on one scale."
-            + further
-            * bool(wanted)
+            f"{listing(labels)}; or to {ALL}, if they measure one signal on one scale.{further}"
         )
     return roles, lambda index: place(int(rows[index]))
 

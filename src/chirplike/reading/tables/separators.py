@@ -1,4 +1,7 @@
-"""Find what separates the numbers in a text file."""
+"""Find what separates the numbers in a text file.
+
+A sniffer of CSV dialects would split one column of decimal commas, and knows no runs of spaces.
+"""
 
 import re
 
