@@ -198,6 +198,13 @@ def test_decimals_of_a_year_may_count_its_months_quarters_or_days(save, cell, pe
     assert found.sample_rate == pytest.approx(1 / (days * DAY))
 
 
+def test_one_empty_cell_does_not_turn_months_into_decimal_years(save):
+    months = [f"{2013 + i // 12}.{i % 12 + 1:02}" * (i != 5) for i in range(N)]
+    with pytest.warns(ChirplikeWarning, match="1 sample without a time"):
+        found = read(save(table("date", months)))
+    np.testing.assert_array_equal(found.samples, np.where(I == 5, np.nan, X))
+
+
 def test_slow_series_are_not_spoken_of_as_sound(save):
     spots = np.maximum(0, 80 * np.sin(I * 2 * np.pi / 11) + X).round(1)
     path = save("year,spots\n" + "".join(f"{1600 + i},{n}\n" for i, n in enumerate(spots)))

@@ -82,15 +82,15 @@ def _year_and_period(column: Column) -> list[str]:
     if len(years) < 3 or not 1600 < years.min() <= years.max() < 2200:
         return []
     is_named = has_calendar_name(column.name) or "date" in words(column.name)
-    found = [re.findall(r"^(\d{4})[.,](\d{1,3})$", cell) for cell in _cells(column)]
-    if not ((is_named or is_ordered(years)) and all(found)):
+    found = dict(re.findall(r"(?m)^(\d{4}[.,](\d{1,3}))$", "\n".join(_cells(column))))
+    if not (is_named or is_ordered(years)) or sum(c in found for c in _cells(column)) < len(years):
         return []
     # A spreadsheet drops the zero of 2015.10, and other writers that of 2015.01.
-    decimals = [each[0][1] for each in found]
-    digits = max(map(len, decimals)) * any(each[0] == "0" for each in decimals)
-    periods = [int(each.ljust(digits, "0")) for each in decimals]
+    digits = max(map(len, found.values())) * any(each[0] == "0" for each in found.values())
+    periods = [int(each.ljust(digits, "0")) for each in found.values()]
     form = next((each for most, each in _PERIODS[digits > 1 :] if max(periods) <= most), "")
-    cells = [form.format(each[0][0], n) for each, n in zip(found, periods, strict=True)]
+    dates = {cell: form.format(cell[:4], n) for cell, n in zip(found, periods, strict=True)}
+    cells = [dates.get(cell, "") for cell in _cells(column)]
     if not (min(periods) and form and _is_dated(cells)):
         return []
     is_sure = digits == 2 and max(periods) <= 12
