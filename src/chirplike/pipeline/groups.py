@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from chirplike.support.files import read_json, whole_file
+from chirplike.support.files import read_json
 
 Result = dict[str, Any]
 
@@ -38,7 +38,7 @@ def grouped(megabytes: Mapping[str, float]) -> dict[str, list[str]]:
 
 def write_results(path: Path, results: Iterable[tuple[str, Result]]) -> None:
     """A group's, with a line for each recording: its folder, a tab and its result."""
-    with whole_file(path) as partial_file, partial_file.open("w", encoding="ascii") as file:
+    with path.open("w", encoding="ascii") as file:
         for folder, result in results:
             file.write(f"{folder}\t{json.dumps(result, allow_nan=False)}\n")
 

@@ -11,13 +11,21 @@ from chirplike.errors import InputError
 from chirplike.inputs.units import SECONDS_PER, step_phrase
 from chirplike.reading.columns.column import Column
 from chirplike.reading.columns.dates import Reading, date_readings, elapsed_seconds, has_clock
-from chirplike.reading.columns.even_steps import is_even, is_mostly_even, is_ordered, mostly_rises
+from chirplike.reading.columns.even_steps import (
+    direction,
+    is_even,
+    is_mostly_even,
+    is_ordered,
+    mostly_rises,
+)
 from chirplike.reading.columns.headings import (
     has_axis_name,
     has_calendar_name,
+    has_date_name,
     is_plain_time_name,
     words,
 )
+from chirplike.reading.columns.time_units import YEARS
 from chirplike.reading.common.faults import quoted
 
 _DAY = SECONDS_PER["day"]
@@ -56,7 +64,7 @@ def _as_clock(
     elif not (comes_first or has_axis_name(column.name) or has_calendar_name(column.name)):
         return None
     elif _holds_compact_dates(column):
-        cells = _cells(column)
+        cells = column.texts
     elif unit or not (cells := _year_and_period(column)):
         return None
     if not is_wanted and len(set(cells)) < min(3, len(cells)):  # a label, such as the day's date
@@ -69,7 +77,7 @@ def _as_clock(
         return None
     if not (column.is_text or np.isfinite(seconds[np.isfinite(column.values)]).all()):
         return None
-    clock = Column(column.number, column.name, seconds, _cells(column), is_clock=True)
+    clock = Column(column.number, column.name, seconds, column.texts, is_clock=True)
     return replace(clock, origin=origin, is_local=is_local)
 
 
@@ -79,26 +87,24 @@ def _year_and_period(column: Column) -> list[str]:
     Decimal years fill the whole year, and these only its first part.
     """
     years = np.floor(column.present)
-    if len(years) < 3 or not 1600 < years.min() <= years.max() < 2200:
+    if len(years) < 3 or not YEARS[0] < years.min() <= years.max() < YEARS[1]:
         return []
-    is_named = has_calendar_name(column.name) or "date" in words(column.name)
-    found = dict(re.findall(r"(?m)^(\d{4}[.,](\d{1,3}))$", "\n".join(_cells(column))))
-    if not (is_named or is_ordered(years)) or sum(c in found for c in _cells(column)) < len(years):
+    if not (has_date_name(column.name) or is_ordered(years)):
+        return []
+    texts = column.texts
+    found = dict(re.findall(r"(?m)^(\d{4}[.,](\d{1,3}))$", "\n".join(texts)))
+    if sum(cell in found for cell in texts) < len(years):
         return []
     # A spreadsheet drops the zero of 2015.10, and other writers that of 2015.01.
     digits = max(map(len, found.values())) * any(each[0] == "0" for each in found.values())
     periods = [int(each.ljust(digits, "0")) for each in found.values()]
     form = next((each for most, each in _PERIODS[digits > 1 :] if max(periods) <= most), "")
     dates = {cell: form.format(cell[:4], n) for cell, n in zip(found, periods, strict=True)}
-    cells = [dates.get(cell, "") for cell in _cells(column)]
+    cells = [dates.get(cell, "") for cell in texts]
     if not (min(periods) and form and _is_dated(cells)):
         return []
     is_sure = digits == 2 and max(periods) <= 12
     return cells if is_sure or is_mostly_even(date_readings(cells)[0].seconds) else []
-
-
-def _cells(column: Column) -> Sequence[str]:
-    return column.cells or [f"{value:.15g}" for value in column.values]
 
 
 def _probe(cells: Sequence[str]) -> Sequence[str]:
@@ -182,7 +188,7 @@ def _short_clock_is_hours(column: Column, unit: float | None) -> bool | None:
     named = set(words(column.name))
     if len(leading) < len(column.cells) / 2 or named & {"ss", "s", "sec", "min", "minutes"}:
         return False
-    way = -1 if np.sign(np.diff(leading)).sum() < 0 else 1
+    way = direction(np.array(leading))
     passes_midnight = 12 <= max(leading) <= 24 and bool(np.any(way * np.diff(leading) <= -12))
     return passes_midnight or bool(named & {"hh", "h", "hour", "hours", "utc"}) or None
 
@@ -210,7 +216,7 @@ def _joined(columns: list[Column], time: Column | None) -> tuple[Column, list[Co
     whole = Column(parts[0].number, name, np.empty(0), dates, is_text=True)
     if not (clock := _as_clock(whole, True, is_wanted=time is not None)):
         return None
-    written = [" ".join(row) for row in zip(*map(_cells, parts), strict=True)]
+    written = [" ".join(row) for row in zip(*(part.texts for part in parts), strict=True)]
     return replace(clock, cells=written), parts
 
 
@@ -232,7 +238,7 @@ def _date_part(
     for column in columns:
         is_date = _is_dated(column.cells) if column.is_text else _holds_compact_dates(column)
         if is_date and not has_clock(column.written(0)):
-            return _cells(column), [column]
+            return column.texts, [column]
     return [], []
 
 

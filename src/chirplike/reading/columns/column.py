@@ -35,5 +35,10 @@ class Column:
         """The finite values, as float64."""
         return self.values[np.isfinite(self.values)].astype(np.float64, copy=False)
 
+    @property
+    def texts(self) -> Sequence[str]:
+        """Its cells, or for an array its numbers as text."""
+        return self.cells or [f"{value:.15g}" for value in self.values]
+
     def written(self, index: int) -> str:
         return self.cells[index] if self.cells else f"{self.values[index]:.15g}"

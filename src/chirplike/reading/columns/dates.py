@@ -14,6 +14,7 @@ import numpy as np
 
 from chirplike.errors import InputError
 from chirplike.inputs.units import SECONDS_PER
+from chirplike.reading.columns.even_steps import direction
 from chirplike.reading.common.quantities import parse_span
 
 _DAY = SECONDS_PER["day"]
@@ -53,10 +54,11 @@ def date_readings(cells: Sequence[str]) -> list[Reading]:
     distinct = {date: index for index, date in enumerate(dict.fromkeys(dates))}
     rows, seconds = np.array([distinct[date] for date in dates]), np.array(times)
     spelt, has_times = list(map(_respelt, distinct)), bool(seconds.any())
+    is_local, widths = has_times and not any(zoned), {len(date.split()) for date in spelt}
     readings = [
-        _elapsed(_fields(spelt, order, has_times)[rows], seconds, order, has_times > any(zoned))
+        _elapsed(_fields(spelt, order, has_times)[rows], seconds, _has_year(order), is_local)
         for order in _ORDERS
-        if len(order) in {len(date.split()) for date in spelt}
+        if len(order) in widths
     ]
     counts = [np.count_nonzero(np.isfinite(reading.seconds)) for reading in readings]
     return [r for r, count in zip(readings, counts, strict=True) if count == max(counts) > 0]
@@ -114,11 +116,15 @@ def _respelt(date: str) -> str:
     return date if _DATE.fullmatch(date) else ""
 
 
+def _has_year(order: str) -> bool:
+    return "y" in order or "G" in order
+
+
 def _fields(dates: list[str], order: str, has_times: bool) -> np.ndarray:
     """Year, month and day. Two digits give a year below 100, and no year gives 0."""
     import pandas as pd
 
-    table, has_year = np.full((len(dates), 3), np.nan), order[0] == "G" or "y" in order
+    table, has_year = np.full((len(dates), 3), np.nan), _has_year(order)
     # In a leap year, every day exists.
     texts = pd.Index([date + " 2000" * (not has_year) for date in dates], object)
     for codes in product(*(_CODES.get(letter, [f"%{letter}"]) for letter in order)):
@@ -134,17 +140,16 @@ def _fields(dates: list[str], order: str, has_times: bool) -> np.ndarray:
     return table
 
 
-def _elapsed(table: np.ndarray, times: np.ndarray, order: str, is_local: bool) -> Reading:
+def _elapsed(table: np.ndarray, times: np.ndarray, has_year: bool, is_local: bool) -> Reading:
     seconds = np.full(len(table), np.nan)
     known = np.isfinite(table[:, 0])
     if not known.any():
         return Reading(seconds)
     years, months, days = table[known].astype(np.int64).T
-    has_year = order[0] == "G" or "y" in order
     month_count = 12 * (_full_years(years, months, days, has_year) - 1970) + months - 1
     days_since = month_count.astype("datetime64[M]").astype("datetime64[D]").astype(int) + days - 1
-    # Months differ in length, but a value for each is meant as an even series.
     seconds[known] = (days_since - days_since[0]) * _DAY + times[known]
+    # Months differ in length, but a value for each is meant as an even series.
     moments = len(np.unique(seconds[known]))
     if is_monthly := np.ptp(days) <= 3 and len(np.unique(month_count)) > max(2, moments / 2):
         seconds[known] = (month_count - month_count[0]) * SECONDS_PER["month"]
@@ -154,7 +159,7 @@ def _elapsed(table: np.ndarray, times: np.ndarray, order: str, is_local: bool) -
 
 def _full_years(years: np.ndarray, months: np.ndarray, days: np.ndarray, given: bool) -> np.ndarray:
     if not given:
-        way = -1 if np.sign(np.diff(31 * months + days)).sum() < 0 else 1  # newest first, or last
+        way = direction(31 * months + days)
         years = way * np.cumsum(way * np.diff(months, prepend=months[0]) < -6)
         leap_days = np.flatnonzero((months == 2) & (days == 29))
         return years + (2000 - years[leap_days[0]] if len(leap_days) else 2001)

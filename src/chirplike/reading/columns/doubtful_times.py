@@ -8,7 +8,7 @@ import numpy as np
 from chirplike.errors import InputError
 from chirplike.inputs.units import SECONDS_PER
 from chirplike.reading.columns.column import Column, Place
-from chirplike.reading.columns.even_steps import resolution_of
+from chirplike.reading.columns.even_steps import direction, resolution_of
 from chirplike.reading.columns.timing import Timing
 from chirplike.reading.common.faults import quoted
 from chirplike.reading.common.source import ALL, Remarks
@@ -27,7 +27,7 @@ def without_summer_time(
     rows = np.flatnonzero(np.isfinite(axis.values))
     if not axis.is_local or axis.origin is None or len(rows) < 3:
         return axis
-    rows = rows[:: -1 if np.sign(np.diff(axis.present)).sum() < 0 else 1]
+    rows = rows[:: direction(axis.present)]
     times = axis.origin + axis.values[rows]
     if zone is None:
         if (change := _change_of_clock(times)) is None:
@@ -49,10 +49,8 @@ def without_summer_time(
             f"{place(row)}: the clocks of {zone} skipped {quoted(axis.written(row))}. Set timezone "
             "to another zone, or to UTC if this clock keeps no summer time."
         )
-    offsets, values = (
-        (local - zoned.tz_convert(None)).total_seconds().to_numpy(),
-        axis.values.copy(),
-    )
+    offsets = (local - zoned.tz_convert(None)).total_seconds().to_numpy()
+    values = axis.values.copy()
     values[rows] -= offsets - offsets[0]
     remarks.notes.append(f"the clock is that of {zone}; dates are shown at UTC{zoned[0]:%z}")
     return replace(axis, values=values)
@@ -79,9 +77,8 @@ def refuse_coarse_times(axis: Column, timing: Timing, has_rate: bool) -> None:
     """`has_rate` says whether the file or the user also states a sample rate."""
     times = np.sort(axis.present)
     repeats = np.count_nonzero(np.diff(times) == 0)
-    if (
-        timing.slots is None
-    ):  # a row that was logged twice is rare, but coarse times repeat all along
+    if timing.slots is None:
+        # A row that was logged twice is rare, but coarse times repeat all along.
         is_doubtful = repeats > len(times) / 10 and _is_coarse(axis, times)
     elif repeats:
         is_doubtful = not has_rate and _repeats_alike(times)

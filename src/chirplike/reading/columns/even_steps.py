@@ -20,6 +20,11 @@ def mostly_rises(values: np.ndarray) -> bool:
     return bool(np.count_nonzero(steps > 0) > 10 * np.count_nonzero(steps < 0))
 
 
+def direction(values: np.ndarray) -> int:
+    """-1 if most steps fall, as where the newest row comes first, and otherwise 1."""
+    return -1 if np.sign(np.diff(values)).sum() < 0 else 1
+
+
 def is_ordered(values: np.ndarray) -> bool:
     return mostly_rises(values) or mostly_rises(values[::-1])
 

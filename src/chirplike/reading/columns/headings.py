@@ -55,6 +55,10 @@ def has_calendar_name(name: str) -> bool:
     )
 
 
+def has_date_name(name: str) -> bool:
+    return has_calendar_name(name) or "date" in words(name)
+
+
 def stated_unit(name: str) -> float | None:
     """Seconds per unit. In "day of year" and "rain per day" the last word is not the unit."""
     found = words(re.sub(r"(?i)(?<![a-z])(of|per)[ _]+[a-z]+", "", " ".join(words(name))))

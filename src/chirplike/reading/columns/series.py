@@ -10,13 +10,13 @@ from chirplike.inputs.recording import Axes
 from chirplike.reading.columns.choice import Roles
 from chirplike.reading.columns.column import Column, Place
 from chirplike.reading.columns.doubtful_times import refuse_coarse_times, without_summer_time
-from chirplike.reading.columns.headings import has_calendar_name, is_time_name, words
-from chirplike.reading.columns.several_series import has_replicates, one_series
+from chirplike.reading.columns.headings import has_date_name, is_time_name
+from chirplike.reading.columns.several_series import one_series
 from chirplike.reading.columns.time_axis import could_be_time
 from chirplike.reading.columns.timing import Timing, axis_timing
 from chirplike.reading.common.faults import counted, listing, quoted
 from chirplike.reading.common.quantities import rates_differ
-from chirplike.reading.common.source import ALL, Remarks, Selection, Source, array_source
+from chirplike.reading.common.source import Remarks, Selection, Source, array_source
 
 _A_YEAR = r"\d.*\b(19|20)\d\d\b|\b(19|20)\d\d\b.*\d"  # and another number
 
@@ -25,14 +25,13 @@ def series_source(
     roles: Roles, selection: Selection, place: Place, remarks: Remarks, rate: float | None = None
 ) -> Source:
     """`rate` is one that the file states."""
-    roles, place = one_series(roles, selection.series, place, remarks)
+    roles, place, as_written = one_series(roles, selection.series, place, remarks)
     has_rate = bool(rate or selection.sample_rate)
     values, errors = _weighed(roles.signal, roles.error, place, remarks)
     is_empty = ~np.isfinite(roles.signal.values)
     axes, timing = Axes(), None
     if roles.time:
         time = without_summer_time(roles.time, selection.timezone, place, remarks)
-        as_written = selection.series == ALL or has_replicates(roles)
         timing = axis_timing(time, selection.time_unit, remarks, as_written)
         _warn_of_untimed(time, values, place, remarks)
         if not as_written:
@@ -122,8 +121,8 @@ def _warn_of_untimed(time: Column, values: np.ndarray, place: Place, remarks: Re
 def _check_unused_times(others: list[Column], has_rate: bool, remarks: Remarks) -> None:
     unused = list(filter(could_be_time, others))
     for column in (each for each in unused if each.is_text and not has_rate):
-        is_named = is_time_name(column.name) or has_calendar_name(column.name)
-        if is_named or "date" in words(column.name) or re.search(_A_YEAR, column.cells[0]):
+        is_named = is_time_name(column.name) or has_date_name(column.name)
+        if is_named or re.search(_A_YEAR, column.cells[0]):
             raise InputError(
                 f"{column.title} seems to hold times, but such as {quoted(column.cells[0])} cannot "
                 f"be used. Write them as in 2021-03-01 14:30 or, if the rows are evenly spaced, "

@@ -8,7 +8,7 @@ import numpy as np
 from chirplike.errors import InputError
 from chirplike.reading.columns.choice import Roles
 from chirplike.reading.columns.column import Column, Place
-from chirplike.reading.columns.even_steps import is_even
+from chirplike.reading.columns.even_steps import direction, is_even
 from chirplike.reading.columns.headings import words
 from chirplike.reading.common.faults import listing, quoted
 from chirplike.reading.common.source import ALL, Remarks
@@ -23,31 +23,32 @@ _FEWEST_ROWS = 3  # of a series
 
 def one_series(
     roles: Roles, wanted: str | None, place: Place, remarks: Remarks
-) -> tuple[Roles, Place]:
-    """`wanted` is a label, or one such as "filter=r" for each of several columns, with commas."""
+) -> tuple[Roles, Place, bool]:
+    """Its columns, where its rows are, and whether times that repeat are known to be meant.
+
+    `wanted` is a label, or one such as "filter=r" for each of several columns, with commas.
+    """
     if wanted == ALL:
-        return roles, place
-    rows = np.arange(len(roles.signal.values))
+        return roles, place, True
     for part in re.split(r",(?=[^,=]+=)", wanted) if wanted else ():
-        column, label = _holder(roles, part)
-        own = np.flatnonzero(_labels(column) == label)
-        remarks.notes.append(f"used series {quoted(label)} of {column.title}: {len(own):,} rows")
-        time, error = (each and _rows_of(each, own) for each in (roles.time, roles.error))
-        others = [_rows_of(each, own) for each in roles.others]
-        roles = Roles(_rows_of(roles.signal, own), time, error, others)
-        rows = rows[own]
+        roles, place = _labelled(roles, part, place, remarks)
     if (found := _separator(roles)) and not _REPLICATE.match(found.name):
-        labels = list(dict.fromkeys(_labels(found).tolist()))
+        labels = list(dict.fromkeys(found.texts))
         further = f" Add it, as in '{wanted},{found.name}={labels[0]}'." * bool(wanted)
         raise InputError(
             f"{found.title} shows {len(labels):,} series. Set series (--series) to one of: "
             f"{listing(labels)}; or to {ALL}, if they measure one signal on one scale.{further}"
         )
-    return roles, lambda index: place(int(rows[index]))
+    return roles, place, found is not None
 
 
-def has_replicates(roles: Roles) -> bool:
-    return bool((column := _separator(roles)) and _REPLICATE.match(column.name))
+def _labelled(roles: Roles, wanted: str, place: Place, remarks: Remarks) -> tuple[Roles, Place]:
+    column, label = _holder(roles, wanted)
+    rows = np.flatnonzero([text == label for text in column.texts])
+    remarks.notes.append(f"used series {quoted(label)} of {column.title}: {len(rows):,} rows")
+    time, error = (each and _rows_of(each, rows) for each in (roles.time, roles.error))
+    others = [_rows_of(each, rows) for each in roles.others]
+    return Roles(_rows_of(roles.signal, rows), time, error, others), lambda i: place(int(rows[i]))
 
 
 def _holder(roles: Roles, wanted: str) -> tuple[Column, str]:
@@ -56,15 +57,11 @@ def _holder(roles: Roles, wanted: str) -> tuple[Column, str]:
     name, _, label = wanted.partition("=")
     named = [(c, label.strip()) for c in columns if c.name.casefold() == name.strip().casefold()]
     for column, label in (*named, *((column, wanted) for column in columns)):
-        if label in _labels(column):
+        if label in column.texts:
             return column, label
-    choices = listing(dict.fromkeys(_labels(found).tolist())) if found else ""
+    choices = listing(dict.fromkeys(found.texts)) if found else ""
     remedy = f"Set series to one of: {choices}." if found else "Leave series unset."
     raise InputError(f"no row has the label {quoted(wanted)}. {remedy}")
-
-
-def _labels(column: Column) -> np.ndarray:
-    return np.array(column.cells or [f"{value:.15g}" for value in column.values], object)
 
 
 def _rows_of(column: Column, rows: np.ndarray) -> Column:
@@ -76,8 +73,7 @@ def _separator(roles: Roles) -> Column | None:
     """A column that sorts the rows into series which overlap in time, or one of their numbers."""
     if not roles.time or len(times := roles.time.present) < 2 * _FEWEST_ROWS:
         return None
-    way = -1 if np.sign(np.diff(times)).sum() < 0 else 1
-    times, rows = way * times, np.flatnonzero(np.isfinite(roles.time.values))
+    times, rows = direction(times) * times, np.flatnonzero(np.isfinite(roles.time.values))
     runs, in_order = np.cumsum(np.r_[0, np.diff(times) < 0]), np.argsort(times, kind="stable")
     restarts = np.count_nonzero(np.diff(runs[in_order])) > _SWITCHES_PER_RESTART * runs[-1]
     repeats = np.count_nonzero(np.diff(times[in_order]) == 0) > len(rows) / 10
@@ -93,8 +89,8 @@ def _separator(roles: Roles) -> Column | None:
         order = np.argsort(codes, kind="stable")
         within = np.diff(times[order])[np.diff(codes[order]) == 0]
         # At even steps with one row each, it takes more than an instrument that was swapped twice.
-        least = max(len(counts), len(rows) / 4 * is_even(times))
-        if is_named and np.count_nonzero(np.diff(codes[in_order])) >= least:
+        switches = np.count_nonzero(np.diff(codes[in_order]))
+        if is_named and switches >= max(len(counts), len(rows) / 4 * is_even(times)):
             return column
         if np.all(within >= 0) if restarts else repeats and np.all(within != 0):
             return column

@@ -12,7 +12,7 @@ from chirplike.reading.columns.headings import is_plain_time_name, is_time_name,
 
 _DAY, _YEAR = SECONDS_PER["day"], SECONDS_PER["year"]
 # Where the counts of the usual calendars lie for the dates that people have measured.
-_YEARS = (1600, 2200)
+YEARS = (1600, 2200)
 _JULIAN_DAYS = (2_400_000, 2_500_000)
 _MODIFIED_JULIAN_DAYS = (40_000, 70_000)  # 1968 to 2050
 _MATLAB_DAYS = (693_962, 767_011)  # 1900 to 2100
@@ -86,7 +86,7 @@ def _likely_scale(axis: Column) -> Scale:
         for unit in (1.0, 1e-3):
             if _within(values * unit, _UNIX_SECONDS):
                 return Scale(unit, True, origin=0.0)
-    if is_date and _within(values, _YEARS):
+    if is_date and _within(values, YEARS):
         return Scale(_YEAR, True)
     if is_date and _within(values, _SPREADSHEET_DAYS):
         return Scale(_DAY, True)
@@ -107,7 +107,7 @@ def _likely_scale(axis: Column) -> Scale:
     is_dated = is_hourly and _within(values, _SPREADSHEET_DAYS)
     if is_dated or (not name and _within(values, _MODIFIED_JULIAN_DAYS)):
         return Scale(1.0, True, rival="day")
-    if not (_within(values, _YEARS) and np.ptp(values)):
+    if not (_within(values, YEARS) and np.ptp(values)):
         return Scale(1.0, True)
     # As if no row were missing, and with those that are.
     per_unit = np.array([len(values) - 1, counted_steps(np.sort(values))[-1]]) / np.ptp(values)

@@ -14,12 +14,16 @@ _DECLARATION = re.compile(rb"(?m)^\"?# *encoding *[:=] *([\w-]+)")
 _MARKS = b"\xef\xbb\xbf\xff\xfe"  # the bytes of the marks of byte order
 
 
-def decode_text(path: PathLike, encoding: str | None = None) -> str:
-    """As `decode_file`, with any remark as a `ChirplikeWarning`."""
+def decode_text(path: PathLike) -> str:
     with opening(path) as file:
-        text, guess = decode_file(file, encoding)
+        return decode_with_warning(file)
+
+
+def decode_with_warning(file: Path, encoding: str | None = None) -> str:
+    """As `decode_file`, with any remark as a `ChirplikeWarning`."""
+    text, guess = decode_file(file, encoding)
     if guess:
-        warnings.warn(f"{file.name}: {guess}", ChirplikeWarning, stacklevel=2)
+        warnings.warn(f"{file.name}: {guess}", ChirplikeWarning, stacklevel=3)
     return text
 
 

@@ -7,6 +7,7 @@ import re
 
 from chirplike.errors import InputError
 from chirplike.reading.common.faults import quoted
+from chirplike.reading.labels.headings import has_times
 from chirplike.reading.labels.rows import Cells, declared_decimal, unquoted
 from chirplike.reading.tables.comments import COMMENT
 from chirplike.reading.tables.numerals import is_number
@@ -25,7 +26,7 @@ def bare_text(text: str) -> Cells:
     # Spaces come before commas, which a text or a number may hold.
     separators = declared or (*DELIMITERS[:-1], SPACES, DELIMITERS[-1])
     separator = next(
-        (each for _, line in filled for each in separators if _has_times(_split(line, each))), "\t"
+        (each for _, line in filled for each in separators if has_times(_split(line, each))), "\t"
     )
     rows = [(number, _split(line, separator)) for number, line in filled]
     return cells_of(rows, declared_decimal(lines))
@@ -33,7 +34,7 @@ def bare_text(text: str) -> Cells:
 
 def cells_of(rows: list[Row], decimal: str | None) -> Cells:
     rows = [row for row in rows if any(row[1])]
-    first = next((place for place, (_, cells) in enumerate(rows) if _has_times(cells)), None)
+    first = next((place for place, (_, cells) in enumerate(rows) if has_times(cells)), None)
     if rows and first is None:
         raise InputError(f"no line holds the start and end of a label. {_REMEDY}")
     for number, cells in rows[:first]:
@@ -71,7 +72,3 @@ def _split(line: str, separator: str) -> list[str]:
         return split_line(line, separator)
     # Audacity writes a text as it was typed, quotes and all.
     return list(map(unquoted if line.startswith('"') else str.strip, line.split("\t")))
-
-
-def _has_times(cells: list[str]) -> bool:
-    return len(cells) > 1 and is_number(cells[0]) and is_number(cells[1])

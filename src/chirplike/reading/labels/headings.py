@@ -66,8 +66,12 @@ def columns_by_role(headings: list[str]) -> dict[str, Column]:
     return {role: column for role, column in roles.items() if role not in unused}
 
 
+def has_times(cells: list[str]) -> bool:
+    return len(cells) > 1 and is_number(cells[0]) and is_number(cells[1])
+
+
 def is_header(cells: list[str]) -> bool:
-    if len(cells) > 1 and is_number(cells[0]) and is_number(cells[1]):
+    if has_times(cells):
         return False  # a label, whatever its text says
     roles = columns_by_role(cells)
     return "start" in roles and ("end" in roles or "duration" in roles)

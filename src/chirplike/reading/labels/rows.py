@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from chirplike.errors import InputError
 from chirplike.reading.common.quantities import SECONDS_PER_UNIT
-from chirplike.reading.labels.headings import columns_by_role, is_header
+from chirplike.reading.labels.headings import columns_by_role, has_times, is_header
 from chirplike.reading.labels.label import distinct_names
 from chirplike.reading.tables.comments import COMMENT, Comments
-from chirplike.reading.tables.numerals import is_number
 from chirplike.reading.tables.splitting import (
     DELIMITERS,
     SPACES,
@@ -56,7 +55,7 @@ def under_header(
         return None
     (header_line, header), body = rows[place], rows[place + 1 :]
     for number, cells in [*rows[:place], *((n, re.split(r"[\t;, ]+", x)) for n, x in above or ())]:
-        if len(cells) > 1 and is_number(cells[0]) and is_number(cells[1]):
+        if has_times(cells):
             raise InputError(
                 f"line {number} looks like a label, but the header is on line {header_line}. "
                 "Put the header first, or begin the line with #."

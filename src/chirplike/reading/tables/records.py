@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import dropwhile
 
 from chirplike.errors import InputError
-from chirplike.reading.common.decoding import decode_text
+from chirplike.reading.common.decoding import decode_with_warning
 from chirplike.reading.common.faults import PathLike, check_cells, opening
 from chirplike.reading.tables.splitting import (
     DELIMITERS,
@@ -26,25 +26,14 @@ def read_table(path: PathLike, headings: Sequence[str], encoding: str | None = N
     Comments, a total, empty rows and empty columns are dropped. Every row has as many cells as the
     header. Of a workbook, the first sheet with content is read.
     """
-
-    def is_header(cells: list[str]) -> bool:
-        return any(cell.lower() in headings for cell in cells)
-
     with opening(path) as file:
-        is_sheet = is_spreadsheet(file)
-        rows = next(iter(sheet_rows(file, first_only=True).values()), []) if is_sheet else []
-    text = "" if is_sheet else decode_text(path, encoding)
-    with opening(path):
-        lines, declared = numbered_lines(text)
-        for place, (_, line) in enumerate(lines):
-            separators = declared or [each for each in DELIMITERS if each in line] or _NO_SEPARATOR
-            fitting = [each for each in separators if is_header(split_line(line, each))]
-            if fitting and not HASH_COMMENT.match(line):
-                rows = split_lines(lines[place:], fitting[0])
-                break
+        if is_spreadsheet(file):
+            rows = next(iter(sheet_rows(file, first_only=True).values()), [])
+        else:
+            rows = _text_rows(decode_with_warning(file, encoding), headings)
         rows = [row for row in rows if "".join(row[1]).strip("-")]
         rows = [row for row in rows if not HASH_COMMENT.match(row[1][0])]
-        rows = list(dropwhile(lambda row: not is_header(row[1]), rows))
+        rows = list(dropwhile(lambda row: not _is_header(row[1], headings), rows))
         if not rows:
             raise InputError(
                 f"no line has the heading {headings[0]!r}. Give the table a header with it, and "
@@ -54,6 +43,20 @@ def read_table(path: PathLike, headings: Sequence[str], encoding: str | None = N
         last = dict(zip(map(str.lower, rows[0][1]), rows[-1][1], strict=False))
         cells = rows[-1][1][0], *filter(None, map(last.get, headings))
         return _squared(rows[:-1] if all(map(SUMMARY.fullmatch, cells)) else rows)
+
+
+def _is_header(cells: list[str], headings: Sequence[str]) -> bool:
+    return any(cell.lower() in headings for cell in cells)
+
+
+def _text_rows(text: str, headings: Sequence[str]) -> list[Row]:
+    """From the header on, split at the separator that makes it one."""
+    lines, declared = numbered_lines(text)
+    for place, (_, line) in enumerate(lines):
+        for separator in declared or [each for each in DELIMITERS if each in line] or _NO_SEPARATOR:
+            if _is_header(split_line(line, separator), headings) and not HASH_COMMENT.match(line):
+                return split_lines(lines[place:], separator)
+    return []
 
 
 def _squared(rows: list[Row]) -> list[Row]:
