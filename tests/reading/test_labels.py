@@ -318,3 +318,8 @@ def test_labels_count_in_the_time_that_their_sound_had(tmp_path, name):
         assert list(found.median_f0_hz) == pytest.approx([120, 200], rel=0.01)
         start = 0.55 if name == "cut.Sound" else 0.35
         assert found.segment_start_s[0] == pytest.approx(start, abs=1e-3)
+
+
+def test_a_minute_has_no_75th_second(read):
+    with pytest.raises(InputError, match="line 2: 'end' is '1:75'"):
+        read("start,end\n1:02,1:75\n")

@@ -219,3 +219,19 @@ def test_a_rate_per_year(save):
     body = "\n".join(map(str, X))
     for recording in (read(save(body), sample_rate="12/year"), read(save("# fs: 12/yr\n" + body))):
         assert (recording.sample_rate, recording.time_unit) == (12 / YEAR, "year")
+
+
+def test_a_doubtful_clock_that_is_not_the_time_stops_nothing(save):
+    days = pd.date_range("2021-08-01", periods=N)
+    sunrises = (days + pd.to_timedelta(360 + I * 7 // 5, "min")).strftime("%H:%M")
+    rows = (f"{d:%Y-%m-%d},{s},{x}\n" for d, s, x in zip(days, sunrises, X, strict=True))
+    found = read(save("date,sunrise,y\n" + "".join(rows)))
+    assert found.sample_rate == pytest.approx(1 / DAY)
+
+
+def test_an_arrays_straying_clock_is_named(tmp_path):
+    array = np.zeros(N, [("time", "f8"), ("clock", "m8[s]"), ("y", "f8")])
+    array["time"], array["clock"], array["y"] = I / 4, np.cumsum(I % 7 + 1), X
+    np.save(tmp_path / "a.npy", array)
+    with pytest.warns(ChirplikeWarning, match="'clock'.* uneven steps"):
+        assert read(tmp_path / "a.npy").sample_rate == 4

@@ -4,6 +4,8 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from chirplike.errors import InputError
 from chirplike.reading.columns.clocks import with_clocks
 from chirplike.reading.columns.column import Column
@@ -100,8 +102,9 @@ def _only_counts(axis: Column) -> bool:
 
 def _warn_of_straying_clock(time: Column, axes: list[Column], remarks: Remarks) -> None:
     for clock in axes:
-        is_rival = clock.is_clock and 2 * len(set(clock.cells)) > len(clock.cells)  # and no label
-        if is_rival and has_even_steps(time) > has_even_steps(clock):
+        is_other = clock.is_clock and clock is not time
+        strays = is_other and has_even_steps(time) > has_even_steps(clock)
+        if strays and 2 * len(np.unique(clock.values)) > len(clock.values):  # or it is a label
             remarks.warnings.append(
                 f"went by the other times, though {clock.title} has uneven steps; to go by "
                 f"those, set time to {clock.number}"

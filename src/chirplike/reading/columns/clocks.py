@@ -69,12 +69,9 @@ def _as_clock(
         return None
     if not is_wanted and len(set(cells)) < min(3, len(cells)):  # a label, such as the day's date
         return None
-    if _is_dated(cells):
-        seconds, origin, is_local = _dated(column, cells)
-    elif (timed := _timed(column, is_wanted, unit)) is not None:
-        seconds, origin, is_local = Reading(timed)
-    else:
-        return None
+    if not _is_dated(cells):
+        return _timed(column, is_wanted, unit)
+    seconds, origin, is_local = _dated(column, cells)
     if not (column.is_text or np.isfinite(seconds[np.isfinite(column.values)]).all()):
         return None
     clock = Column(column.number, column.name, seconds, column.texts, is_clock=True)
@@ -152,7 +149,7 @@ def _even(readings: list[Reading]) -> list[Reading]:
     ]
 
 
-def _timed(column: Column, is_wanted: bool, unit: float | None) -> np.ndarray | None:
+def _timed(column: Column, is_wanted: bool, unit: float | None) -> Column | None:
     """Times of day, which start again at midnight, or durations. Lap times are in no order."""
     if not column.is_text:
         return None
@@ -172,12 +169,8 @@ def _timed(column: Column, is_wanted: bool, unit: float | None) -> np.ndarray | 
     else:
         if not (is_wanted or (is_clock and is_plain_time_name(column.name))):
             return None
-    if in_hours is None:
-        raise InputError(
-            f"times such as {quoted(column.cells[-1])} in {column.title} may be hours and minutes, "
-            "or minutes and seconds. Set time_unit (--time-unit) to hour or min, for the first."
-        )
-    return seconds
+    clock = Column(column.number, column.name, seconds, column.cells, is_clock=True)
+    return replace(clock, may_be_hours=in_hours is None)
 
 
 def _short_clock_is_hours(column: Column, unit: float | None) -> bool | None:

@@ -20,6 +20,7 @@ class Column:
     is_clock: bool = False  # the values are seconds, from dates, times of day or durations
     origin: float | None = None  # of a clock with full dates: its zero, in seconds since 1970
     is_local: bool = False  # of such a clock: it has times of day, without an offset from UTC
+    may_be_hours: bool = False  # of a clock such as 12:30, whose values are minutes and seconds
     in_matlab: bool = False
 
     @property

@@ -36,7 +36,7 @@ _DATE = re.compile(rf"(?:(?:w?\d{{1,4}}|{_MONTH})(?: |$)){{1,3}}")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?|(\d{4})-?(\d\d)-?(\d\d)[t_ ]?(\d\d)(\d\d)?(\d\d)?(z)?")
 # The name of a zone, such as CEST, may stand for several and so gives no offset.
 _CLOCK = re.compile(
-    r"(?<!\d)(\d{1,9}):(\d\d?)(?::(\d\d?))?([.,]\d+)? ?(?:([ap])\.?m\b\.?)? ?"
+    r"(?<!\d)(\d{1,9}):([0-5]?\d)(?::(60|[0-5]?\d))?(?![\d:])([.,]\d+)? ?(?:([ap])\.?m\b\.?)? ?"
     r"(?:(z|utc|gmt)|(?!sat|oct)[a-z]{2,3}[tz]\b)? ?(?:([+-])(\d\d):?(\d\d)?\b)?"
 )
 _LATEST_SHORT_YEAR = 2068  # as in POSIX

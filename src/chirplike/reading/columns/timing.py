@@ -53,6 +53,11 @@ def axis_timing(axis: Column, unit: float | None, remarks: Remarks, as_written: 
     elif np.any(np.diff(values) < 0):
         order = np.argsort(values, kind="stable")
         rows, values = rows[order], values[order]
+    if axis.may_be_hours:
+        raise InputError(
+            f"times such as {quoted(axis.cells[-1])} in {axis.title} may be hours and minutes, or "
+            "minutes and seconds. Set time_unit (--time-unit) to hour or min, for the first."
+        )
     scale = time_scale(axis, unit)
     if values[0] == values[-1]:
         if len(values) > 2:
