@@ -20,7 +20,7 @@ install: .venv/installed
 # The tests start hundreds of Pythons, each of which compiles whatever it finds no cache of.
 compiled: .venv/installed-dev
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -c 'from chirplike.tracking.voice.refinement import load_kernels; load_kernels()'
+	$(BIN)/python -c 'from chirplike.audio.pitch.refinement import load_kernels; load_kernels()'
 
 test: compiled
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile

@@ -9,14 +9,14 @@ import numpy as np
 
 from benchmarks import baselines
 from chirplike.core.components import Kind
-from chirplike.estimate.sequential import SequentialFits
-from chirplike.fitting.entry import fit_recording
-from chirplike.inputs.recording import Recording
-from chirplike.inputs.settings import Settings
-from chirplike.paper.simulation.study import Cell
-from chirplike.search.plan import plan_for
-from chirplike.search.quadratics import QuadraticLattice
-from chirplike.search.scan import fft_in_place, scan
+from chirplike.models.paper.sequential import SequentialFits
+from chirplike.models.fitting.procedure import fit_recording
+from chirplike.core.recording import Recording
+from chirplike.core.settings import Settings
+from chirplike.study.simulation.study import Cell
+from chirplike.models.scans.plan import plan_for
+from chirplike.models.scans.quadratics import QuadraticLattice
+from chirplike.models.scans.scan import fft_in_place, scan
 from chirplike.support import bundle
 from chirplike.support.threads import threaded_map, using_threads
 

@@ -34,7 +34,7 @@ def column_in_noise(kind: str, n: int, trials: int, seed: int = 0) -> np.ndarray
     """The `false_alarm` of the best component of white noise, which should be uniform."""
     rng = np.random.default_rng([seed, n, *kind.encode()])
     fits = (quiet_fit(rng.standard_normal(n), **KINDS[kind]) for _ in range(trials))
-    return np.array([min(row["false_alarm"] for row in fit.tested_rows) for fit in fits])
+    return np.array([min(row["false_alarm"] for row in fit.component_rows) for fit in fits])
 
 
 def found_in_noise(colour: str, n: int, trials: int, seed: int = 0) -> float:

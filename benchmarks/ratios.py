@@ -19,11 +19,12 @@ import numpy as np
 
 from benchmarks.contests import PAPER_SIGNAL, Work, contests, fit_once, noise
 from chirplike.core.components import Kind
-from chirplike.paper.simulation.study import Cell
-from chirplike.pipeline.usage import peak_mb
-from chirplike.search import chirps, quadratics
-from chirplike.search.plan import plan_for
-from chirplike.search.scan import fft_in_place, scan
+from chirplike.study.simulation.study import Cell
+from chirplike.app.workflow.usage import peak_mb
+from chirplike.models.scans import chirps
+from chirplike.models.scans import quadratics
+from chirplike.models.scans.plan import plan_for
+from chirplike.models.scans.scan import fft_in_place, scan
 
 
 def median_seconds(works: Sequence[Work]) -> list[float]:

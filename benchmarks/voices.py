@@ -16,10 +16,10 @@ import parselmouth
 import chirplike
 from chirplike.core.components import Kind, about, waveform
 from chirplike.core.design import jacobian
-from chirplike.estimate.objective import LinearFit
-from chirplike.estimate.refine import FINE, refine
-from chirplike.infer.covariance import layout, uncertainty
-from chirplike.infer.sandwich import sandwich, t_quantile
+from chirplike.core.objective import LinearFit
+from chirplike.core.refine import FINE, refine
+from chirplike.core.uncertainty.covariance import layout, uncertainty
+from chirplike.core.uncertainty.sandwich import sandwich, t_quantile
 
 AGREEMENT = 0.02
 # Either half needs this share of the energy to have a pitch of its own.

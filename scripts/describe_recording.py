@@ -1,13 +1,12 @@
 """Describe one recording, and write its row, its files and the section that opens its page."""
 
-from chirplike.paper.harmonic_rival import harmonic_measures
-from chirplike.paper.window import paper_window
-from chirplike.pipeline.job import Snakemake, filled_folder, run_for_recording
-from chirplike.pipeline.steps.description import described
-from chirplike.reading import envelope
-from chirplike.reading.record import signal_choice
-from chirplike.reading.window.choice import ALWAYS_WHOLE
-from chirplike.show.pages.description import description_section, draw_description
+from chirplike.app.workflow.job import Snakemake, filled_folder, run_for_recording
+from chirplike.app.workflow.steps.description import described
+from chirplike.io.record import envelope, signal_choice
+from chirplike.io.window import ALWAYS_WHOLE
+from chirplike.report.pages.description import description_section, draw_description
+from chirplike.study.harmonic_rival import harmonic_measures
+from chirplike.study.window import paper_window
 from chirplike.support.files import write_csv, write_json
 from chirplike.support.outputs import Outputs
 
@@ -25,7 +24,7 @@ def main(job: Snakemake, outputs: Outputs) -> None:
     folder, outline = filled_folder(outputs, job.output.done), fit.outline
     if outline is None and fit.n > ALWAYS_WHOLE:
         outline = envelope(source["path"], **signal_choice(source["options"]))
-    write_csv(folder / "components.csv", fit.columns, fit.tested_rows)
+    write_csv(folder / "components.csv", fit.columns, fit.component_rows)
     draw_description(source["name"], fit, outline, folder)
     section = {"html": description_section(fit, folder), "source": source}
     write_json(outputs.file(job.output.section), section)

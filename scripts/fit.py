@@ -1,8 +1,8 @@
 """Fit the paper's two models with both estimators, test their residuals and collect the rows."""
 
-from chirplike.pipeline.job import Snakemake, read_result, run_for_recording
-from chirplike.pipeline.steps.paper_fits import METHODS, fitted
-from chirplike.pipeline.window_file import read_recording
+from chirplike.app.workflow.job import Snakemake, read_result, run_for_recording
+from chirplike.app.workflow.steps.paper_fits import METHODS, fitted
+from chirplike.app.workflow.window_file import read_recording
 from chirplike.support.files import write_json
 from chirplike.support.outputs import Outputs
 

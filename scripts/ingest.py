@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from chirplike.inputs.recording import with_nulls
-from chirplike.paper.window import paper_window
-from chirplike.pipeline.job import Snakemake, run_for_recording
-from chirplike.pipeline.window_file import recording_fields
-from chirplike.reading import envelope
-from chirplike.reading.record import signal_choice
+from chirplike.app.workflow.job import Snakemake, run_for_recording
+from chirplike.app.workflow.window_file import recording_fields
+from chirplike.core.recording import with_nulls
+from chirplike.io.record import envelope, signal_choice
+from chirplike.study.window import paper_window
 from chirplike.support.files import checksum, write_json
 from chirplike.support.outputs import Outputs
 

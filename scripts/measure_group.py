@@ -2,8 +2,15 @@
 
 from pathlib import Path
 
-from chirplike.pipeline.groups import write_results
-from chirplike.pipeline.job import Result, Snakemake, each_isolated, outputs_of, record_failure, run
+from chirplike.app.workflow.groups import write_results
+from chirplike.app.workflow.job import (
+    Result,
+    Snakemake,
+    each_isolated,
+    outputs_of,
+    record_failure,
+    run,
+)
 from chirplike.support.files import checksum
 from chirplike.support.outputs import Outputs
 
@@ -14,15 +21,15 @@ def main(job: Snakemake, outputs: Outputs) -> None:
 
     def work(source: Result) -> Result:
         if part == "description":
-            from chirplike.pipeline.steps.description import described
+            from chirplike.app.workflow.steps.description import described
 
             return described(source, threads)[1]
         if part == "track":
-            from chirplike.pipeline.steps.track import tracked
+            from chirplike.app.workflow.steps.track import tracked
 
             return tracked(source, threads)[1]
-        from chirplike.paper.window import paper_window
-        from chirplike.pipeline.steps.paper_fits import fitted
+        from chirplike.app.workflow.steps.paper_fits import fitted
+        from chirplike.study.window import paper_window
 
         window = paper_window(source["path"], **source["options"])
         with outputs_of(job) as own:
@@ -38,7 +45,7 @@ def main(job: Snakemake, outputs: Outputs) -> None:
     results = dict(zip(sources, each_isolated(job, work, list(sources.values())), strict=True))
     for folder, result in results.items():
         for paths in sources[folder].get("fits", {}).values() if "error" in result else ():
-            record_failure(outputs, paths, result["error"])
+            record_failure(outputs, paths, result)
     write_results(outputs.file(job.output[0]), results.items())
 
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from chirplike.errors import InputError
-from chirplike.pipeline.job import Snakemake, read_result, run
-from chirplike.results.fit import load_fit
-from chirplike.show.figures.recording import fits_figure
-from chirplike.show.figures.style import new_figure, save, set_title
+from chirplike.app.workflow.job import Snakemake, read_result, run
+from chirplike.models.fitting.result import load_fit
+from chirplike.report.figures.recording import fits_figure
+from chirplike.report.figures.style import new_figure, save, set_title
+from chirplike.support.errors import InputError
 from chirplike.support.outputs import Outputs
 
 

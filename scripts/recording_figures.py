@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from chirplike.pipeline.job import Snakemake, filled_folder, read_result, run_for_recording
-from chirplike.results.fit import load_fit
-from chirplike.show.figures import recording as draw
-from chirplike.show.figures.style import save
-from chirplike.show.pages.paper_fits import paper_fits_section
+from chirplike.app.workflow.job import Snakemake, filled_folder, read_result, run_for_recording
+from chirplike.models.fitting.result import load_fit
+from chirplike.report.figures import recording as draw
+from chirplike.report.figures.style import save
+from chirplike.report.pages.paper_fits import paper_fits_section
 from chirplike.support.files import write_json
 from chirplike.support.outputs import Outputs
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from chirplike.pipeline.job import Snakemake, run
-from chirplike.show.pages.recording import recording_page
+from chirplike.app.workflow.job import Snakemake, run
+from chirplike.report.pages.recording import recording_page
 from chirplike.support.files import read_json, write_text
 from chirplike.support.outputs import Outputs
 

@@ -2,12 +2,11 @@
 
 from operator import itemgetter
 
-from chirplike.pipeline.groups import readers
-from chirplike.pipeline.job import Snakemake, run
-from chirplike.pipeline.labels import NO_LABELS
-from chirplike.pipeline.recording_table import recording_table
-from chirplike.pipeline.summary import first_findings, notice, write_summary
-from chirplike.show.pages.report import track_finding
+from chirplike.app.workflow.groups import readers
+from chirplike.app.workflow.job import Snakemake, run
+from chirplike.app.workflow.recording_table import recording_table
+from chirplike.app.workflow.summary import first_findings, notice, write_summary
+from chirplike.report.pages.report import track_finding
 from chirplike.support.files import write_csv
 from chirplike.support.outputs import Outputs
 
@@ -17,7 +16,7 @@ def main(job: Snakemake, outputs: Outputs) -> None:
     columns, rows = recording_table(labels, (read[folder]() for folder in labels))
     write_csv(outputs.file(job.output.table), columns, rows)
     finding = itemgetter("finding") if "finding" in columns else track_finding
-    unlabelled = [row["recording"] for row in rows if NO_LABELS in (row.get("warnings") or "")]
+    unlabelled = [row["recording"] for row in rows if "no_labels" in row.get("flags", "").split()]
     write_summary(
         outputs.file(job.output.summary),
         first_findings(rows, finding, job.output.table),

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from chirplike.pipeline.groups import readers
-from chirplike.pipeline.job import Snakemake, run
-from chirplike.pipeline.row_tables import Part, write_row_table
+from chirplike.app.workflow.groups import readers
+from chirplike.app.workflow.job import Snakemake, run
+from chirplike.app.workflow.row_tables import Part, write_row_table
 from chirplike.support.outputs import Outputs
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from chirplike.paper.simulation.replicates import run_replicates
-from chirplike.paper.simulation.study import Cell
-from chirplike.pipeline.job import Snakemake, run
+from chirplike.app.workflow.job import Snakemake, run
+from chirplike.study.simulation.replicates import run_replicates
+from chirplike.study.simulation.study import Cell
 from chirplike.support.outputs import Outputs
 from chirplike.support.threads import using_threads
 

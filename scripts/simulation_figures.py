@@ -1,9 +1,9 @@
 """Draw the simulation study."""
 
-from chirplike.paper.simulation.figures import coverage_figure, errors_figure
-from chirplike.paper.simulation.tables import read_rows
-from chirplike.pipeline.job import Snakemake, run
-from chirplike.show.figures.style import save
+from chirplike.app.workflow.job import Snakemake, run
+from chirplike.report.figures.style import save
+from chirplike.study.simulation.figures import coverage_figure, errors_figure
+from chirplike.study.simulation.tables import read_rows
 from chirplike.support.outputs import Outputs
 
 

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from chirplike.paper.claims import simulation_findings
-from chirplike.paper.simulation import statistics, verification
-from chirplike.paper.simulation.study import labelled_cells
-from chirplike.paper.simulation.tables import simulation_latex, verification_latex
-from chirplike.pipeline.chunks import tables_of
-from chirplike.pipeline.job import Snakemake, run
-from chirplike.pipeline.summary import write_summary
+from chirplike.app.workflow.chunks import tables_of
+from chirplike.app.workflow.job import Snakemake, run
+from chirplike.app.workflow.summary import write_summary
+from chirplike.study.claims import simulation_findings
+from chirplike.study.simulation import statistics, verification
+from chirplike.study.simulation.study import labelled_cells
+from chirplike.study.simulation.tables import simulation_latex, verification_latex
 from chirplike.support.files import write_csv, write_text
 from chirplike.support.outputs import Outputs
 from chirplike.support.threads import using_threads

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-from chirplike.infer.table import columns
-from chirplike.paper import speech_tables as tables
-from chirplike.paper.question import sentences
-from chirplike.pipeline.groups import readers
-from chirplike.pipeline.job import Snakemake, run
-from chirplike.pipeline.recording_table import sheet_headings
-from chirplike.pipeline.summary import notice, write_summary
-from chirplike.show.pages.limits import limited_fits
-from chirplike.show.pages.report import order_row
+from chirplike.app.workflow.groups import readers
+from chirplike.app.workflow.job import Snakemake, run
+from chirplike.app.workflow.recording_table import sheet_headings
+from chirplike.app.workflow.summary import notice, write_summary
+from chirplike.core.quantities import columns
+from chirplike.report.pages.limits import limited_fits
+from chirplike.report.pages.report import order_row
+from chirplike.study import speech_tables as tables
+from chirplike.study.question import sentences
 from chirplike.support.files import write_csv, write_text
 from chirplike.support.outputs import Outputs
 
@@ -34,7 +34,7 @@ def main(job: Snakemake, outputs: Outputs) -> None:
             yield from ({"recording": name} | row for row in outcome.get("components", []))
 
     names = ["recording", "stand_in", "model", "component"]
-    write_csv(paths["components"], names + columns(physical=True), components())
+    write_csv(paths["components"], [*names, *columns(physical=True), "false_alarm"], components())
     write_csv(paths["orders"], [*ours, *sheet.values()], orders)
     write_csv(paths["tests"], tables.TEST_COLUMNS, tests)
     write_text(paths["orders_tex"], tables.orders_latex(orders))

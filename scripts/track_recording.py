@@ -1,9 +1,9 @@
 """Follow one whole recording, and write its rows, its files and the section for its page."""
 
-from chirplike.pipeline.job import Snakemake, filled_folder, run_for_recording
-from chirplike.pipeline.steps.track import tracked
-from chirplike.show.pages.track import track_section
-from chirplike.show.track_folder import write_folder
+from chirplike.app.track_folder import write_folder
+from chirplike.app.workflow.job import Snakemake, filled_folder, run_for_recording
+from chirplike.app.workflow.steps.track import tracked
+from chirplike.report.pages.track import track_section
 from chirplike.support.files import write_json
 from chirplike.support.outputs import Outputs
 

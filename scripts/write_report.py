@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from chirplike.paper.question import question_section
-from chirplike.paper.report import Reproduction, reproduction_page
-from chirplike.paper.simulation.tables import read_rows
-from chirplike.pipeline.comparisons import comparisons, sheet_groups
-from chirplike.pipeline.groups import readers
-from chirplike.pipeline.job import Snakemake, run
-from chirplike.show.pages.groups import groups_section
-from chirplike.show.pages.report import Entry, report_page
+from chirplike.app.workflow.comparisons import comparisons, sheet_groups
+from chirplike.app.workflow.groups import readers
+from chirplike.app.workflow.job import Snakemake, run
+from chirplike.report.pages.groups import groups_section
+from chirplike.report.pages.report import Entry, report_page
+from chirplike.study.question import question_section
+from chirplike.study.report import Reproduction, reproduction_page
+from chirplike.study.simulation.tables import read_rows
 from chirplike.support.files import write_text
 from chirplike.support.outputs import Outputs
 

@@ -12,8 +12,9 @@ from corpora import write_bat, write_grid
 from runs import CHIRPLIKE, SNAKEMAKE, planned, rows_of, run, write_signal
 from signals import ROOT, noise, wave
 
-from chirplike.infer.table import columns
-from chirplike.paper.simulation import statistics, verification
+from chirplike.core.quantities import columns
+from chirplike.study.simulation import statistics
+from chirplike.study.simulation import verification
 from chirplike.support import bundle
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -29,7 +29,7 @@ threading.Thread(target=main).start()
 """
 LOSES_AN_INTERRUPT = """
 import pathlib, sys, time
-from chirplike.cli import main
+from chirplike.app.cli import main
 
 def command(*_):
     try:
@@ -46,7 +46,7 @@ sys.exit(main.main([]))
 # As while a library is imported: its dataclasses and named tuples are made by `exec`.
 STOPPED_IN_EXEC = """
 import signal, sys
-from chirplike.cli import main
+from chirplike.app.cli import main
 
 main._command = lambda *_: exec("signal.raise_signal(%d)")
 sys.exit(main.main([]))

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy import signal
 
 from benchmarks.references import Sentence, read_sentence
-from chirplike.tracking.voice.evidence import RATE
+from chirplike.audio.pitch.evidence import RATE
 from training.sounds import Sound, gain, spread, unit
 
 

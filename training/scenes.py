@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy import fft, signal
 
 from benchmarks.conditions import in_room
-from chirplike.tracking.voice.evidence import RATE, STEP, Evidence, evidence_of
+from chirplike.audio.pitch.evidence import RATE, STEP, Evidence, evidence_of
 from training import sounds
 from training.recorded import Speaker
 from training.sounds import gain, spread, unit, wander

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import ndimage, signal
 
-from chirplike.tracking.voice.evidence import RATE
+from chirplike.audio.pitch.evidence import RATE
 
 # A voice counts as such while its source is above this share of its full strength.
 _SOUNDING = 0.2

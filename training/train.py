@@ -14,8 +14,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits as surprise
 
-from chirplike.tracking.voice import network
-from chirplike.tracking.voice.evidence import PER_OCTAVE, PITCHES, STRIDE, harmonic_rows
+from chirplike.audio.pitch import network
+from chirplike.audio.pitch.evidence import PER_OCTAVE, PITCHES, STRIDE, harmonic_rows
 from training.recorded import Speaker
 from training.scenes import scene
 

@@ -9,18 +9,18 @@ The names in ``__all__`` are the public interface. The modules behind them may c
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from chirplike.errors import ChirplikeWarning, InputError
 from chirplike.support import bundle
+from chirplike.support.errors import ChirplikeWarning, InputError
 
 if TYPE_CHECKING:
-    from chirplike.describing import describe
-    from chirplike.fitting import fit, rate_periodogram
-    from chirplike.inputs.recording import Recording
-    from chirplike.loading import load
-    from chirplike.reading import read
-    from chirplike.results.fit import Fit
-    from chirplike.tracking.entry import track
-    from chirplike.tracking.result import Track
+    from chirplike.api.describe import describe
+    from chirplike.api.fit import fit
+    from chirplike.api.load import load
+    from chirplike.api.periodogram import rate_periodogram
+    from chirplike.api.read import read
+    from chirplike.api.results import Fit, Track
+    from chirplike.api.track import track
+    from chirplike.core.recording import Recording
 
 __version__ = "0.3.0"
 SNAKEFILE = str(bundle.ROOT / "Snakefile")  # for `include:` in a Snakefile of your own
@@ -41,15 +41,11 @@ __all__ = [
 
 # Loaded on first use, so that `chirplike --help` and small workflow jobs start quickly.
 _HOMES = {
-    "Fit": "results.fit",
-    "Recording": "inputs.recording",
-    "describe": "describing",
-    "fit": "fitting",
-    "load": "loading",
-    "track": "tracking.entry",
-    "Track": "tracking.result",
-    "rate_periodogram": "fitting",
-    "read": "reading",
+    **{name: f"api.{name}" for name in ("describe", "fit", "load", "read", "track")},
+    "Fit": "api.results",
+    "Recording": "core.recording",
+    "Track": "api.results",
+    "rate_periodogram": "api.periodogram",
 }
 
 

@@ -1,6 +1,6 @@
 import sys
 
-from chirplike.cli.main import main
+from chirplike.app.cli.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -9,7 +9,7 @@ from runs import CHIRPLIKE, run, write_signal
 from signals import ONE_COMPONENT, noise, wave
 
 import chirplike
-from chirplike.cli import console
+from chirplike.app.cli import console
 from chirplike.support.patterns import expanded
 
 

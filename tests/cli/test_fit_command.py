@@ -15,7 +15,7 @@ from scipy.io import savemat
 from signals import noise, wave
 
 import chirplike
-from chirplike.show.numbers import with_error
+from chirplike.report.numbers import with_error
 
 FIT = [*CHIRPLIKE, "fit"]
 
@@ -68,7 +68,8 @@ def test_one_bad_file_does_not_stop_the_rest(tmp_path):
 
 FAULTY_READER = """
 import os, sys
-from chirplike.cli import fit, main
+from chirplike.app.cli import fit
+from chirplike.app.cli import main
 
 def read(path, real=fit.read, **options):
     return {fault} if path.name == "bad.txt" else real(path, **options)

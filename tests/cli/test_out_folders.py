@@ -9,9 +9,9 @@ from runs import rows_of, write_signal
 from voices import RATE, voice
 
 import chirplike
-from chirplike.cli.main import main
-from chirplike.cli.out_folders import places_for
-from chirplike.show.figures import style
+from chirplike.app.cli.main import main
+from chirplike.app.cli.out_folders import places_for
+from chirplike.report.figures import style
 from chirplike.support.files import whole_file
 
 

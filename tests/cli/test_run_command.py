@@ -6,9 +6,9 @@ import logging
 import pytest
 from runs import CHIRPLIKE, planned, run, write_signal
 
-from chirplike.cli.display import Display
-from chirplike.cli.watch import Watcher, cause_in
-from chirplike.pipeline.progress import Progress, State
+from chirplike.app.cli.display import Display
+from chirplike.app.cli.watch import Watcher, cause_in
+from chirplike.app.workflow.progress import Progress, State
 from chirplike.support.interrupts import Stop
 
 

@@ -13,8 +13,8 @@ from runs import CHIRPLIKE, SNAKEMAKE, numbers_in, run, write_signal
 from signals import ROOT
 from voices import RATE, gliding, voice
 
-from chirplike.errors import InputError
-from chirplike.pipeline.workarounds import lock
+from chirplike.support.errors import InputError
+from chirplike.app.workflow.workarounds import lock
 
 SIGNALS = (SIGKILL, SIGTERM, SIGINT)
 STATUS = {SIGKILL: -SIGKILL, SIGTERM: 143, SIGINT: 130}
@@ -23,7 +23,7 @@ ON_TWO_CORES = [
     sys.executable,
     "-c",
     "import os, sys; os.sched_getaffinity = lambda _: {0, 1}; os.environ['OMP_NUM_THREADS'] = '2'\n"
-    "from chirplike.cli.main import main; sys.exit(main())",
+    "from chirplike.app.cli.main import main; sys.exit(main())",
 ]
 COMMANDS = {
     "fit": [*ON_TWO_CORES, "fit", "a.txt", "b.txt", "c.txt", "--out", "results"],
@@ -38,7 +38,7 @@ PLAIN = [*SNAKEMAKE, "--snakefile", ROOT / "Snakefile", "--cores=1", "--until", 
 PLAIN += ["--config", "recordings=[a.txt]", "reproduce=false"]
 JOB = """
 import pathlib, sys
-from chirplike.pipeline.workarounds import lock
+from chirplike.app.workflow.workarounds import lock
 lock.join_run()
 pathlib.Path("joined").touch()
 import time; time.sleep(600)

@@ -16,8 +16,8 @@ from runs import CHIRPLIKE, rows_of, run
 from voices import RATE, gliding, voice
 
 import chirplike
-from chirplike.show.track_folder import write_folder
-from chirplike.tracking.sound_files import wav_header
+from chirplike.app.track_folder import write_folder
+from chirplike.io.wav_writer import wav_header
 
 TRACK = [*CHIRPLIKE, "track"]
 

@@ -12,7 +12,7 @@ from runs import CHIRPLIKE, SNAKEMAKE, rows_of, run, write_signal
 from signals import ROOT
 from voices import RATE, voice
 
-from chirplike.cli.main import main
+from chirplike.app.cli.main import main
 from chirplike.support.outputs import copy_if_foreign, identities, writing
 
 SMALL = ["--max-components", "2", "--length", "100"]
@@ -113,7 +113,7 @@ def test_a_failed_write_leaves_the_earlier_run_whole(monkeypatch):
 
     assert main(["track", "song.wav", "--out", "out"]) == 0
     before = contents("out/song")
-    monkeypatch.setattr("chirplike.show.figures.style.save", disk_full)
+    monkeypatch.setattr("chirplike.report.figures.style.save", disk_full)
     assert main(["track", "song.wav", "--hop", "20ms", "--out", "out"]) == 2
     assert contents("out/song") == before and not list(Path("out").rglob("*.partial"))
 

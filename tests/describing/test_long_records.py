@@ -5,7 +5,7 @@ import pytest
 from signals import noise
 
 import chirplike
-from chirplike.describing.narrowing import narrowed
+from chirplike.api.extent.narrowing import narrowed
 
 pytestmark = pytest.mark.filterwarnings("error::chirplike.ChirplikeWarning")
 RATE, N = 48_000, 200_000

@@ -7,7 +7,7 @@ from signals import noise, wave
 
 import chirplike
 from chirplike.core.samples import even_sampling
-from chirplike.estimate.criteria import score
+from chirplike.models.paper.criteria import score
 
 pytestmark = pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
 

@@ -6,8 +6,8 @@ from signals import noise, vowel, wave
 
 from chirplike.core.components import Kind
 from chirplike.core.samples import Samples
-from chirplike.estimate import orders
-from chirplike.inputs.settings import Settings
+from chirplike.models.paper import orders
+from chirplike.core.settings import Settings
 
 KINDS = (Kind.SINUSOID, Kind.QUADRATIC)
 FAMILIES = ("voice", "fast", "slow", "equal", "mixed", "hidden")

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from signals import noise
 
-from chirplike.core.colour import Colour
+from chirplike.core.noise.colour import Colour
 from chirplike.core.components import Estimate, Kind, waveform
 from chirplike.core.design import jacobian
 from chirplike.core.samples import Sampling, even_sampling
-from chirplike.estimate.moves import unit_moves
-from chirplike.estimate.objective import LinearFit, descent_and_hessian
+from chirplike.core.moves import unit_moves
+from chirplike.core.objective import LinearFit, descent_and_hessian
 
 N = 120
 # Kind, harmonics, rates. The cases named "close" are within reach of the guard.

@@ -9,7 +9,7 @@ from signals import VOWELS, noise, vowel
 import chirplike
 from benchmarks.known_signals import CASES
 from benchmarks.weighting import ratios_and_hits
-from chirplike.core.colour import Colour, whitening_matrix
+from chirplike.core.noise.colour import Colour, whitening_matrix
 
 T = np.arange(400)
 TONE = np.cos(0.21 * T + 1)

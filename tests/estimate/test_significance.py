@@ -8,7 +8,7 @@ from signals import noise
 
 import chirplike
 from benchmarks.false_alarms import KINDS, column_in_noise, found_as_one_tone, found_in_noise
-from chirplike.estimate.significance import Search
+from chirplike.core.false_alarms import Search
 
 quiet = pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
 

@@ -8,7 +8,7 @@ import chirplike
 from benchmarks.known_signals import CASES
 from benchmarks.weighting import ratios_and_hits
 from chirplike.core.samples import Sampling
-from chirplike.search.nonuniform import peaks
+from chirplike.models.scans.nonuniform import peaks
 
 HOUR = 3600.0
 

@@ -7,11 +7,11 @@ from signals import ONE_COMPONENT, noise, wave
 
 import chirplike
 from chirplike.core.components import Kind
-from chirplike.infer.asymptotic import asymptotic_covariance
-from chirplike.infer.residual_tests import residual_tests
-from chirplike.paper.simulation.replicates import run_replicates
-from chirplike.paper.simulation.statistics import summarise
-from chirplike.paper.simulation.study import Cell
+from chirplike.models.paper.asymptotic import asymptotic_covariance
+from chirplike.core.noise.residual_tests import residual_tests
+from chirplike.study.simulation.replicates import run_replicates
+from chirplike.study.simulation.statistics import summarise
+from chirplike.study.simulation.study import Cell
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 from chirplike.core.samples import even_sampling
-from chirplike.infer.sandwich import sandwich, t_quantile
+from chirplike.core.uncertainty.sandwich import sandwich, t_quantile
 
 N = 400
 TIME = np.linspace(-1, 1, N)

@@ -9,10 +9,10 @@ import chirplike
 from chirplike.core.components import Kind
 from chirplike.core.design import jacobian
 from chirplike.core.samples import even_sampling
-from chirplike.estimate.refine import FINE, refine
-from chirplike.infer.covariance import layout, uncertainty
-from chirplike.infer.sandwich import t_quantile
-from chirplike.infer.wander import wander
+from chirplike.core.refine import FINE, refine
+from chirplike.core.uncertainty.covariance import layout, uncertainty
+from chirplike.core.uncertainty.sandwich import t_quantile
+from chirplike.core.uncertainty.wander import wander
 
 N, PITCH, TRIALS = 300, 0.25, 200
 AMPLITUDES = np.array([1, 0.2, 0.1])  # the first has most of the say

@@ -8,8 +8,8 @@ from runs import CHIRPLIKE, rows_of, run
 from signals import ROOT, noise
 
 import chirplike
-from chirplike.paper.question import answers, question_section, sentences
-from chirplike.paper.window import paper_window
+from chirplike.study.question import answers, question_section, sentences
+from chirplike.study.window import paper_window
 
 pytestmark = pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
 

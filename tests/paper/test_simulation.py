@@ -5,11 +5,11 @@ import pytest
 from signals import ONE_COMPONENT, TWO_COMPONENT
 
 from chirplike.core.components import Estimate, Kind
-from chirplike.paper.simulation.replicates import errors_and_widths, run_replicates
-from chirplike.paper.simulation.statistics import cramer_rao_bounds, summarise
-from chirplike.paper.simulation.study import Cell
-from chirplike.paper.simulation.verification import verify
-from chirplike.search.step import best_component
+from chirplike.study.simulation.replicates import errors_and_widths, run_replicates
+from chirplike.study.simulation.statistics import cramer_rao_bounds, summarise
+from chirplike.study.simulation.study import Cell
+from chirplike.study.simulation.verification import verify
+from chirplike.models.scans.step import best_component
 
 
 def cell_of(signal, n, sigma2=0.1, ar=(), ma=()):

@@ -7,8 +7,8 @@ from runs import write_signal
 from signals import ROOT
 
 from chirplike import InputError
-from chirplike.pipeline.config import load_config
-from chirplike.pipeline.recordings import list_recordings, reproduces_paper
+from chirplike.app.workflow.config import load_config
+from chirplike.app.workflow.recordings import list_recordings, reproduces_paper
 
 
 def configured(folder, text, encoding="utf-8"):

@@ -4,9 +4,9 @@ import tracemalloc
 
 from runs import rows_of
 
-from chirplike.pipeline.comparisons import comparisons
-from chirplike.pipeline.row_tables import Part, write_row_table
-from chirplike.show.pages.report import Entry
+from chirplike.app.workflow.comparisons import comparisons
+from chirplike.app.workflow.row_tables import Part, write_row_table
+from chirplike.report.pages.report import Entry
 
 
 def part(folder, name, text, clock=None, **extra):

@@ -10,7 +10,7 @@ from corpora import write_bat
 from runs import CHIRPLIKE, planned, rows_of, run
 
 import chirplike
-from chirplike.pipeline.recording_table import recording_table
+from chirplike.app.workflow.recording_table import recording_table
 
 # They share one run of the workflow.
 pytestmark = pytest.mark.slow

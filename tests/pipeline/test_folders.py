@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from chirplike.errors import ChirplikeWarning
-from chirplike.pipeline.config import load_config
-from chirplike.pipeline.labels import track_settings
-from chirplike.pipeline.recordings import list_recordings
+from chirplike.support.errors import ChirplikeWarning
+from chirplike.app.workflow.config import load_config
+from chirplike.app.workflow.labels import track_settings
+from chirplike.app.workflow.recordings import list_recordings
 
 pytestmark = pytest.mark.filterwarnings("error")
 

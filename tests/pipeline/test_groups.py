@@ -7,8 +7,8 @@ import time
 import pytest
 from runs import CHIRPLIKE, numbers_in, planned, rows_of, run, write_signal
 
-from chirplike.pipeline.groups import grouped, readers, write_results
-from chirplike.pipeline.recordings import as_inputs
+from chirplike.app.workflow.groups import grouped, readers, write_results
+from chirplike.app.workflow.recordings import as_inputs
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -7,10 +7,10 @@ import pytest
 from runs import CHIRPLIKE, rows_of, run
 
 import chirplike
-from chirplike.pipeline.config import load_config
-from chirplike.pipeline.recordings import list_recordings
-from chirplike.pipeline.resources import BASE_MB, describing
-from chirplike.pipeline.window_file import read_recording, recording_fields
+from chirplike.app.workflow.config import load_config
+from chirplike.app.workflow.recordings import list_recordings
+from chirplike.app.workflow.resources import BASE_MB, describing
+from chirplike.app.workflow.window_file import read_recording, recording_fields
 from chirplike.support.files import write_json
 
 STAR = {"time": "when", "time_unit": "day", "error": "spread"}

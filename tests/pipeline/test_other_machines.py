@@ -12,8 +12,8 @@ from runs import CHIRPLIKE, SNAKEMAKE, python_behind_a_space, run, write_signal
 from signals import ROOT
 
 import chirplike
-from chirplike.pipeline.job import each_isolated
-from chirplike.pipeline.workarounds import lock
+from chirplike.app.workflow.job import each_isolated
+from chirplike.app.workflow.workarounds import lock
 from chirplike.support.files import read_json
 
 WINDOW = "results/work/recordings/a/window.json"

@@ -8,7 +8,7 @@ from browser import checked_text
 from runs import CHIRPLIKE, compile_latex, planned, rows_of, run, write_signal
 
 import chirplike
-from chirplike.show.pages.report import Entry, report_page
+from chirplike.report.pages.report import Entry, report_page
 from chirplike.support.files import read_json
 
 # They share one run of the workflow.

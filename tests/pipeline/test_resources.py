@@ -8,8 +8,8 @@ import soundfile
 from runs import CHIRPLIKE, run
 from signals import noise
 
-from chirplike.paper.window import paper_window
-from chirplike.pipeline.resources import Needs, resources, window_samples
+from chirplike.study.window import paper_window
+from chirplike.app.workflow.resources import Needs, resources, window_samples
 
 
 def write(path, rate, seconds):

@@ -3,8 +3,8 @@
 import pytest
 import soundfile
 
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.pipeline.recordings import list_recordings
+from chirplike.support.errors import ChirplikeWarning, InputError
+from chirplike.app.workflow.recordings import list_recordings
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,7 +3,7 @@
 import numpy as np
 from signals import ONE_COMPONENT, noise, wave
 
-from chirplike.pipeline.steps.paper_fits import search_paper_models
+from chirplike.app.workflow.steps.paper_fits import search_paper_models
 
 
 def test_side_by_side_they_select_what_they_do_in_turn():

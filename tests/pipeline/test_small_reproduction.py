@@ -10,8 +10,8 @@ from browser import checked_text
 from runs import SNAKEMAKE, compile_latex, copy_checkout, planned, rows_of, run
 
 import chirplike
-from chirplike.paper.claims import simulation_claims, speech_claims
-from chirplike.paper.simulation.tables import read_rows
+from chirplike.study.claims import simulation_claims, speech_claims
+from chirplike.study.simulation.tables import read_rows
 
 COMMAND = [*SNAKEMAKE, "--cores", "2"]
 AFTER_FIT = {"recording_figures", "paper_figures", "speech_tables"}
@@ -80,10 +80,10 @@ def test_a_second_call_does_nothing(checkout):
             "\n1.",
             {"ingest", "fit", *AFTER_FIT, *DESCRIBING},
         ),
-        ("src/chirplike/paper/simulation/verification.py", "= 4", "= 3", AFTER_SIMULATE),
-        ("src/chirplike/paper/claims.py", "= 0.98", "= 0.99", AFTER_SIMULATE),
+        ("src/chirplike/study/simulation/verification.py", "= 4", "= 3", AFTER_SIMULATE),
+        ("src/chirplike/study/claims.py", "= 0.98", "= 0.99", AFTER_SIMULATE),
         (
-            "src/chirplike/search/polish.py",
+            "src/chirplike/models/scans/polish.py",
             "= 40",
             "= 50",
             {"fit", "simulate", *AFTER_FIT, *AFTER_SIMULATE, *DESCRIBING},

@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 from scipy.io import savemat
 
-from chirplike.errors import InputError
-from chirplike.reading import read
+from chirplike.support.errors import InputError
+from chirplike import read
 
 X = np.random.default_rng(5).normal(size=40).round(6)
 T = np.arange(40) / 250

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading import read
+from chirplike.support.errors import ChirplikeWarning, InputError
+from chirplike import read
 
 TONE = np.round(16000 * np.sin(0.37 * np.arange(1000))) / 32768
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from chirplike.reading import read
-from chirplike.reading.window.steady import steadiest_start
+from chirplike import read
+from chirplike.audio.windows.steady import steadiest_start
 
 
 @pytest.fixture

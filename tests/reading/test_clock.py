@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 from chirplike import InputError, read
-from chirplike.reading.audio.clock import start_time
+from chirplike.io.audio.clock import start_time
 
 
 def chunk(name, content):

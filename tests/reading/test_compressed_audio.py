@@ -9,10 +9,11 @@ import pytest
 import soundfile
 from reading import writers
 
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading import peek, read
-from chirplike.reading.audio import sndfile
-from chirplike.reading.audio.file_view import FileView
+from chirplike.support.errors import ChirplikeWarning, InputError
+from chirplike.io.stream import peek
+from chirplike import read
+from chirplike.io.audio import sndfile
+from chirplike.io.audio.file_view import FileView
 
 pytestmark = pytest.mark.filterwarnings("error")
 

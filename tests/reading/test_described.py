@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from reading import writers
 
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading import read
+from chirplike.support.errors import ChirplikeWarning, InputError
+from chirplike import read
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from reading import writers
 
-from chirplike.cli.main import main
-from chirplike.reading import peek, read
-from chirplike.reading.audio.file_view import FileView
+from chirplike.app.cli.main import main
+from chirplike.io.stream import peek
+from chirplike import read
+from chirplike.io.audio.file_view import FileView
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,9 +7,10 @@ import pytest
 import soundfile
 from parselmouth.praat import call
 
+from chirplike.support.flags import Remarks
 from chirplike import InputError, track
-from chirplike.reading.common.source import Remarks
-from chirplike.reading.labels import labels_beside, labels_of, read_labels
+
+from chirplike.io.labels import labels_beside, labels_of, read_labels
 
 TEXTS = ["ə", 'say "a"', '"', "item [2]:", "two\nlines", "5 ! no comment", "xmin = 3", "声"]
 RAVEN = "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)"

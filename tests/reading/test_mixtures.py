@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from reading import writers
 
-from chirplike.errors import InputError
-from chirplike.reading import read
+from chirplike.support.errors import InputError
+from chirplike import read
 
-pytestmark = pytest.mark.filterwarnings("ignore::chirplike.errors.ChirplikeWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::chirplike.support.errors.ChirplikeWarning")
 
 DATES = ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d-%b-%Y", "%Y%m%d")
 

@@ -7,9 +7,10 @@ import soundfile
 from scipy.io import savemat
 
 import chirplike
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.inputs.recording import is_clipping_warning
-from chirplike.reading import envelope, read
+from chirplike.support.errors import ChirplikeWarning, InputError
+from chirplike.core.recording import is_clipping_warning
+from chirplike.io.record import envelope
+from chirplike import read
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading import open_stream, peek, read
-from chirplike.reading.audio.cursor import Cursor
+from chirplike.support.errors import ChirplikeWarning, InputError
+from chirplike.io.stream import open_stream
+from chirplike.io.stream import peek
+from chirplike import read
+from chirplike.io.audio.cursor import Cursor
 
 
 @pytest.mark.parametrize("resample", [None, 10_000, 48_000])

@@ -1,9 +1,9 @@
 import openpyxl
 import pytest
 
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading import decode_text
-from chirplike.reading.tables import records
+from chirplike.support.errors import ChirplikeWarning, InputError
+from chirplike.io.common.decoding import decode_text
+from chirplike.io.tables import records
 
 TABLE = [["file", "start"], ["a, b.wav", "0,5s"], ["é.wav", ""]]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.reading import read
+from chirplike.support.errors import ChirplikeWarning, InputError
+from chirplike import read
 
 X = np.round(np.random.default_rng(3).normal(size=42), 4)
 CELLS = [f"{value:.4f}" for value in X]

@@ -7,10 +7,11 @@ import soundfile
 from scipy.io import savemat
 
 from chirplike import fit
-from chirplike.errors import ChirplikeWarning, InputError
-from chirplike.inputs.limits import MAX_SAMPLES
-from chirplike.reading import envelope, read
-from chirplike.reading.window.steady import steadiest_start
+from chirplike.support.errors import ChirplikeWarning, InputError
+from chirplike.core.limits import MAX_SAMPLES
+from chirplike.io.record import envelope
+from chirplike import read
+from chirplike.audio.windows.steady import steadiest_start
 
 
 @pytest.fixture(scope="module")
@@ -162,5 +163,5 @@ def test_envelope(wav, voice, save):
 
 def test_import_loads_no_format_library():
     heavy = {"soundfile", "h5py", "openpyxl", "scipy.io", "scipy.signal", "charset_normalizer"}
-    code = f"import sys, chirplike.reading; assert not {heavy | {'pandas'}} & set(sys.modules)"
+    code = f"import sys, chirplike.io; assert not {heavy | {'pandas'}} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

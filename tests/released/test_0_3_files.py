@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import chirplike
-from chirplike.pipeline.config import load_config
+from chirplike.app.workflow.config import load_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
 

@@ -11,7 +11,7 @@ import pytest
 from signals import ONE_COMPONENT, ROOT, noise, wave
 
 import chirplike
-from chirplike.fitting import entry as fitting
+from chirplike.models.fitting import procedure as fitting
 
 Y = wave(ONE_COMPONENT, 100) + noise(0, 100)
 

@@ -9,8 +9,8 @@ from scipy.signal import butter, sosfiltfilt
 from scipy.stats import binom
 
 import chirplike
-from chirplike.results import runaway
-from chirplike.show.finding import finding
+from chirplike.models.families import runaway
+from chirplike.report.finding import finding
 
 pytestmark = pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
 

@@ -6,9 +6,9 @@ from signals import TWO_COMPONENT, noise, vowel, wave
 
 import chirplike
 from chirplike.core.components import Kind, phasors
-from chirplike.search.plan import plan_for
-from chirplike.search.scan import scan
-from chirplike.search.step import best_component
+from chirplike.models.scans.plan import plan_for
+from chirplike.models.scans.scan import scan
+from chirplike.models.scans.step import best_component
 from chirplike.support.threads import using_threads
 
 

@@ -8,7 +8,7 @@ from signals import noise
 
 import chirplike
 from benchmarks.known_signals import CASES, RATE, N, chirps, damped
-from chirplike.show.finding import DESCRIPTION_COLUMNS, description_row
+from chirplike.report.finding import DESCRIPTION_COLUMNS, description_row
 
 pytestmark = pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
 T = np.arange(N)

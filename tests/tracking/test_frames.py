@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import chirplike
-from chirplike.tracking.framewise import fits as frame_fits
-from chirplike.tracking.framewise.pursuit import strongest_chirp
+from chirplike.audio.frames import fits as frame_fits
+from chirplike.models.scans.pursuit import strongest_chirp
 
 RATE = 8000
 T = np.arange(1000) / RATE

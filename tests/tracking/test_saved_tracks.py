@@ -12,7 +12,7 @@ import pytest
 from voices import RATE, gliding, voice
 
 import chirplike
-from chirplike.tracking import spool
+from chirplike.audio import spool
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,8 @@ import soundfile
 from voices import RATE, voice
 
 import chirplike
-from chirplike.cli.main import main
-from chirplike.show.segment_summary import segment_lines
+from chirplike.app.cli.main import main
+from chirplike.report.segment_summary import segment_lines
 
 STEPS = [f"f0_{step}_hz" for step in range(1, 11)]
 LABELS = """label,start_s,end_s,hnr_db,gain

@@ -10,8 +10,8 @@ import soundfile
 
 import chirplike
 from chirplike.support.files import read_csv
-from chirplike.tracking.spool import Table
-from chirplike.tracking.table_files import write_table
+from chirplike.audio.spool import Table
+from chirplike.report.table_files import write_table
 
 TONE = 0.5 * np.sin(0.7 * np.arange(800))
 TEXTS = ["", "ə", '说 "a", b', "two\nlines", "=1+1", "-ing", "'+", "🦇" * 300, "ə"]

@@ -11,8 +11,8 @@ import soundfile
 from voices import RATE, cents, coverage, gliding, track_of, voice
 
 import chirplike
-from chirplike.tracking import spool
-from chirplike.tracking.voice import follower
+from chirplike.audio import spool
+from chirplike.audio.pitch import follower
 
 SOUND = np.pad(0.2 * voice(gliding), 3200)  # from 0.2 to 0.7 s
 

@@ -4,11 +4,11 @@ from functools import cache
 from pathlib import Path
 
 from chirplike.models import PAPER_MODELS
-from chirplike.pipeline import resources as cost
-from chirplike.pipeline import startup
-from chirplike.pipeline.labels import track_settings
-from chirplike.pipeline.recordings import as_inputs, fingerprint
-from chirplike.pipeline.workarounds.digest import code_digest
+from chirplike.app.workflow import resources as cost
+from chirplike.app.workflow import startup
+from chirplike.app.workflow.labels import track_settings
+from chirplike.app.workflow.recordings import as_inputs, fingerprint
+from chirplike.app.workflow.workarounds.digest import code_digest
 from chirplike.support.bundle import PAPER_RECORDINGS
 
 SHIPPED = Path(str(workflow.current_basedir)).parents[1] / "config.yaml"
@@ -21,7 +21,7 @@ config, RECORDINGS = startup.checked_settings(
 RUN = startup.Run(config, RECORDINGS)
 REPRODUCE = config["reproduce"]
 VOWELS = [name for name in PAPER_RECORDINGS if REPRODUCE and name in RECORDINGS]
-PAGE_TEMPLATES = "show/pages/templates/*"
+PAGE_TEMPLATES = "report/pages/templates/*"
 
 
 wildcard_constraints:

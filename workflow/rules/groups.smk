@@ -1,6 +1,6 @@
 # With tables_only, one job measures a group of recordings, and draws nothing.
 
-from chirplike.pipeline.groups import grouped
+from chirplike.app.workflow.groups import grouped
 
 # The paper's figures are made from its vowels' own files.
 ALONE = VOWELS if config["tables_only"] else list(RECORDINGS)
@@ -58,6 +58,6 @@ rule measure_group:
     params:
         sources=group_sources,
         fit=lambda wildcards: config["fit"] if wildcards.part == "paper" else {},
-        code=code_digest("measure_group", "tracking/voice/weights.npz"),
+        code=code_digest("measure_group", "audio/pitch/weights.npz"),
     script:
         "../../scripts/measure_group.py"

@@ -45,7 +45,7 @@ rule track_recording:
     params:
         source=recording_source,
         track=lambda wildcards: track_of(wildcards.recording),
-        code=code_digest("track_recording", PAGE_TEMPLATES, "tracking/voice/weights.npz"),
+        code=code_digest("track_recording", PAGE_TEMPLATES, "audio/pitch/weights.npz"),
     script:
         "../../scripts/track_recording.py"
 

@@ -27,7 +27,7 @@ rule write_report:
     params:
         recordings=lambda _: RECORDINGS,
         settings=reported_settings,
-        code=code_digest("write_report", PAGE_TEMPLATES, "paper/templates/*", "data/paper/*.csv"),
+        code=code_digest("write_report", PAGE_TEMPLATES, "study/templates/*", "data/paper/*.csv"),
     script:
         "../../scripts/write_report.py"
 

@@ -1,6 +1,6 @@
 # The simulation study: scatter each table's replicates into chunks, then gather.
 
-from chirplike.pipeline.chunks import chunk_files, tables_of
+from chirplike.app.workflow.chunks import chunk_files, tables_of
 
 STUDY = {key: value for key, value in config["simulation"].items() if key != "chunk_size"}
 TABLES = tables_of(STUDY)

@@ -1,1 +1,1 @@
-"""What every model is made of: the samples, the one component and its design matrix."""
+"""Samples, laws and families; the `Solution`; `refine`; noise, covariance and false alarms."""

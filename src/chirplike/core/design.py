@@ -1,55 +1,75 @@
-"""The one design matrix and the one Jacobian. `components` explains the shapes."""
+"""The one design matrix and the one Jacobian, from stacks of components.
 
+Their rows are in the order of the parameters: (a₁, b₁, a₂, b₂, …), the `terms` of the polynomial
+trend, and then each component's theta. `amplitudes` have the shape (..., rows, 2). Nothing here is
+whitened, and `t` takes the place of the samples' times.
+"""
+
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from chirplike.core.components import (
-    RATE_POWERS,
-    Estimate,
-    Kind,
-    at_rest,
-    envelopes,
-    held,
-    local_times,
-    peak_times,
-    phases,
-    phasors,
-)
+from chirplike.core.component import Component
+from chirplike.core.laws import Polynomial
+from chirplike.core.phasors import phasors
 from chirplike.core.samples import Sampling
 
 
-def design_matrix(
-    rates: np.ndarray,
-    sampling: Sampling,
-    terms: int,
-    harmonics: int = 1,
-    t: np.ndarray | None = None,
-) -> np.ndarray:
-    """Rows cos φ₁, sin φ₁, cos φ₂, … under their envelopes, then the trend: (B, 2kH + terms, n).
+def spans(stacks: Sequence[Component]) -> Iterator[tuple[Component, slice]]:
+    """Each stack, with the rows of its amplitudes."""
+    first = 0
+    for stack in stacks:
+        stop = first + stack.theta.shape[-2] * stack.harmonics
+        yield stack, slice(first, stop)
+        first = stop
 
-    It is not whitened. `t` takes the place of the samples' times.
-    """
-    count, k, width = rates.shape
-    times = sampling.times if t is None else t
-    if width > 2:
-        first = np.exp(1j * phases(rates, times))
-        turning = first * envelopes(rates, sampling, t)
-    elif sampling.even and t is None:
-        first = turning = phasors(rates, sampling.n)
-    else:
-        first = turning = np.exp(1j * times * (rates[..., :1] + rates[..., 1:] * times))
-    waves = 2 * k * harmonics
-    design = np.empty((count, waves + terms, len(times)))
-    for index in range(harmonics):
-        if index:
-            turning = turning * first
-        design[:, 2 * index : waves : 2 * harmonics] = turning.real
-        design[:, 2 * index + 1 : waves : 2 * harmonics] = turning.imag
-    design[:, waves:] = (
+
+def design_matrix(
+    stacks: Sequence[Component], sampling: Sampling, terms: int, t: np.ndarray | None = None
+) -> np.ndarray:
+    """Rows cos φ₁, sin φ₁, cos φ₂, … under their envelopes, and then the trend."""
+    waves = 2 * sum(stack.theta.shape[-2] * stack.harmonics for stack in stacks)
+    batch = stacks[0].theta.shape[:-2] if stacks else ()
+    design = np.empty((*batch, waves + terms, sampling.n if t is None else len(t)))
+    for stack, rows in spans(stacks):
+        first = turning = _turning(stack, sampling, t)
+        if stack.family.has_envelope:
+            turning = first * stack.envelope(sampling, t)
+        own = design[..., 2 * rows.start : 2 * rows.stop, :]
+        for index in range(stack.harmonics):
+            if index:
+                turning = turning * first
+            own[..., 2 * index :: 2 * stack.harmonics, :] = turning.real
+            own[..., 2 * index + 1 :: 2 * stack.harmonics, :] = turning.imag
+    design[..., waves:, :] = (
         _window_trend(sampling, terms) if t is None else trend_rows(t, sampling, terms)
     )
     return design
+
+
+def _turning(stack: Component, sampling: Sampling, t: np.ndarray | None) -> np.ndarray:
+    """exp(iφ), from tables where it is one of the paper's phases."""
+    law = stack.family.phase
+    is_papers = isinstance(law, Polynomial) and law.powers[-1] <= 2 and not stack.origin.any()
+    if is_papers and sampling.even and t is None:
+        rates = np.zeros((*stack.origin.shape, 2))
+        rates[..., law.powers[0] - 1 : law.powers[-1]] = stack.phase_theta
+        return phasors(rates, sampling.n)
+    return np.exp(1j * stack.phase(sampling.times if t is None else t))
+
+
+def waveform(
+    components: Sequence[Component], amplitudes: np.ndarray, t: np.ndarray, sampling: Sampling
+) -> np.ndarray:
+    """The sum of one signal's components, at times of any shape and in little memory."""
+    total, pairs, times = np.zeros(t.size), iter(amplitudes), t.ravel()
+    for component in components:
+        phase, envelope = component.phase(times), component.envelope(sampling, times)
+        for h, (a, b) in zip(range(1, component.harmonics + 1), pairs, strict=False):
+            if a or b:
+                total += envelope * (a * np.cos(h * phase) + b * np.sin(h * phase))
+    return total.reshape(t.shape)
 
 
 def trend_rows(t: np.ndarray, sampling: Sampling, terms: int) -> np.ndarray:
@@ -62,81 +82,83 @@ def _window_trend(sampling: Sampling, terms: int) -> np.ndarray:
     return trend_rows(sampling.times, sampling, terms)
 
 
-def fitted_trend(y: np.ndarray, sampling: Sampling, terms: int) -> tuple[np.ndarray, np.ndarray]:
-    """The coefficients of `trend_rows` that fit a whitened y best, and their whitened sum."""
+def detrended(y: np.ndarray, sampling: Sampling, terms: int) -> np.ndarray:
+    """A whitened y, less the trend that fits it best."""
+    if terms <= 1 and sampling.plain:
+        return y - terms * y.mean()
     rows = sampling.whiten(_window_trend(sampling, terms))
-    is_mean = terms <= 1 and sampling.plain
-    coefficients = np.full(int(terms), y.mean()) if is_mean else np.linalg.lstsq(rows.T, y)[0]
-    return coefficients, coefficients @ rows
+    return y - np.linalg.lstsq(rows.T, y)[0] @ rows
 
 
-def row_sums(design: np.ndarray, coefficients: np.ndarray, k: int) -> np.ndarray:
-    """Each row's harmonics, weighted by `coefficients` (B, k·H, 2) and added: (B, k, 1, n)."""
-    count, partials, _ = coefficients.shape
-    width = 2 * partials // max(k, 1)
-    waves = design[:, : 2 * partials].reshape(count, k, width, design.shape[2])
-    return coefficients.reshape(count, k, 1, width) @ waves
+def own_part(
+    stack: Component, rows: slice, design: np.ndarray, amplitudes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A stack's waves (..., k, 2H, n) and amplitudes (..., k, H, 2)."""
+    lead, harmonics = stack.origin.shape, stack.harmonics
+    waves = design[..., 2 * rows.start : 2 * rows.stop, :].reshape(*lead, 2 * harmonics, -1)
+    return waves, amplitudes[..., rows, :].reshape(*lead, harmonics, 2)
+
+
+def summed(waves: np.ndarray, amplitudes: np.ndarray) -> np.ndarray:
+    """Each component's samples, from its `own_part`: (..., k, 1, n)."""
+    return amplitudes.reshape(*amplitudes.shape[:-2], 1, -1) @ waves
 
 
 @lru_cache(maxsize=256)
-def harmonic_numbers(k: int, harmonics: int) -> np.ndarray:
-    """h for each of the k·H amplitudes, as a column. Shared: do not write to it."""
-    return (np.arange(k * harmonics) % harmonics + 1.0)[:, None]
+def harmonic_numbers(harmonics: int) -> np.ndarray:
+    """1, 2, … as a column. Shared: do not write to it."""
+    return np.arange(1.0, harmonics + 1)[:, None]
 
 
-def rate_jacobian(
-    design: np.ndarray, amplitudes: np.ndarray, weights: np.ndarray, phase_rates: int
+def derivatives(
+    waves: np.ndarray, amplitudes: np.ndarray, changes: np.ndarray, in_phase: int
 ) -> np.ndarray:
-    """Derivatives of the signal, (B, k·d, n), along d moves of each row of rates.
+    """Of each component of a stack along d moves: (..., k, d, n).
 
-    The first `phase_rates` moves add `weights` (B, k, d, n) to the phase, and the rest add them to
-    the logarithm of the envelope.
+    The first `in_phase` add `changes` (..., k, d, n) to the phase, and the rest add them to the
+    logarithm of the envelope.
     """
-    count, k, d, n = weights.shape
-    quarter_turned = amplitudes[..., ::-1] * [1.0, -1.0]
-    if amplitudes.shape[1] > k:
-        quarter_turned *= harmonic_numbers(k, amplitudes.shape[1] // k)
-    jacobian = weights * row_sums(design, quarter_turned, k)
-    if phase_rates < d:
-        jacobian[:, :, phase_rates:] = weights[:, :, phase_rates:] * row_sums(design, amplitudes, k)
-    return jacobian.reshape(count, k * d, n)
+    quarter_turned = amplitudes[..., ::-1] * (harmonic_numbers(amplitudes.shape[-2]) * [1, -1])
+    found = changes * summed(waves, quarter_turned)
+    if in_phase < changes.shape[-2]:
+        found[..., in_phase:, :] = changes[..., in_phase:, :] * summed(waves, amplitudes)
+    return found
 
 
-def jacobian(estimate: Estimate, terms: int, t: np.ndarray | None = None) -> np.ndarray:
-    """The signal's derivatives by the amplitudes, the trend and the free rates: (B, P, n).
-
-    Like the design, they are not whitened, and `t` takes the place of the samples' times.
-    """
-    sampling = estimate.sampling
-    design = design_matrix(estimate.rates, sampling, terms, estimate.harmonics, t)
-    if not estimate.kinds.size:
-        return design
-    kind = Kind(estimate.kinds.flat[0])
-    if kind.has_envelope:
-        weights = _local_powers(estimate.rates, kind, sampling.times if t is None else t)
-        # The envelope stays 1 at its peak, so that a and b give the amplitude there.
-        at_peak = _local_powers(estimate.rates, kind, peak_times(estimate.rates, sampling))
-        weights[:, :, kind.phase_rates :] -= at_peak[:, :, kind.phase_rates :]
-    else:
-        free = (estimate.kinds == Kind.QUADRATIC)[..., None] + np.arange(len(kind.free))
-        weights = (sampling.powers if t is None else np.stack([t, t * t]))[free]
-    by_rate = rate_jacobian(design, estimate.amplitudes, weights, kind.phase_rates)
-    return np.concatenate([design, by_rate], axis=1)
-
-
-def estimated(estimate: Estimate, terms: int) -> np.ndarray:
-    """Which rows of the Jacobian are of free parameters: all but held rates and a baseline's b."""
-    linear = np.ones(estimate.amplitudes[0].size + terms, bool)
-    if not estimate.kinds.size:
-        return linear
-    kind = Kind(estimate.kinds.flat[0])
-    linear[2 * np.flatnonzero(at_rest(estimate.rates[0])) + 1] = False
-    of_phase = np.arange(len(kind.free)) < kind.phase_rates
-    return np.append(linear, ~np.outer(held(estimate.rates[0], estimate.sampling), of_phase))
+def jacobian(
+    stacks: Sequence[Component],
+    amplitudes: np.ndarray,
+    sampling: Sampling,
+    terms: int,
+    t: np.ndarray | None = None,
+) -> np.ndarray:
+    """The signal's derivatives by all parameters, the held ones too: (..., P, n)."""
+    parts = [design := design_matrix(stacks, sampling, terms, t)]
+    for stack, rows in spans(stacks):
+        changes = stack.jacobian(sampling.times if t is None else t)
+        in_phase = len(stack.family.phase.names)
+        if stack.family.has_envelope:
+            # The envelope stays 1 at its peak, so that a and b give the amplitude there.
+            at_peak = stack.jacobian(stack.peak_time(sampling))
+            changes[..., in_phase:, :] -= at_peak[..., in_phase:, :]
+        own = derivatives(*own_part(stack, rows, design, amplitudes), changes, in_phase)
+        parts.append(own.reshape(*own.shape[:-3], -1, own.shape[-1]))
+    return np.concatenate(parts, axis=-2)
 
 
-def _local_powers(rates: np.ndarray, kind: Kind, t: np.ndarray) -> np.ndarray:
-    """The power of τ that each free rate multiplies: shape (B, k, d, len(t))."""
-    tau = local_times(rates, t)
-    powers = np.stack([tau, tau * tau, tau * tau * tau], axis=2)
-    return powers[:, :, RATE_POWERS[list(kind.free)] - 1]
+def layout(components: Sequence[Component], terms: int) -> list[np.ndarray]:
+    """Where each row's a, b and theta stand among the parameters."""
+    places: list[np.ndarray] = []
+    first = 2 * sum(component.harmonics for component in components) + terms
+    for component in components:
+        theta = range(first, first := first + len(component.family.names))
+        for _ in range(component.harmonics):
+            places.append(np.array([2 * len(places), 2 * len(places) + 1, *theta]))
+    return places
+
+
+def estimated(components: Sequence[Component], terms: int) -> np.ndarray:
+    """Which parameters are free: all but a held phase's and a baseline's b."""
+    linear = [x for c in components for x in (True, not c.at_rest) * c.harmonics]
+    of_laws = [place in c.free for c in components for place in range(len(c.family.names))]
+    return np.array([*linear, *[True] * terms, *of_laws], bool)

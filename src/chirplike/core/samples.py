@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from chirplike.core.colour import Colour, whitening_matrix
-from chirplike.inputs import limits
+from chirplike.core import limits
+from chirplike.core.noise.colour import Colour, whitening_matrix
 
 # Uneven times are summarised on an even grid of at least this many points.
 _LEAST_WINDOW = 1024
@@ -94,6 +94,26 @@ class Sampling:
     def powers(self) -> np.ndarray:
         """Rows t and t², so that φ = rates @ powers. Shared: do not write to it."""
         return np.stack([self.times, self.times * self.times])
+
+    @property
+    def searched(self) -> tuple[float, float]:
+        """By default, from half a cycle in the window to the highest frequency."""
+        return self.band or (np.pi / self.span, self.highest)
+
+    @property
+    def bandwidth(self) -> float:
+        return self.band[1] - self.band[0] if self.band else self.highest
+
+    @cached_property
+    def frequency_cells(self) -> float:
+        """How many changes of frequency, each of one radian r.m.s., the band has room for."""
+        return self.bandwidth * float(self.times[self.used].std())
+
+    @cached_property
+    def sweep_reach(self) -> float:
+        """The radians r.m.s. by which a unit of β turns a wave of a given mean frequency."""
+        t = self.times[self.used]
+        return float(((t - t.mean()) ** 2).std())
 
     @property
     def penalty(self) -> float:

@@ -5,7 +5,7 @@ import pytest
 from calls import RATE, call, found, noise, rasp, scene, tracked, train, whistle
 
 import chirplike
-from chirplike.sounds import search
+from chirplike.audio.events import search
 
 SWEEP, TRUTH = call()
 pytestmark = pytest.mark.filterwarnings("ignore:.*have doubts")

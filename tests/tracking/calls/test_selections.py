@@ -6,7 +6,7 @@ import soundfile
 from calls import RATE, call, rasp, scene, tracked, train
 
 import chirplike
-from chirplike.tracking.calls.raven import write_selections
+from chirplike.report.raven import write_selections
 
 SWEEP, TRUTH = call()
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from voices import RATE, cents, gliding, track_of, voice
 
-from chirplike.tracking.voice import follower
-from chirplike.tracking.voice.hum import find_hum
-from chirplike.tracking.voice.scales import WIDEST_RANGE, Scales
+from chirplike.audio.pitch import follower
+from chirplike.audio.pitch.hum import find_hum
+from chirplike.audio.pitch.scales import WIDEST_RANGE, Scales
 
 T = np.arange(6 * RATE) / RATE
 SPOKEN = np.sin(1.6 * np.pi * T) > -0.3

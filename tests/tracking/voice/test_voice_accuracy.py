@@ -6,7 +6,7 @@ from scipy import signal
 from voices import RATE, cents, coverage, gliding, track_of, tracked, voice, worst_cents
 
 from benchmarks.conditions import in_room
-from chirplike.errors import InputError
+from chirplike.support.errors import InputError
 
 
 # The bounds are the r.m.s. errors of WORLD's Harvest on this voice.

@@ -11,12 +11,13 @@ from voices import RATE, gliding, voice
 
 from chirplike.core.design import design_matrix
 from chirplike.core.samples import even_sampling
-from chirplike.tracking.voice import evidence, network
-from chirplike.tracking.voice.kernels.arithmetic import power_spectrum, twiddles
-from chirplike.tracking.voice.kernels.basis import amplitudes_of, basis_of, sound_of
-from chirplike.tracking.voice.path import cheapest_states
-from chirplike.tracking.voice.shape import refine_shapes
-from chirplike.tracking.voice.sound import Sound
+from chirplike.audio.pitch import evidence
+from chirplike.audio.pitch import network
+from chirplike.audio.pitch.kernels.arithmetic import power_spectrum, twiddles
+from chirplike.audio.pitch.kernels.basis import amplitudes_of, basis_of, sound_of
+from chirplike.audio.pitch.path import cheapest_states
+from chirplike.audio.pitch.shape import refine_shapes
+from chirplike.audio.pitch.sound import Conditioned
 
 
 @numba.njit
@@ -63,7 +64,7 @@ def test_the_compiled_spectrum_is_numpys(count, size):
 
 @pytest.mark.parametrize("time", [0.1, 0.17, 0.31])
 def test_refinement_reaches_the_least_squares_minimum(time):
-    sound = Sound(voice(gliding, snr_db=20), RATE, RATE / 2, 1)
+    sound = Conditioned(voice(gliding, snr_db=20), RATE, RATE / 2, 1)
     start = np.array([[1.01 * gliding(time), 700 * np.cos(4 * np.pi * time), 0, 0, 0]])
     scale = np.array([1, 1e2, 1e4, 10, 1e3])
     prior = start, 1e4 * scale[None]

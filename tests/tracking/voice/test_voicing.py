@@ -6,7 +6,7 @@ from scipy import signal
 from voices import RATE, gliding, track_of, tracked, voice, worst_cents
 
 from benchmarks.conditions import by_telephone, in_room, mixed
-from chirplike.tracking.voice import follower
+from chirplike.audio.pitch import follower
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 WHITE = np.random.default_rng(4).normal(size=2 * RATE)

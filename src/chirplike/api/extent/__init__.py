@@ -1,0 +1,1 @@
+"""As much of a record as one description holds for."""

@@ -1,0 +1,69 @@
+"""Whether a description of a longer stretch is as good as that of a shorter one within it."""
+
+import numpy as np
+
+from chirplike.api.extent.stretch import Stretch
+from chirplike.core import limits
+from chirplike.core.design import detrended
+from chirplike.core.uncertainty.sandwich import t_quantile
+from chirplike.models.select.growth import MENDING_LEVEL_WITH_ENVELOPE
+
+# A longer description may miss this share of the first window beyond its noise. That is a tenth
+# of a radian, which any real tone wanders, and which the intervals then count as noise.
+_WANDERING = 0.01
+# A record of up to so many windows was cut out by someone who means all of it.
+FEW_WINDOWS = 8
+# The residual of a window of 512 samples changes by less than this by chance, even if it is red.
+_GROWTH = 1.5
+
+
+def is_better(long: Stretch, short: Stretch) -> bool:
+    """Of two descriptions that were each found by their own search."""
+    if not long.size:
+        return not short.size
+    left, total = long.variances
+    few = long.window.length <= FEW_WINDOWS * short.window.length
+    if not short.size:  # a tone may be too weak for the window, but a sweep would have shown
+        steady = (long.family.is_tone and not long.family.has_envelope) or long.rings_down
+        return few or left < total / 2 or (steady and _has_an_amplitude(long))
+    drifts = long.rings_down and left < MENDING_LEVEL_WITH_ENVELOPE * total
+    return drifts or (few and left < total / 2) or _holds(long, short, _WANDERING)
+
+
+def still_holds(longer: Stretch, current: Stretch, first: Stretch) -> bool:
+    """Of one description on ever longer windows. A voice's pitch is not let wander."""
+    wandering, (left, total) = _WANDERING * (not first.family.harmonics), current.variances
+    if longer.variances[0] > _GROWTH * left + wandering * total:
+        return False
+    more = longer.window.length / current.window.length
+    # Any description holds for the silence after it, but only a ring-down learns from that.
+    if not longer.rings_down and _energy(longer) < _energy(current) * (1 + more) / 2:
+        return False
+    return _holds(longer, current, wandering) and _holds(longer, first, wandering)
+
+
+def _has_an_amplitude(stretch: Stretch) -> bool:
+    """Whether the strongest's interval leaves out zero. Beside a far louder band, it may not."""
+    own, errors = stretch.solution, stretch.solution.uncertainty
+    widest = np.sqrt(errors.covariance.diagonal()[:2].max()) * t_quantile(0.95, errors.dof[0])
+    return bool(np.hypot(*own.amplitudes[0]) > widest)
+
+
+def _energy(stretch: Stretch) -> float:
+    left, total = stretch.variances
+    return (total - left) * stretch.window.length
+
+
+def _holds(long: Stretch, short: Stretch, wandering: float) -> bool:
+    """Whether the long fit is as good in the short window as that window's own, but for chance."""
+    from scipy.special import chdtri
+
+    own, samples = short.solution, short.solution.problem.samples
+    sampling, scale = samples.sampling, own.problem.scale
+    with np.errstate(over="ignore", invalid="ignore"):
+        rest = samples.values - long.wave_at(short.zero + short.pace * sampling.times)
+    if not np.isfinite(rest).all():
+        return False
+    rest = detrended(sampling.whiten(rest) / scale, sampling, own.terms)
+    chance = chdtri(own.parameters, limits.FALSE_ALARM) * np.average(own.noise, None, own.energies)
+    return bool(rest @ rest - own.sse <= max(chance, wandering * own.trendless_energy()))

@@ -1,0 +1,94 @@
+"""Fit a model that the user names to the samples as they are."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from chirplike.api.results import Fit
+from chirplike.core import limits
+from chirplike.core.settings import Settings, checked_sample_rate
+from chirplike.models import DEFAULT
+from chirplike.models.fitting.procedure import fit_recording, measured
+from chirplike.support.flags import issue
+
+
+def fit(
+    y: Any,
+    model: Any = DEFAULT,
+    method: str | None = None,
+    p: int | None = None,
+    q: int | None = None,
+    criterion: str = "bic",
+    constant: bool = True,
+    sample_rate: float | None = None,
+    *,
+    rates: str = "auto",
+    max_components: int = limits.DEFAULT_MAX_COMPONENTS,
+    trend: int | str | None = None,
+    f0_range: tuple[float, float] | None = None,
+    times: Any = None,
+    errors: Any = None,
+    band: tuple[float | str, float | str] | None = None,
+    known: Sequence[float | str] | float | str | None = None,
+) -> Fit:
+    """Fit a sum of tones or sweeps to a short signal, with standard errors.
+
+    Parameters
+    ----------
+    y : array-like or Recording
+        The samples, evenly spaced unless there are `times`. NaN marks a gap.
+    model : {"chirp-like", "chirp", "harmonic", "chirplet", "damped", "auto"}
+        The paper's p sinusoids plus q quadratics, or p chirps; p harmonics of a gliding pitch;
+        p sweeps that swell and fade; p decaying tones; or whichever of these describes y best.
+    method : {"joint", "robust", "sequential"}
+        Full least squares; the same without outliers and clipped samples, and weighted by the
+        noise's level and colour; or the paper's estimator, which is biased and serves only its
+        two models and even samples. By default "joint", but "auto" takes "robust" where that pays.
+    p, q : int, optional
+        The orders. One that is left out is chosen by the criterion.
+    criterion : {"bic", "ar-bic"}
+        The paper's BIC, which assumes white noise, or one that allows for coloured noise. The
+        other models and "auto" take as many components as are resolved.
+    constant : bool
+        If false, there is no constant term and the data are not centred.
+    sample_rate : float, optional
+        In Hz; a recording brings its own. Adds results in Hz and Hz/s.
+    rates : {"auto", "all", "unaliased"}
+        For the chirp model: search every β, or only those slow enough for a sweep never to alias.
+        "auto" is "all" up to 1,024 samples.
+    max_components : int
+        The most components that the criterion may add.
+    trend : int or "auto", optional
+        The degree, up to 5, of a polynomial fitted in place of the constant. By default there is
+        none, except that the model "auto" chooses one if it is needed.
+    f0_range : (float, float), optional
+        The lowest and highest pitch to consider, in Hz or, without a sample rate, rad/sample.
+    times : array-like, optional
+        Of each sample, in seconds or as datetimes. They may be uneven, repeated or out of order.
+    errors : array-like, optional
+        Each sample's standard error. Only their ratios matter.
+    band : (float or str, float or str), optional
+        The frequencies to search: periods with a unit, such as ("2h", "3days"), or frequencies in
+        Hz (without a sample rate, rad/sample).
+    known : sequence of float or str, optional
+        Periods or frequencies, likewise, that are fitted as they are. `p` counts them.
+
+    Raises
+    ------
+    InputError
+        A ValueError that names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> t = np.arange(1, 201)
+    >>> result = fit(np.cos(1.5 * t) + 2 * np.sin(0.1 * t**2))
+    >>> result.p, result.q
+    (1, 1)
+    """
+    searched = rates, max_components, trend, f0_range, band, known
+    settings = Settings(model, method, p, q, criterion, constant, *searched)  # type: ignore[arg-type]
+    recording = measured(y, times, errors)
+    result = fit_recording(recording, settings, checked_sample_rate(sample_rate))
+    # `read` has raised the recording's own.
+    issue(flag for flag in result.warnings if flag not in recording.warnings)
+    return Fit.of(result)

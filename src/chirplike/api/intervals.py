@@ -1,0 +1,74 @@
+"""A fit's intervals and covariances, as tables."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chirplike.core.design import layout
+from chirplike.core.quantities import free_quantities, parameter_units
+from chirplike.core.uncertainty.sandwich import t_quantile
+from chirplike.models.fitting.result import FitResult
+from chirplike.models.paper.asymptotic import asymptotic_covariance
+from chirplike.models.scans.family import ScannedFamily
+from chirplike.support.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def of_signal(fit: FitResult, t: np.ndarray, level: float) -> "DataFrame":
+    errors, slopes = fit.solution.uncertainty, fit.solution.jacobian(t)
+    variances = np.abs((slopes * (errors.covariance @ slopes)).sum(axis=0))
+    quantile = t_quantile(_checked(level), errors.dof.min(initial=fit.n))
+    estimate, half = fit.signal_at(t), fit.solution.problem.scale * np.sqrt(variances) * quantile
+    columns = np.column_stack([estimate, estimate - half, estimate + half])
+    return frame_of(columns, ["estimate", "lower", "upper"])
+
+
+def of_parameters(fit: FitResult, level: float) -> "DataFrame":
+    rows: list[tuple[Any, ...]] = [
+        (index, row["kind"], name, row[name], row[f"{name}_se"], row["dof"])
+        for index, row in enumerate(fit.component_rows)
+        for name in free_quantities(fit.family_of(index), bool(fit.rate))
+    ]
+    if fit.constant is not None:
+        rows.append((-1, "constant", "constant", fit.constant, fit.constant_se, fit.constant_dof))
+    rows += [
+        (-1, "trend", f"trend{row['degree']}", row["coefficient"], row["se"], row["dof"])
+        for row in fit.trend_rows
+    ]
+    frame = frame_of(rows, ["component", "kind", "parameter", "estimate", "se", "dof"])
+    half = frame["se"] * t_quantile(_checked(level), frame.pop("dof").to_numpy(float))
+    return frame.assign(lower=frame["estimate"] - half, upper=frame["estimate"] + half)
+
+
+def covariance(fit: FitResult, asymptotic: bool) -> "DataFrame":
+    solution, units = fit.solution, parameter_units(fit.solution)
+    names, factors = list(units), list(units.values())
+    if not asymptotic:
+        matrix = solution.uncertainty.covariance * np.outer(factors, factors)
+        return frame_of(matrix, names).set_axis(names)
+    is_papers = all(isinstance(family, ScannedFamily) for family in fit.families)
+    if fit.trend or not is_papers or fit.sampling.known or not fit.sampling.plain:
+        raise InputError(
+            "The paper's asymptotic covariance covers only its own two models, on even samples "
+            "of equal weight, with no trend and nothing known. Leave asymptotic out."
+        )
+    variance = fit.sse / (fit.n - solution.parameters)
+    matrix = np.eye(len(names)) * variance / fit.n
+    places = layout(solution.components, solution.terms)
+    for own, (a, b), block in zip(solution.components, fit.stacked("a", "b"), places, strict=True):
+        matrix[np.ix_(block, block)] = asymptotic_covariance(own.family, a, b, fit.n, variance)
+    return frame_of(matrix, names).set_axis(names)
+
+
+def _checked(level: float) -> float:
+    if not 0.5 <= level < 1:
+        raise InputError(f"level is {level!r}. Give the coverage, such as 0.95.")
+    return level
+
+
+def frame_of(rows: Any, columns: list[str]) -> "DataFrame":
+    from pandas import DataFrame
+
+    return DataFrame(rows, columns=columns)

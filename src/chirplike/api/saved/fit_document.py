@@ -1,0 +1,155 @@
+"""The saved form of a fit, which JSON can hold."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from chirplike.core.component import Component
+from chirplike.core.family import FAMILIES
+from chirplike.core.noise.colour import Colour
+from chirplike.core.placing import Placing
+from chirplike.core.problem import Problem
+from chirplike.core.quantities import parameter_units
+from chirplike.core.recording import Axes, with_nulls
+from chirplike.core.samples import Samples
+from chirplike.core.settings import Settings
+from chirplike.core.solution import Solution
+from chirplike.core.uncertainty.sandwich import Uncertainty
+from chirplike.models.families.runaway import Runaway
+from chirplike.models.fitting.result import RESOLVED, FitResult
+from chirplike.support.files import StrPath, write_json
+from chirplike.support.flags import flags_from
+
+FORMAT_VERSION = 4
+PER_SAMPLE = ("samples", "times", "errors", "weights")  # null stands for NaN
+_AS_THEY_ARE = (
+    *("model", "method", "criterion", "rates", "sample_rate", "p", "q", "sse", "bic"),
+    *("constant", "constant_se", "constant_dof", "time_unit", "source", "unresolved"),
+)
+
+
+def save(fit: FitResult, path: StrPath) -> None:
+    write_json(path, document_of(fit))
+
+
+def document_of(fit: FitResult) -> dict[str, Any]:
+    solution, sampling = fit.solution, fit.sampling
+    document = {
+        "format_version": FORMAT_VERSION,
+        **{key: getattr(fit, key) for key in ("n", *_AS_THEY_ARE)},
+        **{key: getattr(fit, key) for key in ("reason", "notes", "warnings", "flags", "step")},
+        "families": [family.name for family in fit.families],
+        "components": fit.component_rows,
+        "trend": fit.trend_rows,
+        "runaway": fit.runaway and asdict(fit.runaway),
+        "orders": solution.tried,
+        "laws": [laws_of(component) for component in solution.components],
+        "covariance": lower_triangle(solution, solution.uncertainty.covariance),
+        "axes": fit.axes and asdict(fit.axes),
+        "colour": sampling.colour and asdict(sampling.colour),
+        "band": sampling.band,
+        "known": sampling.known,
+        **{key: None if (x := getattr(fit, key)) is None else with_nulls(x) for key in PER_SAMPLE},
+    }
+    if fit.unfiltered:
+        document["unfiltered"] = fit.unfiltered
+    if fit.outline is not None:
+        document["outline"] = with_nulls(fit.outline)
+    return document
+
+
+def laws_of(component: Component) -> dict[str, Any]:
+    return {
+        "kind": component.family.name,
+        "theta": component.theta.tolist(),
+        "origin": float(component.origin),
+        "harmonics": component.harmonics,
+        "held": component.held,
+    }
+
+
+def lower_triangle(solution: Solution, covariance: np.ndarray) -> dict[str, list[float]]:
+    """Each parameter's covariance with those up to itself, in the units of the tables."""
+    units = parameter_units(solution)
+    factors = np.array([*units.values()])
+    matrix = np.nan_to_num(covariance * factors * factors[:, None])
+    return {name: matrix[index, : index + 1].tolist() for index, name in enumerate(units)}
+
+
+def result_of(document: dict[str, Any]) -> FitResult:
+    solution = solution_of(document)
+    units = parameter_units(solution)
+    matrix, factors = np.zeros((len(units), len(units))), np.array([*units.values()])
+    for index, name in enumerate(units):
+        if len(row := document["covariance"][name]) != index + 1 or None in row:
+            raise KeyError("covariance")
+        matrix[index, : index + 1] = matrix[: index + 1, index] = row
+    dof = [row["dof"] for row in (*document["components"], *trend_of(document))]
+    errors = Uncertainty(matrix / factors / factors[:, None], np.array(dof, float))
+    if not all(0 <= row < solution.size for group in document["unresolved"] for row in group):
+        raise KeyError("unresolved")
+    runaway, axes, unfiltered = document["runaway"], document["axes"], document.get("unfiltered")
+    return FitResult(
+        **{key: document[key] for key in _AS_THEY_ARE},
+        **{key: _array(document.get(key)) for key in ("samples", "times", "errors", "outline")},
+        solution=solution.having(uncertainty=errors),
+        families=tuple(FAMILIES[name] for name in document["families"]),
+        component_rows=document["components"],
+        trend_rows=document["trend"],
+        runaway=runaway and Runaway(**{key: tuple(pair) for key, pair in runaway.items()}),
+        notes=tuple(document["notes"]),
+        axes=axes and Axes(**axes),
+        unfiltered=unfiltered and tuple(unfiltered),
+    )
+
+
+def solution_of(document: dict[str, Any]) -> Solution:
+    """With the saved amplitudes and trend, rather than solved afresh."""
+    samples, trend = _samples(document), trend_of(document)
+    criterion = None if document["criterion"] == RESOLVED else document["criterion"]
+    asked = {key: document[key] for key in ("model", "method", "rates")}
+    settings = Settings(**asked, criterion=criterion, constant=bool(trend))
+    problem = Problem.of(samples, settings)
+    components = tuple(
+        Component(FAMILIES[x["kind"]], x["theta"], x["origin"], x["harmonics"], x["held"])
+        for x in document["laws"]
+    )
+    flags = flags_from(document["flags"], document["warnings"])
+    tried = tuple(document["orders"])
+    solution = Solution(problem, components, len(trend), tried, "order_limit" in document["flags"])
+    kinds = [(own.family.name, own.theta.shape) for own, _ in solution.rows]
+    if kinds != [(x["kind"], (len(FAMILIES[x["kind"]].names),)) for x in document["components"]]:
+        raise KeyError("laws")
+    linear = [row[name] for row in document["components"] for name in "ab"]
+    linear += [row["coefficient"] - problem.offset * (not row["degree"]) for row in trend]
+    coefficients = np.array(linear, float) / [*parameter_units(solution).values()][: len(linear)]
+    solution = solution.having(coefficients=coefficients, reason=document["reason"], flags=flags)
+    return solution.having(residuals=samples.sampling.whiten(solution.errors) / problem.scale)
+
+
+def trend_of(document: dict[str, Any]) -> list[dict[str, Any]]:
+    """From degree 0."""
+    if document["constant"] is None:
+        return []
+    cells = (document[key] for key in ("constant", "constant_se", "constant_dof"))
+    constant = dict(zip(("coefficient", "se", "dof"), map(float, cells), strict=True))
+    return [constant | {"degree": 0}, *document["trend"]]
+
+
+def _samples(document: dict[str, Any]) -> Samples:
+    values, times, _, weights = (_array(document[key]) for key in PER_SAMPLE)
+    placing = Placing.of(document["n"], times, document["sample_rate"], document["step"])
+    colour, band = document["colour"], document["band"]
+    sampling = replace(
+        placing.sampling,
+        weights=None if weights is None else placing.placed(weights),
+        colour=colour and Colour(**colour | {"reflections": tuple(colour["reflections"])}),
+        band=band and tuple(band),
+        known=tuple(document["known"]),
+    )
+    return Samples(placing.placed(values, np.nanmean(values)), sampling)
+
+
+def _array(values: list[Any] | None) -> Any:
+    return None if values is None else np.array(values, float)

@@ -1,0 +1,171 @@
+"""Fit one call as A(t)·cos φ(t).
+
+A chirplet's Gaussian envelope and cubic phase are too stiff for the edges of a real call, which
+are what is measured. Here both are splines, and the phase stays cubic unless the data object.
+The call is shifted to 0 Hz and averaged in blocks, so its length hardly adds to the cost.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import gaussian_filter1d
+
+from chirplike.audio.calls.call import EDGE
+from chirplike.audio.calls.smoothing import Curve, Splines, loosened, smoothed
+from chirplike.audio.events.event_stft import Ridge
+
+_BLOCKS = 160
+_PARTS = 4  # of a block, each of at least one sample
+_INTERVALS = 48
+_MOST_ROUNDS = 4
+_SETTLED = 1.0  # standard errors, by which the frequency may still move where the call is loud
+_FIRST_SMOOTHING = 1 / 12  # of the spectrogram's window, which passes two bins of error
+_FIRST_SNR = 300.0  # at the peak, after it: enough to unwrap the phase down to the edges
+_APART = 0.5  # periods of the beat with the next partial, which takes 43 dB off it
+
+
+@dataclass(frozen=True)
+class Contour:
+    """Times count samples from `first`."""
+
+    first: int
+    count: int
+    splines: Splines
+    envelope: Curve
+    phase: Curve
+    ridge: Ridge
+    noise: np.ndarray  # along the ridge
+    in_phase: np.ndarray  # the envelope as each sample shows it
+    waveform: np.ndarray
+
+
+def fit_contour(
+    samples: np.ndarray, span: range, ridge: Ridge, noise: np.ndarray, window: int, room: float
+) -> Contour:
+    """The note along `ridge`, from the samples in `span`.
+
+    `noise` is the power along the ridge of the background and echoes. `room` is the frequency
+    from the ridge to the nearest other partial.
+    """
+    first, count = span.start, len(span)
+    block = max(round(count / _BLOCKS / _PARTS) * _PARTS, _PARTS)
+    t = np.arange(count // block * block, dtype=float)
+    times = t.reshape(-1, block).mean(axis=1)
+    signal = _analytic(samples, first, span.stop, ridge.frequencies.min() / 2, window)[: len(t)]
+    splines = Splines(count - 1, min(_INTERVALS, len(times) // 3))
+    basis = splines.basis(times)
+    # White noise of variance σ² leaves 2σ²/block in each part of a block's mean.
+    background = 2 / block * np.interp(times, ridge.times - first, noise)
+    on_ridge = (times >= ridge.times[0] - first) & (times <= ridge.times[-1] - first)
+
+    rough = 2 * np.pi * np.cumsum(np.interp(t, ridge.times - first, ridge.frequencies))
+    shifted = signal * phasors(-rough)
+    # No more smoothing than the noise needs, since it also takes off what is not on the ridge.
+    variance = np.median(np.maximum(background, scatter(_means(shifted, block))))
+    needed = _FIRST_SNR * variance / (6 * ridge.powers.max() / window)
+    width = max(min(_FIRST_SMOOTHING * window / block, needed), _APART / room / block, 0.7)
+    phase = None
+    # The second pass follows the first one's phase, which a steep sweep's blurred ridge is not.
+    for _ in range(2):
+        angles, weights = _unwrapped(_means(shifted, block), background, width)
+        angles += np.interp(times, t, rough)
+        phase = smoothed(basis, angles, weights * (on_ridge + 1e-9), 3, phase)
+        rough = splines.at(t, phase.coefficients)
+        shifted = signal * phasors(-rough)
+    assert phase is not None
+    if room < np.inf:
+        shifted = _narrowed(shifted, room)
+
+    # What is left to correct changes slowly, so a few parts of each block stand for its samples.
+    parts, start = _means(shifted, block // _PARTS), phase.coefficients
+    at_parts = _means(t, block // _PARTS)
+
+    def at_baseband(phase: Curve) -> np.ndarray:
+        return _means(parts * phasors(splines.at(at_parts, start - phase.coefficients)), _PARTS)
+
+    envelope, phase = _refined(at_baseband, splines, times, background, phase)
+    height, turn = (
+        np.interp(t, at_parts, splines.at(at_parts, coefficients))
+        for coefficients in (envelope.coefficients, phase.coefficients - start)
+    )
+    in_phase, waveform = (shifted * phasors(-turn)).real, height * phasors(rough + turn).real
+    return Contour(first, count, splines, envelope, phase, ridge, noise, in_phase, waveform)
+
+
+def _unwrapped(
+    baseband: np.ndarray, background: np.ndarray, width: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Its phase, which is good to a tenth of a radian at best, and the weights of that."""
+    smooth = gaussian_filter1d(baseband, width)
+    strength = np.minimum(np.abs(smooth) ** 2, np.abs(baseband) ** 2 + 4 * background) + 1e-30
+    return np.unwrap(np.angle(smooth)), strength / (background + 0.01 * strength.max())
+
+
+def _refined(
+    at_baseband: Callable[[Curve], np.ndarray],
+    splines: Splines,
+    times: np.ndarray,
+    background: np.ndarray,
+    phase: Curve,
+) -> tuple[Curve, Curve]:
+    """The envelope and the phase, each fitted in turn."""
+    basis, slopes, envelope = splines.basis(times), splines.basis(times, slopes=True), None
+    for done in range(_MOST_ROUNDS):
+        baseband, earlier = at_baseband(phase), phase.coefficients
+        variance = np.maximum(background, scatter(baseband))
+        envelope = smoothed(basis, baseband.real, 1 / variance, 1, envelope)
+        height = basis @ envelope.coefficients
+        # A Gauss–Newton step. Where the envelope is lost in noise, the phase has no data.
+        shown = height**2 - ((basis @ envelope.root) ** 2).sum(axis=1) * 4
+        # Nor has it any just before a sudden start, over which the envelope's spline spreads.
+        shown = np.minimum(shown, np.abs(baseband) ** 2 + 4 * background)
+        weights = np.maximum(shown, 1e-12 * height.max() ** 2) * (height > 0) / variance + 1e-12
+        angles = basis @ earlier + np.clip(baseband.imag / np.maximum(height, 1e-30), -10, 10)
+        phase = smoothed(basis, angles, weights, 3, phase)
+        loud = slopes[height > EDGE * height.max()]
+        errors = np.linalg.norm(loud @ phase.root, axis=1)
+        if done and (np.abs(loud @ (phase.coefficients - earlier)) < _SETTLED * errors).all():
+            break
+    assert envelope is not None
+    return envelope, loosened(basis, angles, weights, 3, phase)
+
+
+def _means(values: np.ndarray, count: int) -> np.ndarray:
+    return values.reshape(-1, count) @ np.full(count, 1 / count)
+
+
+def phasors(angles: np.ndarray) -> np.ndarray:
+    """Single precision is several times faster, and enough within one turn."""
+    turns = angles / (2 * np.pi)
+    angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+    return np.cos(angles) + 1j * np.sin(angles)
+
+
+def _narrowed(shifted: np.ndarray, room: float) -> np.ndarray:
+    """Without what lies further than half the room from the contour."""
+    spare = min(round(4 / room), len(shifted))
+    size = fft.next_fast_len(len(shifted) + 2 * spare)
+    spectrum = fft.fft(np.pad(shifted, (spare, size - len(shifted) - spare), "reflect"))
+    passed = np.clip(2 - 3 * np.abs(fft.fftfreq(size)) / room, 0, 1)
+    return fft.ifft(spectrum * np.sin(np.pi / 2 * passed) ** 2)[spare:][: len(shifted)]
+
+
+def _analytic(samples: np.ndarray, first: int, stop: int, lowest: float, spare: int) -> np.ndarray:
+    """The positive frequencies above `lowest`, so that rumble does not count as noise."""
+    start = max(first - spare, 0)
+    part = samples[start : stop + spare]
+    length = fft.next_fast_len(len(part) + spare)
+    spectrum = fft.rfft(part - part.mean(), length)
+    spectrum *= 2 * np.clip(2 * fft.rfftfreq(length) / lowest - 1, 0, 1)
+    return fft.ifft(spectrum, length)[first - start : stop - start]
+
+
+def scatter(baseband: np.ndarray) -> np.ndarray:
+    """The local variance of each part, from what differs between neighbouring blocks.
+
+    Echoes and harmonics come and go with the call, so the background alone would be too low.
+    """
+    second = np.pad(np.diff(baseband, 2), 1, "edge")
+    return gaussian_filter1d(np.abs(second) ** 2 / 12, len(baseband) / 16)

@@ -1,0 +1,60 @@
+"""Place an edge that is too sudden for the knots of its contour, however faint the noise."""
+
+import numpy as np
+
+from chirplike.audio.calls.call import EDGE, VARIANTS, edges
+from chirplike.audio.calls.contour import Contour, scatter
+from chirplike.audio.calls.smoothing import Splines, smoothed
+
+# An envelope's rise over one spacing of the knots, and the error of its edge in such spacings, as
+# measured on straight, raised-cosine and exponential ramps of every length.
+_RISES = 0.0, 0.08, 0.14, 0.22, 0.29, 0.35
+_BIAS = 0.0, 0.0, 0.0, 0.0, 0.0, 0.42
+_SPREAD = 0.0, 0.003, 0.02, 0.025, 0.05, 0.13
+# Noise makes the smoothing widen a call, and its choice uncertain. For an envelope's error as large
+# as the edge's level, the posterior is too narrow by the first share of its spread, and lies
+# outwards by the second, on the same ramps and on bell shapes.
+_WIDER, _INWARDS = 1.2, 0.9
+_SUDDEN = 0.25  # a rise from which the edge is fitted again, between closer knots
+_REACH, _INTERVALS, _BLOCKS = 2.0, 20, 80  # of that fit; the first in spacings of the contour's
+
+
+def sharpened(
+    contour: Contour, times: np.ndarray, way: int, peak: np.ndarray, random: np.random.Generator
+) -> np.ndarray:
+    """The times of a start (`way` = 1) or an end (−1), for the estimate and its variants."""
+    times, splines = times - contour.first, contour.splines
+    coefficients = contour.envelope.coefficients
+    if not 0 < times[0] < contour.count - 1:  # the call is cut there
+        return contour.first + times
+    rise = _rise(splines, coefficients, times[0]) / peak[0]
+    error = np.linalg.norm(splines.basis(times[:1]) @ contour.envelope.root)
+    doubt = min(error / peak[0] / EDGE, 1.0)
+    first = max(round(times[0] - _REACH * splines.spacing), 0)
+    values = contour.in_phase[first : round(times[0] + _REACH * splines.spacing)]
+    block = max(len(values) // _BLOCKS, 1)
+    values = values[: len(values) // block * block].reshape(-1, block).mean(axis=1)
+    if rise > _SUDDEN and len(values) >= 2 * _INTERVALS:
+        t = block * np.arange(len(values)) + (block - 1) / 2
+        finer = Splines(t[-1], _INTERVALS)
+        noise = 2 / block * np.interp(contour.first + times[0], contour.ridge.times, contour.noise)
+        basis, variance = finer.basis(t), np.maximum(noise, 2 * scatter(values))
+        curve = smoothed(basis, values, 1 / variance, 1)
+        heights = basis @ curve.variants(random.standard_normal((VARIANTS, finer.size))) / peak
+        body = heights[:, 0] > heights[:, 0].max() / 2
+        places = edges(heights, body)[(1 - way) // 2]
+        if 0 < places[0] < len(t) - 1:
+            times, splines = np.interp(places, np.arange(len(t)), t), finer
+            rise = _rise(finer, curve.coefficients, times[0]) / peak[0]
+            times = first + times
+    bias, spread = (np.interp(rise, _RISES, errors) for errors in (_BIAS, _SPREAD))
+    times = (
+        times[0] + (times - times[0]) * (1 + _WIDER * doubt) + way * _INWARDS * doubt * times.std()
+    )
+    draws = np.append(0, random.standard_normal(VARIANTS))
+    return contour.first + times + splines.spacing * (way * bias + spread * draws)
+
+
+def _rise(splines: Splines, coefficients: np.ndarray, time: float) -> float:
+    before, after = splines.at(time + splines.spacing * np.array([-0.5, 0.5]), coefficients)
+    return abs(after - before)

@@ -1,0 +1,232 @@
+"""One sound in the spectrogram that suits it, and the ridges that its loudest partial leaves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft
+
+from chirplike.audio.events.spectrogram import HOPS_PER_WINDOW, Band, powers
+
+_SHORTEST_WINDOW = 32
+_NOISE_BINS = 1.5  # the width of a Hann window's bin
+_CYCLES = 3
+_TRIED_FRAMES = 32
+_NEARLY_AS_SHARP = 0.7  # the shorter of two such windows blurs the steepest part less
+_TO_GO_ON = 6.0  # over the background, which noise reaches in one cell of 400
+_TO_BEGIN = 20.0  # for a further note; noise reaches it in one cell of 5·10⁸
+_DEPTH = 10**-2.6  # how far below the top a ridge is followed: 6 dB past a call's edges
+_NOTE = 10**-1.5  # a further note is at least this loud, so that it has edges of its own
+_FLUTTER_DB = 3.5  # twice what noise gives a tone that stands 15 dB above it
+_NARROW = 24  # bins from 0 Hz, where a ridge is an eighth as wide as it is high
+_WANDER = 1.5  # bins, by which the peak of an unresolved noise moves
+_MOST_NOTES = 8
+_MISSES = 2  # frames in a row that a ridge may be lost
+_REACH = 4  # bins, at least, by which a ridge may leave its course in one frame
+_SURROUNDINGS = 12  # bins on each side, against which a ridge must stand out
+_BESIDE = 0.35  # their quantile; harmonics or an echo may fill more than half of them
+
+
+@dataclass(frozen=True)
+class Ridge:
+    times: np.ndarray
+    frequencies: np.ndarray
+    powers: np.ndarray
+
+    def times_ratio(self, ratio: float) -> "Ridge":
+        return replace(self, frequencies=self.frequencies * ratio)
+
+    def pieces(self, count: int) -> list["Ridge"]:
+        parts = (np.array_split(x, count) for x in (self.times, self.frequencies, self.powers))
+        return [Ridge(*part) for part in zip(*parts, strict=True)]
+
+
+class EventStft:
+    """Of `span` and what is `around` it. `background` has a value for each bin of a search.
+
+    A `window` of 0 is chosen.
+    """
+
+    def __init__(
+        self,
+        samples: np.ndarray,
+        background: np.ndarray,
+        span: range,
+        around: range,
+        band: Band,
+        window: int,
+    ) -> None:
+        self.span, self.band, self._background = span, band, background
+        longest = 4 * len(background)
+        start = max(around.start - longest, 0)
+        white = self._whitened(samples[start : around.stop + longest])
+        inner = range(span.start - start, span.stop - start)
+        self._white = white[inner.start : inner.stop]
+        self.window = window or self._sharpest(white, inner, longest)
+        self.hop = self.window // HOPS_PER_WINDOW
+        first = around.start + (span.start - around.start) % self.hop
+        self.times = np.arange(first, around.stop, self.hop)
+        centres = range(first - start, around.stop - start, self.hop)
+        self.heights = powers(white, centres, self.window)  # over the background
+        self.background = self.background_at(fft.rfftfreq(self.window))
+        # Without what may be the background alone, which a steady tone makes strong.
+        self.power = self.heights * self.background * (self.heights > _TO_GO_ON)
+        self.is_during = (self.times >= span.start) & (self.times <= span.stop)
+
+    def background_at(self, frequencies: np.ndarray) -> np.ndarray:
+        bins = np.arange(len(self._background))
+        return np.interp(2 * len(bins) * frequencies, bins, self._background).astype(np.float32)
+
+    def notes(self, partials: Sequence[float] = ()) -> list[Ridge]:
+        """In order of time: the loudest ridge in the band, and those that go on where it stops.
+
+        `partials` are the ratios of all harmonics to the ridge. Together they keep it on its own.
+        """
+        guide = self._with_partials(partials) if len(partials) > 1 else self.power
+        bins = self._bins(self.window)
+        peaks = self.power[:, bins] * self.is_during[:, None]
+        places, heights = bins.start + peaks.argmax(axis=1), peaks.max(axis=1)
+        least = _DEPTH * guide[heights.argmax(), places[heights.argmax()]]
+        taken, tried = np.zeros(len(places), bool), heights <= _NOTE * heights.max()
+        found: list[Ridge] = []
+        for _ in range(3 * _MOST_NOTES):
+            frame = int(np.argmax(heights * ~tried))
+            if tried[frame] or len(found) == _MOST_NOTES:
+                break
+            before, after = (
+                self._trace(guide, frame, places[frame], way, least) for way in (-1, 1)
+            )
+            path = np.array([*before[::-1], places[frame], *after])
+            frames = frame - len(before) + np.arange(len(path))
+            tried[frames] = True
+            power = self.power[frames, path]
+            # A partial that sounds along with a louder one is no note of its own.
+            own = np.cumsum(taken[frames]) == taken[frames[0] : frame].sum()
+            own &= ~taken[frames]
+            is_new = own.sum() >= HOPS_PER_WINDOW and power[own].sum() > power.sum() / 2
+            if not found or (is_new and self.heights[frame, places[frame]] > _TO_BEGIN):
+                taken[frames[own]] = True
+                found.append(self._ridge(frames[own], path[own]))
+        return sorted(found, key=lambda ridge: ridge.times[0])
+
+    def contrast(self, notes: list[Ridge]) -> float:
+        """Of the ridges over what lies beside them: about 5 for noise, however loud it is."""
+        ratios, weights = [], []
+        for ridge in notes:
+            frames, path = self.cells(ridge)
+            weights.append(np.sqrt(ridge.powers))
+            # A sweep is as wide as the bins that it crosses within a window.
+            slope = np.abs(np.diff(ridge.frequencies, append=ridge.frequencies[-1])) * self.window
+            width = 2 + round(1.5 * (slope @ weights[-1]) / weights[-1].sum())
+            offsets = np.arange(width, width + _SURROUNDINGS) * np.array([[[-1]], [[1]]])
+            last = self.window // 2
+            around = last - abs(last - abs(path[:, None] + offsets) % (2 * last))
+            near = np.sort(self.heights[frames[:, None], around])
+            sides = near[..., round(_BESIDE * _SURROUNDINGS) - 1] / -np.log1p(-_BESIDE)
+            ratios.append((self.heights[frames, path] + 1e-9) / (sides.max(axis=0) + 1e-9))
+        # A band of noise makes a narrow ridge too, in a window that is too short to resolve it.
+        bins = self.window * np.hstack([ridge.frequencies for ridge in notes])
+        centre = np.average(bins, weights=np.hstack(weights))
+        stays = np.average((bins - centre) ** 2, weights=np.hstack(weights)) < _WANDER**2
+        if stays and centre < _NARROW and self.flutter(notes) > _FLUTTER_DB:
+            return 1.0
+        return float(np.exp(np.average(np.log(np.hstack(ratios)), weights=np.hstack(weights))))
+
+    def flutter(self, notes: list[Ridge]) -> float:
+        """In dB, of the ridges' power from one half window to the next. A noise's is about 6."""
+        ridge = max(notes, key=lambda note: note.powers.sum())
+        levels = 10 * np.log10(np.maximum(ridge.powers, _DEPTH * ridge.powers.max()))
+        # Third differences, to which a bell's shape adds nothing.
+        bends = np.abs(np.diff(levels[::2], 3)) / 1.8
+        return float(np.median(bends)) if len(bends) > 3 else 0.0
+
+    def share_between(self, first: float, last: float) -> float:
+        """Of the sound's energy in its band."""
+        energy = self.power[:, self._bins(self.window)].sum(axis=1) * self.is_during
+        is_between = (self.times > first - self.window / 2) & (self.times < last + self.window / 2)
+        return float(energy @ is_between / energy.sum())
+
+    def cells(self, ridge: Ridge) -> tuple[np.ndarray, np.ndarray]:
+        bins = np.rint(ridge.frequencies * self.window).astype(int)
+        return (ridge.times - self.times[0]) // self.hop, np.minimum(bins, self.window // 2)
+
+    def spread(self) -> float:
+        """The time that the middle half of the sound's energy takes."""
+        energy = np.cumsum(self._white**2 - 1)
+        energy = np.maximum.accumulate(energy)
+        return float(np.diff(np.searchsorted(energy, energy[-1] * np.array([0.25, 0.75])))[0])
+
+    def _whitened(self, part: np.ndarray) -> np.ndarray:
+        """So that rumble or a steady tone does not spread through a short window."""
+        count = fft.next_fast_len(len(part) + 2 * len(self._background), real=True)
+        level, ramp = part - part.mean(), min(2 * len(self._background), len(part) // 8)
+        fade = np.sin(np.linspace(0, np.pi / 2, ramp)) ** 2
+        level[:ramp] *= fade
+        level[len(part) - ramp :] *= fade[::-1]
+        spectrum = fft.rfft(level, count) / np.sqrt(self.background_at(fft.rfftfreq(count)))
+        return fft.irfft(spectrum, count)[: len(part)]
+
+    def _sharpest(self, white: np.ndarray, span: range, longest: int) -> int:
+        """The window that gathers the sound into the fewest cells (Jones and Parks, 1990)."""
+        centres = span[:: -(-len(span) // _TRIED_FRAMES)]
+        # A window holds some cycles, or all low sounds would look like one narrow ridge.
+        least = max(_SHORTEST_WINDOW, len(span) ** 0.5, _CYCLES / np.sqrt(np.prod(self.band)))
+        windows = [min(2 ** int(np.ceil(np.log2(least))), longest)]
+        while 2 * windows[-1] <= min(longest, len(span) / 2):
+            windows.append(2 * windows[-1])
+        sharpness = np.array(
+            [
+                np.sum(powers(white, centres, size)[:, self._bins(size)].astype(float) ** 2) / size
+                for size in windows
+            ]
+        )
+        # A sweep is nearly as sharp in two of them, and a noise in all that resolve it.
+        best = np.flatnonzero(sharpness >= _NEARLY_AS_SHARP * sharpness.max())
+        return int(windows[best[0 if len(best) < 3 else -1]])
+
+    def _bins(self, window: int) -> slice:
+        low = min(max(round(self.band[0] * window), 1), window // 2 - 1)
+        return slice(low, max(min(round(self.band[1] * window), window // 2 - 1), low) + 1)
+
+    def _with_partials(self, ratios: Sequence[float]) -> np.ndarray:
+        sizes, bins = np.sqrt(self.power), np.arange(self.power.shape[1])
+        total = np.zeros_like(sizes)
+        for ratio in ratios:
+            places = np.rint(bins * ratio).astype(int)
+            places = places[places < len(bins)]
+            total[:, : len(places)] += sizes[:, places]
+        return total**2
+
+    def _trace(
+        self, guide: np.ndarray, frame: int, start: int, way: int, least: float
+    ) -> list[int]:
+        """The ridge's bins in the frames before (`way` = −1) or after `frame`."""
+        path, slope, misses, last = [int(start)], 0.0, 0, self.window // 2 - 1
+        reach = max(_REACH, self._width(frame, start))
+        # Of two equal peaks, the one that keeps the course is the likelier.
+        ease = 1 / (1 + 5 * (np.arange(-reach, reach + 1) / reach) ** 2)
+        while misses <= _MISSES and 0 <= (frame := frame + way) < len(self.power):
+            expected = min(max(round(path[-1] + slope), 1), last)
+            low = max(expected - reach, 1)
+            near = guide[frame, low : min(expected + reach, last) + 1]
+            best = int((near * ease[low - expected + reach :][: len(near)]).argmax())
+            if near[best] <= least:
+                path.append(expected)
+                misses += 1
+            else:
+                slope, misses = (slope + low + best - path[-1]) / 2, 0
+                path.append(low + best)
+        return path[1 : len(path) - misses]
+
+    def _width(self, frame: int, peak: int) -> int:
+        """The bins within 6 dB of a peak. The steeper a sweep, the wider it is."""
+        below = np.flatnonzero(self.power[frame] < self.power[frame, peak] / 4)
+        below = np.concatenate([[-1], below, [self.power.shape[1]]])
+        after = np.searchsorted(below, peak)
+        return int(below[after] - below[after - 1] - 1)
+
+    def _ridge(self, frames: np.ndarray, path: np.ndarray) -> Ridge:
+        around = np.clip(path[:, None] + np.arange(-2, 3), 0, self.power.shape[1] - 1)
+        power = self.power[frames[:, None], around].astype(float) + 1e-30
+        bins = (around * power).sum(axis=1) / power.sum(axis=1)
+        return Ridge(self.times[frames], bins / self.window, power.sum(axis=1) / _NOISE_BINS)

@@ -1,0 +1,96 @@
+"""The short call that a record is about, if it has one."""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from chirplike.audio.events.search import Search
+from chirplike.audio.events.sound import CALL, Sound
+from chirplike.audio.windows.steady import default_length
+from chirplike.core import limits
+from chirplike.io.record import Record
+from chirplike.io.window import Window
+
+LOWEST_AUDIO_RATE = 8000
+_CHUNKS = 3  # of a long record that are searched: those with the loudest moments
+_MOMENT = 1024  # samples
+_HUM_HZ = 120.0  # the mains' second harmonic, and about the pitch of a man's voice
+_ULTRASONIC_RATE = 96_000  # above it, nobody records for the sake of what is audible
+_TRIED = 8  # calls that stand clearest of the background
+_WHISTLE_HZ = 10_000.0  # a longer sound below it is a syllable or a note, whose middle is steady
+_WINDOWS = 3  # of the usual length, that a whistle may take
+_ONSET = 0.1  # of the highest sample: the 20 dB at which a call starts and ends
+
+
+@dataclass(frozen=True)
+class ShortCall:
+    window: Window
+    count: int  # of all the calls that were found
+
+
+def short_call(record: Record, steady: Window, keeps_length: bool) -> ShortCall | None:
+    """The tonal call with most energy, unless there is more in a `steady` sound that is no call."""
+    source = record.source
+    if source.time_unit or source.times is not None:
+        return None  # a burst in a slow series is a disturbance, not the subject
+    rate = source.rate or 1.0
+    search = Search(record.count, rate)
+    calls = [s for s in search.judged(_heard(record, search)) if s.verdict == CALL]
+    tonal = [s for s in calls if s.is_clearly_tonal and 2 * s.centre < record.ratio]
+    clearest = sorted(heapq.nlargest(_TRIED, tonal, lambda s: s.evidence), key=lambda s: s.first)
+    if not (windows := [_trimmed(record, sound, search) for sound in clearest]):
+        return None
+    energies = [_energy(record, window) for window in windows]
+    call, window = clearest[np.argmax(energies)], windows[np.argmax(energies)]
+    longest = default_length(source.rate, record.ratio)
+    longest *= _WINDOWS if call.fundamental * rate > _WHISTLE_HZ else 1
+    fits = 2 * limits.MIN_SAMPLES <= window.length * record.ratio <= limits.MAX_SAMPLES
+    # For want of anything steady, the steady window may itself have settled on calls.
+    is_on_calls = any(s.first < steady.stop and steady.start < s.stop for s in tonal)
+    share = min(window.length / steady.length, 1.0) / 2 if is_on_calls else 1.0
+    if not fits or window.length > longest or max(energies) < share * _energy(record, steady):
+        return None
+    if keeps_length:
+        start = window.start + (window.length - steady.length) // 2
+        window = Window(min(max(start, 0), record.count - steady.length), steady.length, window.why)
+    return ShortCall(window, len(calls))
+
+
+def _heard(record: Record, search: Search) -> list[list[Sound]]:
+    def loudness(chunk: tuple[np.ndarray, int, range]) -> float:
+        steps = np.nan_to_num(np.diff(chunk[0]))  # differences leave out hum and rumble
+        return float(np.add.reduceat(steps**2, np.arange(0, len(steps), _MOMENT)).max())
+
+    chunks = (
+        (record.unresampled(Window(need.start, len(need))), need.start, own)
+        for need, own in search.chunks()
+    )
+    loudest = sorted(heapq.nlargest(_CHUNKS, chunks, key=loudness), key=lambda chunk: chunk[1])
+    return [search.heard(*chunk) for chunk in loudest]
+
+
+def _trimmed(record: Record, call: Sound, search: Search) -> Window:
+    """To the sample, since no model fits the silence before an abrupt onset."""
+    first = max(call.first - search.window, 0)
+    around = Window(first, min(call.stop + search.window, record.count) - first)
+    sizes = np.abs(_above(record.unresampled(around), call.low / 4))
+    noise = np.sqrt(call.background[round(call.low / 4 * search.window) :].mean())
+    loud = first + np.flatnonzero(sizes > max(_ONSET * sizes.max(), 4 * noise))
+    start, stop = (loud[0], loud[-1] + 1) if sizes.max() > 8 * noise else (call.first, call.stop)
+    return Window(int(start), int(stop - start), "as a short, loud call")
+
+
+def _energy(record: Record, window: Window) -> float:
+    rate = record.source.rate or 0
+    hum = 1 / 64 if rate > _ULTRASONIC_RATE else _HUM_HZ / rate if rate >= LOWEST_AUDIO_RATE else 0
+    return float(np.sum(_above(record.unresampled(window), hum) ** 2))
+
+
+def _above(samples: np.ndarray, frequency: float) -> np.ndarray:
+    """Without what is lower. Cosines need no padding, which would make a step of the hum."""
+    known = np.isfinite(samples)
+    spectrum = fft.dct(np.where(known, samples, samples[known].mean() if known.any() else 0))
+    spectrum[: 1 + round(2 * frequency * len(samples))] = 0
+    return fft.idct(spectrum)

@@ -1,0 +1,143 @@
+"""A kind of component: its laws, its search and its count of trials."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chirplike.core.laws import STEADY, Law, Polynomial
+from chirplike.core.samples import Sampling
+
+if TYPE_CHECKING:
+    from chirplike.core.component import Component
+    from chirplike.core.problem import Problem
+
+# By name, for saved fits. A family is entered when it is made.
+FAMILIES: dict[str, "Family"] = {}
+# A steady tone lasts this many standard deviations of its energy. For a Gaussian envelope it is
+# within 4% of the width at half the peak.
+DURATION_IN_DEVIATIONS = math.sqrt(12)
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Its methods have defaults that suit any laws, and a family may know better."""
+
+    name: str  # in the column `kind`
+    phase: Law = field(repr=False)
+    envelope: Law = field(default=STEADY, repr=False)
+    harmonics: bool = field(default=False, repr=False)
+    # Starts for the best component of a problem's signal, along their first axis.
+    search: Callable[["Problem"], "Component"] = field(kw_only=True, repr=False)
+
+    order = "p"  # or "q": which of the paper's orders counts it
+    frequency_at = ""  # when it has the frequency that is shown
+    searches_rates = False  # whether the setting `rates` applies
+
+    def __post_init__(self) -> None:
+        FAMILIES[self.name] = self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _named, (self.name, type(self).__module__)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Of theta: the phase's, and then the envelope's."""
+        return (*self.phase.names, *self.envelope.names)
+
+    @property
+    def parameters(self) -> int:
+        """Of a component without harmonics."""
+        return 2 + len(self.names)
+
+    @property
+    def has_envelope(self) -> bool:
+        return bool(self.envelope.names)
+
+    @property
+    def is_tone(self) -> bool:
+        """Whether its frequency never changes."""
+        return self.phase.names == ("alpha",)
+
+    @property
+    def sweeps(self) -> bool:
+        """Whether it can sweep from any frequency, and so has none that could be known."""
+        return len(self.phase.names) > 1 and not self.harmonics
+
+    @property
+    def noun(self) -> str:
+        return self.name
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """What a summary tabulates."""
+        sweep = ("beta",) * (not self.is_tone)
+        if self.has_envelope:
+            return ("centre", "duration", "centre_frequency", *sweep, "amplitude")
+        return ("alpha", *sweep, "amplitude", "phase")
+
+    @cached_property
+    def derived(self) -> tuple[str, ...]:
+        """What `derive` gives. A polynomial that lacks α or β has them pinned to zero."""
+        lacking = [name for name in ("alpha", "beta") if name not in self.names]
+        return (
+            *(() if isinstance(self.phase, Polynomial) else lacking),
+            *(("centre", "centre_frequency", "duration") * self.has_envelope),
+            *self.phase.derived,
+            *self.envelope.derived,
+        )
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Its quantities in a table. One that is neither free nor derived is zero."""
+        return (*self.derived, *self.names)
+
+    def derive(self, component: "Component", sampling: Sampling) -> dict[str, np.ndarray]:
+        """For a batch of small changes to a component, and last the component itself.
+
+        The changes give each its error, which then also serves a parameter of the same name.
+        """
+        laws = (self.phase, component.phase_theta), (self.envelope, component.envelope_theta)
+        values = {
+            name: value
+            for law, theta in laws
+            for name, value in zip(law.derived, law.derive(theta), strict=True)
+        }
+        around = component.origin[..., None] + sampling.step * np.array([-1.0, 0.0, 1.0])
+        before, values["alpha"], after = np.moveaxis(component.frequency(around), -1, 0)
+        values["beta"] = (after - before) / (4 * sampling.step)
+        if self.has_envelope:
+            values["centre"], deviation = component.moments(sampling)
+            values["centre_frequency"] = component.frequency(values["centre"][..., None])[..., 0]
+            values["duration"] = DURATION_IN_DEVIATIONS * deviation
+        return {name: values[name] for name in self.derived if name in values}
+
+    def reported_origin(self, component: "Component", sampling: Sampling) -> Any:
+        """Where the energy is, or else where the search put it."""
+        return component.moments(sampling)[0] if self.has_envelope else component.origin
+
+    def unaliased(self, theta: np.ndarray) -> np.ndarray:
+        """Of the parameters that give the same samples on an even grid, the ones to report."""
+        is_frequency = np.equal(self.names, "alpha")
+        return theta - 2 * np.pi * np.round(theta / (2 * np.pi)) * is_frequency
+
+    def trials(self, component: "Component", problem: "Problem") -> float:
+        """The volume of the search, in changes that turn the wave by one radian r.m.s.
+
+        By default, each parameter besides the frequency has a cell for each doubling.
+        """
+        sampling = problem.sampling
+        return sampling.frequency_cells * math.log2(sampling.count) ** (len(self.names) - 1)
+
+    def prior(self, starts: "Component", sampling: Sampling) -> Any:
+        """−2·ln of each one's odds, to decide between those that fit alike."""
+        return 0.0
+
+
+def _named(name: str, module: str) -> Family:
+    """For a process that has yet to import the family."""
+    __import__(module)
+    return FAMILIES[name]

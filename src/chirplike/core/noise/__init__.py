@@ -1,0 +1,1 @@
+"""The noise's level and colour: as weights, as a spectrum for errors, and as a floor for tests."""

@@ -1,0 +1,23 @@
+"""Fourier sums at any times."""
+
+import numpy as np
+
+from chirplike.core.samples import Sampling
+
+_PRECISION = 1e-7
+
+
+def fourier_sums(phases: np.ndarray, values: np.ndarray, first: int, count: int) -> np.ndarray:
+    """Σ values·exp(−ik·phases) along the last axis, for `count` whole k from `first` on."""
+    from finufft import nufft1d1
+
+    centred = values * np.exp(-1j * (first + count // 2) * phases)
+    folded = (phases + np.pi) % (2 * np.pi) - np.pi
+    # One thread, because more would add the samples in another order.
+    return nufft1d1(folded, centred, count, eps=_PRECISION, isign=-1, nthreads=1)
+
+
+def spectrum(values: np.ndarray, sampling: Sampling, length: int, step: float) -> np.ndarray:
+    """What `rfft(values, length)` would give if the values lay on a grid with that step."""
+    phases = 2 * np.pi * (sampling.times - sampling.first) / (length * step)
+    return fourier_sums(phases, values, 0, length // 2 + 1)

@@ -1,0 +1,53 @@
+"""A signal as the numerics take it, and what is asked of its fit."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from chirplike.core.limits import ONE_PARAMETER
+from chirplike.core.rounding import rounding_floor
+from chirplike.core.samples import Samples, Sampling
+from chirplike.core.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    sampling: Sampling
+    signal: np.ndarray  # (n,), or (B, n) for a batch: whitened, less `offset`, over `scale`
+    floor: float  # the sum of squares below which only rounding is left
+    settings: Settings
+    scale: float = 1.0
+    offset: float = 0.0
+    values: np.ndarray | None = None  # as they were measured
+
+    @classmethod
+    def of(cls, samples: Samples, settings: Settings) -> "Problem":
+        offset = float(samples.kept.mean()) if settings.constant else 0.0
+        centred = samples.sampling.whiten(samples.values - offset)
+        scale = float(np.abs(centred).max()) or 1.0
+        floor = rounding_floor(samples.kept) / scale**2
+        signal = centred / scale
+        return cls(samples.sampling, signal, floor, settings, scale, offset, samples.values)
+
+    def __getitem__(self, index: Any) -> "Problem":
+        return replace(self, signal=self.signal[index])
+
+    def on(self, residuals: np.ndarray) -> "Problem":
+        """That of fitting one more component to what a solution leaves."""
+        return Problem(self.sampling, residuals, self.floor, self.settings)
+
+    @property
+    def samples(self) -> Samples:
+        assert self.values is not None
+        return Samples(self.values, self.sampling)
+
+    @property
+    def n(self) -> int:
+        """Of the samples that count."""
+        return self.sampling.count
+
+    @property
+    def per_parameter(self) -> float:
+        """In a short series the paper's penalty is less than a parameter gains by chance."""
+        return max(self.sampling.penalty, ONE_PARAMETER)

@@ -1,0 +1,39 @@
+"""What floating point alone does to samples. Variation within that is no signal."""
+
+import numpy as np
+
+
+def rounding_level(y: np.ndarray) -> float:
+    """The r.m.s. error that rounding may have left in these samples, which have no gaps.
+
+    Doubles have been through a few operations. Samples that single precision holds exactly were
+    stored in it, unless they are whole numbers, which are counts.
+    """
+    peak = float(np.abs(y).max())
+    with np.errstate(over="ignore"):
+        is_single = (y.astype(np.float32) == y).all() and (np.rint(y) != y).any()
+    return peak * float(np.finfo(np.float32).eps if is_single else 4 * np.finfo(float).eps)
+
+
+def rounding_floor(y: np.ndarray) -> float:
+    """The sum of squares that rounding alone leaves after an exact fit.
+
+    Both the samples, offset included, and phases of order n² are rounded.
+    """
+    n, eps = len(y), np.finfo(float).eps
+    level = max(rounding_level(y), max(1e-10, 8 * eps * n * n) * np.ptp(y))
+    return float(n * level**2)
+
+
+def is_constant(y: np.ndarray) -> bool:
+    """But for rounding, whose errors reach twice their r.m.s. on each side."""
+    return not len(y) or float(y.max()) - float(y.min()) <= 4 * rounding_level(y)
+
+
+def centred(samples: np.ndarray) -> np.ndarray:
+    """Around their mean, with zeros for gaps. A constant leaves nothing to scale up."""
+    known = np.isfinite(samples)
+    present = samples if known.all() else samples[known]
+    if is_constant(present):
+        return np.zeros_like(samples)
+    return np.where(known, samples - present.mean(), 0)

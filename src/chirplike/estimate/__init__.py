@@ -1,1 +1,0 @@
-"""The sequential and joint estimators, and order selection."""

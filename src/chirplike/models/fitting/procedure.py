@@ -1,0 +1,73 @@
+"""From a recording to a result: search, then inference."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from chirplike.core.recording import Recording
+from chirplike.core.samples import Samples
+from chirplike.core.settings import Settings, checked_sample_rate
+from chirplike.core.solution import Solution
+from chirplike.models import model_of
+from chirplike.models.fitting.assembly import assemble
+from chirplike.models.fitting.frequencies import Frequency
+from chirplike.models.fitting.preparation import Prepared, prepared
+from chirplike.models.fitting.result import FitResult
+from chirplike.models.select.robust import robust_fit, why_robust
+from chirplike.support.errors import InputError, named_in_errors
+from chirplike.support.threads import using_threads
+
+
+def measured(y: Any, times: Any, errors: Any) -> Recording:
+    recording = y if isinstance(y, Recording) else Recording(y, None)
+    if times is not None:
+        if recording.times is not None or recording.sample_rate:
+            raise InputError(
+                "The recording has its own times. Leave times out, or pass its samples alone."
+            )
+        recording = replace(recording, times=times, axes=None)
+    return recording if errors is None else replace(recording, errors=errors)
+
+
+def fit_recording(
+    recording: Recording,
+    settings: Settings,
+    sample_rate: float | None = None,
+    threads: int | None = None,
+) -> FitResult:
+    with named_in_errors(recording.name), using_threads(threads):
+        own = replace(recording, sample_rate=checked_sample_rate(recording.sample_rate))
+        ready = prepared(own.at_rate(sample_rate), settings)
+        (model := model_of(settings.model)).check(settings)
+        return assemble(ready, selected(ready, settings, model.select))
+
+
+def selected(
+    ready: Prepared,
+    settings: Settings,
+    select: Callable[[Samples, Settings, float | None], Solution],
+) -> Solution:
+    """By the estimator that the settings name."""
+
+    def at_rate(samples: Samples, settings: Settings) -> Solution:
+        return select(samples, settings, ready.rate)
+
+    cause = None
+    if settings.method != "robust":
+        solution = at_rate(ready.samples, settings)
+        if not (settings.robust_if_better and (cause := why_robust(solution))):
+            return solution
+    solution = robust_fit(ready.samples, replace(settings, method="robust"), at_rate)
+    if cause:
+        return solution.having(
+            reason=f"{solution.reason} Took the robust estimator, because {cause}."
+        )
+    return solution
+
+
+def check_settings(settings: Settings) -> None:
+    """Refuse, before any file is read, what no signal could satisfy."""
+    model_of(settings.model).check(settings)
+    for option in ("band", "known"):
+        for value in getattr(settings, option):
+            Frequency.parsed(option, value)

@@ -1,0 +1,120 @@
+"""A model: a sum of components of some families, as many as are resolved."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from chirplike.core import limits
+from chirplike.core.component import Component
+from chirplike.core.family import Family
+from chirplike.core.problem import Problem
+from chirplike.core.samples import Samples, Sampling
+from chirplike.core.settings import Settings
+from chirplike.core.solution import Solution
+from chirplike.models.select.criterion import penalty
+from chirplike.models.select.finishing import finished
+from chirplike.models.select.growth import Grown, Proposer, grown
+from chirplike.models.select.proposals import best_component
+from chirplike.support.errors import InputError
+
+
+class Model:
+    follows = "frames"  # what a track of a whole recording follows: or "voice", or "calls"
+    is_papers = False  # whether it has the paper's criteria, and its sequential estimator
+    longest_pursued = 0  # frames of up to so many samples can be fitted by `pursue`
+
+    def __init__(self, *families: Family, name: str = "") -> None:
+        self.families, self.name = families, name or " + ".join(each.name for each in families)
+        self.has_pitch = all(family.harmonics for family in families)
+        self.has_q = any(family.order == "q" for family in families)
+
+    def parameters(self, p: int, q: int, known: int = 0) -> int:
+        """Of so many components of its first family, and so without the constant."""
+        family = self.families[0]
+        counts = [p] * bool(p) if family.harmonics else [1] * (p + q)
+        blank = Component.of(family, **dict.fromkeys(family.names, 1.0))
+        return sum(
+            replace(blank, harmonics=count, held=index < known).parameters
+            for index, count in enumerate(counts)
+        )
+
+    def check(self, settings: Settings) -> None:
+        """Refuse what no signal could satisfy."""
+        if settings.q and not (self.has_q and self.is_papers):
+            raise InputError(
+                f"The {self.name} model has no quadratics. Leave q out and set p alone."
+            )
+        if settings.f0_range and not self.has_pitch:
+            raise InputError(
+                f"The {self.name} model has no pitch. Leave f0_range out, or set model to harmonic."
+            )
+        if settings.known and not (self.families[0].is_tone or self.has_pitch):
+            raise InputError(
+                f"The {self.name} model has no steady frequency that could be known. Leave known "
+                "out, or set model to chirp-like, harmonic or damped."
+            )
+        if settings.method == "sequential" and (settings.band or settings.known):
+            raise InputError(
+                "The paper's sequential estimator searches every frequency. Leave method out, or "
+                "else band and known."
+            )
+        if settings.p is not None and settings.p < len(settings.known):
+            raise InputError(
+                f"p is {settings.p}, but it counts the {len(settings.known)} known frequencies "
+                "too. Raise p, or leave it out."
+            )
+        if settings.method == "sequential" and not self.is_papers:
+            raise InputError(
+                f"The {self.name} model has no {settings.method} estimator. Leave method out."
+            )
+
+    def settled(self, settings: Settings, sampling: Sampling) -> Settings:
+        """The settings with nothing left automatic but the orders, checked against the samples."""
+        self.check(settings)
+        known, n = len(sampling.known), sampling.count
+        # Where the order is open, there must be room for one component.
+        p = max(known, 1) if settings.p is None and not settings.q else settings.p or known
+        parameters = self.parameters(p, settings.q or 0, known) + settings.terms
+        spare = 1 if n >= limits.MIN_SAMPLES else limits.SPARE_SAMPLES
+        if parameters + spare > n:
+            raise InputError(
+                f"This fit has {parameters} parameters, but there are only {n} samples, and it "
+                f"needs {parameters + spare}. Lower p or q, or give more samples."
+            )
+        if parameters > sampling.distinct:
+            raise InputError(
+                f"This fit has {parameters} parameters, but the samples have only "
+                f"{sampling.distinct} different times. Lower p or q, or give more times."
+            )
+        # Quadratics start from 0 Hz, so a band has none unless they are asked for.
+        q = settings.q if self.has_q and not sampling.band else settings.q or 0
+        return replace(settings, rates="all", q=q)
+
+    def select(self, samples: Samples, settings: Settings, sample_rate: float | None) -> Solution:
+        """`sample_rate` is the units of t in a second."""
+        settings = replace(self.settled(settings, samples.sampling), criterion=None)
+        loud, deeper = self.describe(Problem.of(samples, settings), sample_rate)
+        return finished(deeper() if settings.p is None else loud, settings)
+
+    def describe(self, problem: Problem, sample_rate: float | None) -> Grown:
+        return grown(problem, self.proposer(problem))
+
+    def proposer(self, problem: Problem) -> Proposer:
+        def cost(step: Solution) -> float:
+            return problem.n * math.log(step.sse + problem.floor) + penalty(step)
+
+        def propose(residuals: np.ndarray) -> Component:
+            steps = [best_component(family, problem.on(residuals)) for family in self.families]
+            return min(steps, key=cost).components[0]
+
+        return Proposer(self.families[0], propose)
+
+    def pursue(self, frames: Problem, p: int) -> Solution:
+        """A quick fit of p components and a constant to each of a batch."""
+        raise NotImplementedError
+
+    def as_one_sweep(self, solution: Solution) -> Any:
+        """The one sweep of which all the components are pieces, if the model can find one."""
+        return None

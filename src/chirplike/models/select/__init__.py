@@ -1,0 +1,1 @@
+"""Choose the components, the trend and the weights."""

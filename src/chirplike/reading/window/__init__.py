@@ -1,1 +1,0 @@
-"""Which stretch of a recording to fit."""

@@ -1,0 +1,37 @@
+"""The figure of one fit."""
+
+from matplotlib.figure import Figure
+
+from chirplike.models.fitting.result import FitResult
+from chirplike.report.figures import panels, series, style
+
+HEIGHT = 7.5
+
+
+def overview(fit: FitResult, figure: Figure | None = None) -> Figure:
+    """Draw on `figure`, or on a new one that `pyplot.show` knows of."""
+    if figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=(style.WIDTH, HEIGHT), layout="constrained")
+    if fit.outline is None:
+        axes = figure.subplot_mosaic("AA;BB;CD", height_ratios=[3, 2, 3])
+    else:
+        axes = figure.subplot_mosaic("FF;AA;BB;CD", height_ratios=[1, 3, 2, 3])
+        series.draw_outline(axes["F"], fit, fit.outline, "Signal")
+    top = panels.highest_frequency([fit])
+    series.draw_fits(axes["A"], [fit])
+    series.draw_residuals(axes["B"], [fit], labelled=False)
+    if fit.unfiltered and fit.component_rows:
+        panels.draw_line(axes["C"], fit)
+    else:
+        panels.draw_spectrum(axes["C"], fit, top)
+    if not fit.sampling.even and series.can_fold(fit):
+        series.draw_folded(axes["D"], fit)
+    else:
+        panels.draw_time_frequency(axes["D"], fit, top)
+    style.legend_below(figure, columns=2 if fit.outline is None else 3)
+    style.set_title(
+        figure, fit.source["name"] if fit.source else "", f"{fit.method} fit", fit.notes
+    )
+    return figure

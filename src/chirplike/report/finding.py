@@ -1,0 +1,184 @@
+"""What a fit found, as one sentence and as one row of a table."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from chirplike.core.family import Family
+from chirplike.models.families.runaway import Runaway
+from chirplike.models.fitting.result import RESOLVED, FitResult
+from chirplike.models.select.voices import may_be_sound
+from chirplike.report.component_table import is_trend, lines_of
+from chirplike.report.moments import origin_text, own_times
+from chirplike.report.numbers import counted, percent, with_error
+from chirplike.report.scales import Scale
+from chirplike.support.flags import as_cells
+
+_TROUBLES = {
+    "imitation": "imitates a sweep",
+    "unresolved": "has unresolved components",
+    "order_limit": "ran to the limit of its order",
+    "empty": "is empty",
+}
+_CAVEATS = {
+    "atypical": "This window is not typical of the file.",
+    "misfit": "No short description fits this record.",
+}
+_OF_PITCH = ("f0_hz", "glide_hz_per_s")
+_OF_STRONGEST = (
+    *("amplitude", "frequency_hz", "sweep_hz_per_s", "centre_s", "centre_hz", "duration_s"),
+    *("decay_per_s", "q_factor", "alpha", "beta"),
+)
+# Those after hnr_db are of the strongest component. A cell that does not apply is empty.
+DESCRIPTION_COLUMNS = [
+    *("model", "p", "q", "trend", "n", "sample_rate", "start_s", "length_s", "explained_variance"),
+    *(name + suffix for name in _OF_PITCH for suffix in ("", "_se")),
+    "hnr_db",
+    *(name + suffix for name in _OF_STRONGEST for suffix in ("", "_se")),
+    *("dof", "finding", "reason", "warnings", "flags"),
+]
+
+
+def order_text(fit: FitResult) -> str:
+    kinds = [row["kind"] for row in fit.component_rows]
+    return " + ".join(counted(kinds.count(family.name), family.noun) for family in fit.families)
+
+
+def finding(fit: FitResult) -> str:
+    """One sentence with 95% intervals, and a second if it does not hold for the whole file."""
+    return " ".join([_found(fit), *(text for code, text in _CAVEATS.items() if code in fit.flags)])
+
+
+def _found(fit: FitResult) -> str:
+    baselines = int(fit.solution.at_rest.sum())
+    scale, count = Scale.of(fit), fit.p + fit.q - baselines
+    trend = f"a trend of degree {fit.trend}"
+    if not count:
+        return (
+            f"Only {trend}, and no tone or sweep." if fit.trend else "No tone or sweep was found."
+        )
+    grounds = ["a decaying baseline"] * baselines + [trend] * bool(fit.trend)
+    ending = f", on {' and '.join(grounds)}" * bool(grounds)
+    if fit.explained_variance < 0.5:
+        ending += f"; the fit explains only {percent(fit.explained_variance)} of the variance"
+    if fit.pitch:
+        row = fit.component_rows[0]
+        course = "taken as known" if fit.sampling.known else _sweep(row, scale, "gliding")
+        is_sound = may_be_sound(row["alpha"], fit.rate)
+        return (
+            f"A {'pitch' if is_sound else 'cycle'} of {_frequency(row, 'alpha', scale)}, {course}, "
+            f"with {order_text(fit)} and a harmonics-to-noise ratio of "
+            f"{fit.pitch['hnr_db']:.1f} dB{ending}."
+        )
+    if fit.runaway:
+        pieces = (
+            f"the {count} chirplets that were fitted are its pieces, and mean little alone"
+            if count > 1
+            else "the chirplet that was fitted only approximates it"
+        )
+        return f"One rising chirp, {_course(fit, fit.runaway, scale)}{ending}; {pieces}."
+    if (index := _strongest(fit)) is None:
+        if count == 1:
+            return "The one component is not resolved."
+        return f"None of the {count} components is resolved."
+    row, family = fit.component_rows[index], fit.family_of(index)
+    resolved = "resolved one " * bool(fit.unresolved)
+    lead = f"Of {count} components, the strongest {resolved}is a" if count > 1 else "One"
+    return f"{lead} {family.noun} {_particulars(fit, row, family, scale)}{ending}."
+
+
+def _course(fit: FitResult, runaway: Runaway, scale: Scale) -> str:
+    first, top = (
+        f"{with_error(*(scale.frequency(x / (2 * math.pi)) for x in pair))} {scale.unit('alpha')}"
+        for pair in (runaway.first_frequency, runaway.peak_frequency)
+    )
+    elapsed, width = runaway.peak_time
+    t = fit.sampling.first + elapsed
+    # As in the table, seconds count from the first sample, and samples from 1.
+    time = with_error((elapsed if fit.rate else t) / scale.samples, width / scale.samples)
+    text = f"from {first} at the start to {top} at its peak, at {time} {scale.unit('centre')}"
+    own, axes = own_times(fit, np.array([t])), fit.axes
+    if own is None or not axes or not axes.first_time:
+        return text
+    if axes.dated:
+        return f"{text} after the first sample"
+    own_width = width / (fit.rate or 1.0) / axes.seconds_per_unit
+    return f"{text} ({axes.time_label} = {with_error(float(own[0]), own_width)})"
+
+
+def better_option(fit: FitResult) -> str | None:
+    """For a fit that cannot be read as it stands."""
+    if "outliers" in fit.flags:
+        return f"Try --method robust: a few samples dominate this {fit.method} fit."
+    troubles = [trouble for code, trouble in _TROUBLES.items() if code in fit.flags]
+    if not troubles or fit.criterion == RESOLVED:
+        return None
+    options = "--model auto"
+    if "imitation" in fit.flags and not fit.families[0].sweeps:
+        options += " (or --model chirp)"
+    elif any(is_trend(fit, line) for line in lines_of(fit)) and not fit.trend:
+        options += " (or --trend auto)"
+    return f"Try {options}: this {fit.model} fit {' and '.join(troubles)}."
+
+
+def description_row(fit: FitResult) -> dict[str, Any]:
+    """Cells for DESCRIPTION_COLUMNS. Errors are standard errors."""
+    row: dict[str, Any] = {name: getattr(fit, name) for name in DESCRIPTION_COLUMNS[:6]}
+    if fit.sample_rate:
+        start = (
+            fit.source["start"] / (fit.source["file_rate"] or fit.sample_rate)
+            if fit.source
+            else 0.0
+        )
+        row |= {"start_s": start, "length_s": fit.sampling.n / fit.sample_rate}
+    elif fit.step:
+        row["length_s"] = float(fit.sampling.times[-1])
+        if fit.source and fit.source["file_rate"]:
+            row["start_s"] = fit.source["start"] / fit.source["file_rate"]
+    if (index := _strongest(fit)) is not None:
+        row |= fit.component_rows[index]
+    row |= (fit.pitch or {}) | {"explained_variance": fit.explained_variance}
+    row |= {"finding": finding(fit), "reason": fit.reason} | as_cells(fit.warnings)
+    return {name: row.get(name) for name in DESCRIPTION_COLUMNS}
+
+
+def _strongest(fit: FitResult) -> int | None:
+    resting = fit.solution.at_rest
+    resolved = [line for line in lines_of(fit) if line.resolved and not resting[line.members[0]]]
+    return max(resolved, key=lambda line: line.energy).members[0] if resolved else None
+
+
+def _particulars(fit: FitResult, row: dict[str, Any], family: Family, scale: Scale) -> str:
+    parts = []
+    if "centre_frequency" in family.shown:
+        parts.append(f"at {_frequency(row, 'centre_frequency', scale)}")
+    elif family.frequency_at:
+        parts.append(f"from {_frequency(row, 'alpha', scale)} {origin_text(fit)}")
+    elif "alpha" in (*family.names, *family.derived):
+        known = "the known " * (not row["alpha_se"])
+        parts.append(f"at {known}{_frequency(row, 'alpha', scale)}")
+    if "beta" in family.shown and row["beta_se"]:
+        parts.append(_sweep(row, scale, "sweeping"))
+    if "duration" in family.shown:
+        parts.append(
+            f"lasting {scale.phrase(row, 'duration')} around {scale.phrase(row, 'centre')}"
+        )
+    if "decay" in family.shown:
+        q, width = scale.interval(row, "q_factor")
+        quality = f" (Q = {scale.cell(row, 'q_factor')})" * (width < q)
+        parts.append(f"with a decay of {scale.phrase(row, 'decay')}{quality}")
+    return ", ".join([*parts, f"of amplitude {scale.phrase(row, 'amplitude')}"])
+
+
+def _frequency(row: dict[str, Any], name: str, scale: Scale) -> str:
+    if scale.sample_rate and not scale.time_unit:
+        return scale.phrase(row, name)
+    own = row | {"alpha": row[name], "alpha_se": row[f"{name}_se"]}
+    return f"{scale.phrase(row, name)} (a period of {scale.phrase(own, 'period')})"
+
+
+def _sweep(row: dict[str, Any], scale: Scale, verb: str) -> str:
+    """Per sample, the frequency changes by 2β."""
+    doubled = row | {"beta": 2 * row["beta"], "beta_se": 2 * row["beta_se"]}
+    return f"{verb} {scale.phrase(doubled, 'beta')}"

@@ -1,0 +1,85 @@
+"""The units of a fit's text: per sample, in Hz and seconds, or in a slow series' own."""
+
+import math
+from dataclasses import dataclass
+
+from chirplike.core.quantities import PHYSICAL
+from chirplike.core.uncertainty.sandwich import t_quantile
+from chirplike.models.fitting.result import FitResult
+from chirplike.report.numbers import with_error
+from chirplike.support.units import SECONDS_PER
+
+# A quantity → its title, and its unit per sample, for sound, and for a slow series.
+_NAMES = {
+    "alpha": ("frequency", "rad/sample", "Hz", "cycles/{}"),
+    "centre_frequency": ("frequency", "rad/sample", "Hz", "cycles/{}"),
+    "beta": ("sweep", "rad/sample²", "Hz/s", "cycles/{}²"),
+    "centre": ("time", "samples", "s", "{}s"),
+    "duration": ("duration", "samples", "ms", "{}s"),
+    "decay": ("decay", "per sample", "per s", "per {}"),
+    "period": ("period", "samples", "s", "{}s"),
+    "q_factor": ("Q", "", "", ""),
+    "amplitude": ("amplitude", "", "", ""),
+    "phase": ("phase", "rad", "rad", "rad"),
+}
+
+
+def _names(quantity: str) -> tuple[str, ...]:
+    return _NAMES.get(quantity, (quantity, "", "", ""))
+
+
+@dataclass(frozen=True)
+class Scale:
+    sample_rate: float | None
+    time_unit: str | None
+    is_brief: bool = True  # whether the window is best spoken of in milliseconds
+
+    @classmethod
+    def of(cls, fit: FitResult) -> "Scale":
+        return cls(
+            fit.rate, fit.time_unit if fit.rate else None, fit.sampling.span < (fit.rate or 0)
+        )
+
+    @property
+    def seconds(self) -> float:
+        """In the unit of time."""
+        return SECONDS_PER[self.time_unit or "second"]
+
+    @property
+    def samples(self) -> float:
+        """In the unit of time; 1 without a sample rate."""
+        return (self.sample_rate or 1.0) * self.seconds
+
+    def unit(self, name: str) -> str:
+        column = 3 if self.time_unit else 2 if self.sample_rate else 1
+        unit = _names(name)[column].format(self.time_unit)
+        return "s" if unit == "ms" and not self.is_brief else unit
+
+    def heading(self, name: str, detail: str = "") -> str:
+        # Per sample, the paper's own names say which rate is meant.
+        title = name if name in ("alpha", "beta") and not self.sample_rate else _names(name)[0]
+        unit = " ".join(filter(None, (self.unit(name), detail)))
+        return f"{title} ({unit})" if unit else title
+
+    def interval(self, row: dict, name: str) -> tuple[float, float]:
+        """A component's quantity, and half the width of its 95% interval."""
+        if name == "period":
+            frequency, width = self.interval(row, "alpha")
+            period = (1.0 if self.sample_rate else 2 * math.pi) / max(frequency, 1e-100)
+            return period, period * width / max(frequency, 1e-100)
+        factor = 1000.0 if self.unit(name) == "ms" else 1.0
+        if self.sample_rate and name in PHYSICAL:
+            name, _, power = PHYSICAL[name]
+            factor *= self.seconds**power
+        return factor * row[name], factor * row[f"{name}_se"] * float(t_quantile(0.95, row["dof"]))
+
+    def cell(self, row: dict, name: str) -> str:
+        value, width = self.interval(row, name)
+        known = not width and name in ("alpha", "period")
+        return f"{value:.8g} (known)" if known else with_error(value, width)
+
+    def phrase(self, row: dict, name: str) -> str:
+        return f"{self.cell(row, name).removesuffix(' (known)')} {self.unit(name)}".rstrip()
+
+    def frequency(self, cycles_per_sample: float) -> float:
+        return cycles_per_sample * (self.samples if self.sample_rate else 2 * math.pi)

@@ -1,1 +1,0 @@
-"""A result, and its saved form."""
