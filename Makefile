@@ -44,7 +44,6 @@ bench: .venv/installed .venv-bench/installed
 	$(BENCH)/python -m benchmarks.ratios
 	$(BENCH)/python -m benchmarks.uneven $(STAR)
 	$(BENCH)/python -m benchmarks.pitch $(PITCH) --talkers $(TALKERS)
-	$(BIN)/python -m benchmarks.pitch_speed $(PITCH)
 	$(BIN)/python -m benchmarks.call_speed $(if $(CALLS),$(wildcard $(CALLS)/bat_*.wav))
 	$(if $(CALLS),$(BENCH)/python -m benchmarks.calls $(CALLS) --cuts 2)
 	$(BIN)/python -m benchmarks.long_records $(TIDES)

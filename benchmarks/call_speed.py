@@ -1,10 +1,11 @@
 """The cost of tracking calls: python -m benchmarks.call_speed [FILE ...] [--minutes N].
 
-The FILEs are timed against version 0.2.0. Then a long recording at 256 kHz, of noise with a call
+The FILEs are timed first. Then a long recording at 256 kHz, of noise with a call
 every ten seconds, is tracked by the command on all cores.
 """
 
 import argparse
+import os
 import resource
 import subprocess
 import sys
@@ -16,19 +17,9 @@ import numpy as np
 import psutil
 import soundfile
 
-from benchmarks.earlier import ROOT, earlier_checkout, printed
+import chirplike
 
 RATE = 256_000
-ROUNDS = 3
-# Prints the CPU seconds that the files take, with the imports.
-TIMED = """
-import sys, time, warnings
-import chirplike
-warnings.simplefilter("ignore")
-for path in sys.argv[1:]:
-    chirplike.track(path, "chirplet", f0_range=(15_000, 150_000))
-print(time.process_time())
-"""
 
 
 def write_night(path: Path, minutes: int) -> None:
@@ -68,13 +59,12 @@ def main() -> None:
     parser.add_argument("--minutes", type=int, default=60)
     options = parser.parse_args()
     if options.files:
-        with earlier_checkout() as earlier:
-            rounds = [
-                [float(printed(root, TIMED, *options.files)) for root in (earlier, ROOT)]
-                for _ in range(ROUNDS)
-            ]
-        base, ours = np.median(rounds, axis=0)
-        print(f"0.2.0 takes {base:.1f} CPU s, and this version {ours:.1f} ({ours / base:.2f}×)")
+        os.environ["OMP_NUM_THREADS"] = "1"  # so that all the work is in this process
+        started = time.process_time()
+        tracks = (chirplike.track(x, "chirplet", f0_range=(15e3, 150e3)) for x in options.files)
+        seconds = sum(track.duration_s for track in tracks)
+        print(f"{seconds:.0f} s of sound take {time.process_time() - started:.1f} CPU s")
+        del os.environ["OMP_NUM_THREADS"]
     if options.minutes:
         with tempfile.TemporaryDirectory() as folder:
             write_night(path := Path(folder) / "night.wav", options.minutes)

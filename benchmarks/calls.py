@@ -17,9 +17,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.signal import butter, sosfiltfilt
 
 import chirplike
-
-from chirplike.support.flags import Remarks
 from chirplike.io.labels import labels_beside, read_labels
+from chirplike.support.flags import Remarks
 
 Band = tuple[float, float] | None
 # The bands that each field usually searches.

@@ -8,15 +8,23 @@ from typing import Any
 import numpy as np
 
 from benchmarks import baselines
-from chirplike.core.components import Kind
-from chirplike.models.paper.sequential import SequentialFits
-from chirplike.models.fitting.procedure import fit_recording
+from chirplike.core.family import Family
+from chirplike.core.problem import Problem
 from chirplike.core.recording import Recording
+from chirplike.core.samples import even_sampling
 from chirplike.core.settings import Settings
-from chirplike.study.simulation.study import Cell
+from chirplike.core.solution import Solution
+from chirplike.models.families.chirp import CHIRP
+from chirplike.models.families.quadratic import QUADRATIC
+from chirplike.models.families.sinusoid import SINUSOID
+from chirplike.models.fitting.procedure import fit_recording
+from chirplike.models.paper.sequential import SequentialFits
+from chirplike.models.scans.family import ScannedFamily
 from chirplike.models.scans.plan import plan_for
 from chirplike.models.scans.quadratics import QuadraticLattice
 from chirplike.models.scans.scan import fft_in_place, scan
+from chirplike.study.simulation.replicates import rates_of
+from chirplike.study.simulation.study import Cell
 from chirplike.support import bundle
 from chirplike.support.threads import threaded_map, using_threads
 
@@ -50,16 +58,21 @@ def fit_once(y: np.ndarray, p: int, q: int) -> float:
     return fit_recording(Recording(y, None), Settings("chirp-like", p=p, q=q), threads=1).sse
 
 
+def sequential_fits(signals: np.ndarray, *families: Family) -> SequentialFits:
+    problem = Problem(even_sampling(signals.shape[-1]), signals, 0.0, Settings(families))
+    return SequentialFits(Solution(problem), families)
+
+
 def contests() -> list[Contest]:
     return [
         *(_best_rate(n, finufft) for n in (512, 5120) for finufft in (True, False)),
         _chirp_step("AAA"),
         *(_sinusoids(name, refit) for name in ("AAA", "EEE") for refit in (True, False)),
         _replicate(),
-        _two_cores(Kind.QUADRATIC, 5120),
-        _two_cores(Kind.QUADRATIC, 20_000),
-        _two_cores(Kind.CHIRP, 512),
-        _two_cores(Kind.CHIRP, 1024),
+        _two_cores(QUADRATIC, 5120),
+        _two_cores(QUADRATIC, 20_000),
+        _two_cores(CHIRP, 512),
+        _two_cores(CHIRP, 1024),
         _bare_ffts(),
     ]
 
@@ -97,8 +110,8 @@ def _chirp_step(name: str) -> Contest:
         return _require(ratio <= 1, f"SSE {ratio:.2f} of the grid's")
 
     def ours() -> list[float]:
-        steps = SequentialFits.of(y[None], (Kind.CHIRP,))
-        return [steps.at(p).sse[0] for p in range(1, order + 1)]
+        steps = sequential_fits(y, CHIRP)
+        return [steps.at(p).sse for p in range(1, order + 1)]
 
     # The baseline's cost does not depend on the data, so one step stands for all.
     baseline = partial(baselines.dechirp_and_fft, y)
@@ -122,7 +135,7 @@ def _replicate() -> Contest:
 
     def ours() -> np.ndarray:
         data = cell.draw(1, range(batch))
-        return SequentialFits.of(data, (Kind.SINUSOID, Kind.QUADRATIC)).at(2, 2).rates.sum(axis=2)
+        return rates_of(sequential_fits(data, SINUSOID, QUADRATIC).at(2, 2))[..., 0]
 
     def baseline() -> list[list[float]]:
         return [baselines.plain_sequential(y, 2, 2) for y in cell.draw(1, range(plain))]
@@ -136,7 +149,7 @@ def _replicate() -> Contest:
     return Contest(title, 40, lambda: ours, lambda: baseline, compare, (batch, plain))
 
 
-def _two_cores(kind: Kind, n: int) -> Contest:
+def _two_cores(kind: ScannedFamily, n: int) -> Contest:
     y = noise(n)
 
     def on(threads: int) -> Work:
@@ -148,7 +161,7 @@ def _two_cores(kind: Kind, n: int) -> Contest:
 
         return work
 
-    title = f"{kind.label.capitalize()} scan, n = {n:,}, two cores against one"
+    title = f"{kind.name.capitalize()} scan, n = {n:,}, two cores against one"
     return Contest(title, 1.7, partial(on, 2), partial(on, 1), _identical)
 
 

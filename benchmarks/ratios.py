@@ -18,13 +18,14 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.contests import PAPER_SIGNAL, Work, contests, fit_once, noise
-from chirplike.core.components import Kind
-from chirplike.study.simulation.study import Cell
 from chirplike.app.workflow.usage import peak_mb
-from chirplike.models.scans import chirps
-from chirplike.models.scans import quadratics
+from chirplike.models.families.chirp import CHIRP
+from chirplike.models.families.quadratic import QUADRATIC
+from chirplike.models.scans import chirps, quadratics
+from chirplike.models.scans.family import ScannedFamily
 from chirplike.models.scans.plan import plan_for
 from chirplike.models.scans.scan import fft_in_place, scan
+from chirplike.study.simulation.study import Cell
 
 
 def median_seconds(works: Sequence[Work]) -> list[float]:
@@ -65,7 +66,7 @@ def print_contests(words: list[str]) -> None:
         print("|", " | ".join([*cells, memory, finding]), "|", flush=True)
 
 
-def fft_share(kind: Kind, n: int) -> float:
+def fft_share(kind: ScannedFamily, n: int) -> float:
     spent = []
 
     def timed_fft(values: np.ndarray) -> np.ndarray:
@@ -77,7 +78,7 @@ def fft_share(kind: Kind, n: int) -> float:
     plan = plan_for(kind, n, True)
     work = partial(scan, plan.lattice, noise(n), plan.fraction)
     work()
-    with mock.patch.object(chirps if kind is Kind.CHIRP else quadratics, "fft_in_place", timed_fft):
+    with mock.patch.object(chirps if kind is CHIRP else quadratics, "fft_in_place", timed_fft):
         started = time.perf_counter()
         for _ in range(5):
             work()
@@ -107,6 +108,6 @@ if __name__ == "__main__":
     print_contests(sys.argv[1:])
     if not sys.argv[1:]:
         print()
-        for kind, n in ((Kind.QUADRATIC, 512), (Kind.QUADRATIC, 5120), (Kind.CHIRP, 512)):
-            print(f"Bare FFTs are {fft_share(kind, n):.0%} of the {kind.label} scan at n = {n:,}.")
+        for kind, n in ((QUADRATIC, 512), (QUADRATIC, 5120), (CHIRP, 512)):
+            print(f"Bare FFTs are {fft_share(kind, n):.0%} of the {kind.name} scan at n = {n:,}.")
         print_growth()

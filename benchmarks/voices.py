@@ -14,11 +14,10 @@ import numpy as np
 import parselmouth
 
 import chirplike
-from chirplike.core.components import Kind, about, waveform
-from chirplike.core.design import jacobian
-from chirplike.core.objective import LinearFit
+from chirplike.core.design import layout
+from chirplike.core.problem import Problem
 from chirplike.core.refine import FINE, refine
-from chirplike.core.uncertainty.covariance import layout, uncertainty
+from chirplike.core.samples import Samples
 from chirplike.core.uncertainty.sandwich import sandwich, t_quantile
 
 AGREEMENT = 0.02
@@ -40,22 +39,16 @@ def odd_against_even(fit: chirplike.Fit) -> tuple[float, float]:
     Each half gets the interval that `fit` prints. The first figure adds the two in quadrature. The
     second pools their degrees of freedom (Welch), which gives a shorter interval.
     """
-    rates, t = fit.component_rates, np.arange(1.0, fit.n + 1)
+    solution, sampling = fit.solution, fit.sampling
     energies, found = fit.stacked("amplitude")[:, 0] ** 2, []
     for others in (slice(1, None, 2), slice(0, None, 2)):
         if energies[others].sum() < _LEAST_SHARE * energies.sum():
             return np.nan, np.nan
-        y = (fit.samples - waveform(rates[others], fit.stacked("a", "b")[others], t, fit.sampling))[
-            None
-        ]
-        kinds = np.array([[Kind.HARMONIC]])
-        half = refine(y, fit.sampling, kinds, rates[None, :1], fit.terms, 0.0, FINE, fit.p)[0]
-        middle = about(half.rates, (fit.n + 1) / 2)
-        linear = LinearFit.at(y, fit.sampling, middle, fit.terms, fit.p)
-        half = replace(half, rates=middle, amplitudes=linear.amplitudes)
-        place = layout(kinds, fit.terms, fit.p)[0, 2]
-        errors = uncertainty(half, fit.terms, fit.steady_noise, fit.skirts)
-        found.append((middle[0, 0, 0], errors.covariance[0, place, place], errors.dof[0, 0]))
+        y = Samples(fit.samples - solution.wave_at(sampling.times, others), sampling)
+        half = refine(replace(solution, problem=Problem.of(y, solution.settings)), FINE)
+        half = half.of([half.components[0].about(sampling.middle)])
+        errors, place = half.uncertainty, layout(half.components, half.terms)[0][2]
+        found.append((half.components[0].theta[0], errors.covariance[place, place], errors.dof[0]))
     (odd, even), variances, dofs = np.transpose(found)
     printed = np.sqrt(variances @ t_quantile(0.95, dofs) ** 2)
     pooled_dof = variances.sum() ** 2 / (variances**2 @ (1 / dofs))
@@ -65,11 +58,11 @@ def odd_against_even(fit: chirplike.Fit) -> tuple[float, float]:
 
 def widening(fit: chirplike.Fit) -> float:
     """The printed interval for f₀, over the one that the noise alone would give."""
-    estimate, row = fit.estimate, fit.component_rows[0]
-    derivatives = fit.sampling.whiten(jacobian(estimate, fit.terms))
-    places = layout(estimate.kinds, fit.terms, fit.p)[0]
+    solution, row = fit.solution, fit.component_rows[0]
+    derivatives = fit.sampling.whiten(solution.jacobian())[None]
+    places = layout(solution.components, solution.terms)[0]
     members = 1.0 * np.isin(np.arange(derivatives.shape[1]), places)
-    noise = sandwich(derivatives, estimate.residuals, fit.sampling, members[None])
+    noise = sandwich(derivatives, solution.residuals[None], fit.sampling, members[None])
     alone = np.sqrt(noise.covariance[0, places[2], places[2]]) * t_quantile(0.95, noise.dof[0, 0])
     return row["alpha_se"] * t_quantile(0.95, row["dof"]) / alone
 
@@ -97,7 +90,7 @@ def main() -> None:
         fit = chirplike.describe(path)
         seconds.append(time.process_time() - started)
         window = chirplike.read(path, start=fit.source["start"], length=fit.source["length"])
-        atypical.append("not typical" in fit.summary())
+        atypical.append("atypical" in fit.flags)
         ours, theirs = (fit.pitch or {}).get("f0_hz", np.nan), praat_pitch(path, window)
         if np.isnan(theirs):
             continue

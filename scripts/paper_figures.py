@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from chirplike.api.saved import fits as saved
 from chirplike.app.workflow.job import Snakemake, read_result, run
-from chirplike.models.fitting.result import load_fit
 from chirplike.report.figures.recording import fits_figure
 from chirplike.report.figures.style import new_figure, save, set_title
 from chirplike.support.errors import InputError
@@ -16,7 +16,7 @@ def main(job: Snakemake, outputs: Outputs) -> None:
         fits = job.input.fits[2 * index : 2 * index + 2]
         try:
             read_result(fits[0])  # passes a failure on in its own words
-            figure = fits_figure(name, list(map(load_fit, fits)), with_data=number != "1")
+            figure = fits_figure(name, list(map(saved.read, fits)), with_data=number != "1")
         except InputError as error:
             figure = new_figure(1.5)
             set_title(figure, name, f"failed. {error}")

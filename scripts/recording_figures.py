@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from chirplike.api.saved import fits as saved
 from chirplike.app.workflow.job import Snakemake, filled_folder, read_result, run_for_recording
-from chirplike.models.fitting.result import load_fit
 from chirplike.report.figures import recording as draw
 from chirplike.report.figures.style import save
 from chirplike.report.pages.paper_fits import paper_fits_section
@@ -13,7 +13,7 @@ from chirplike.support.outputs import Outputs
 
 def main(job: Snakemake, outputs: Outputs) -> None:
     outcome, window = read_result(job.input.outcome), read_result(job.input.window)
-    joint, sequential = ([*map(load_fit, job.input[name])] for name in ("joint", "sequential"))
+    joint, sequential = ([*map(saved.read, job.input[name])] for name in ("joint", "sequential"))
     name, folder = job.params.source["name"], filled_folder(outputs, job.output.done)
     figures = {
         "waveform": draw.waveform_figure(name, joint[0], np.array(window["envelope"], float)),

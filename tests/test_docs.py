@@ -13,8 +13,7 @@ from runs import CHIRPLIKE, SNAKEMAKE, planned, rows_of, run, write_signal
 from signals import ROOT, noise, wave
 
 from chirplike.core.quantities import columns
-from chirplike.study.simulation import statistics
-from chirplike.study.simulation import verification
+from chirplike.study.simulation import statistics, verification
 from chirplike.support import bundle
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -58,12 +57,15 @@ def follow(page, folder):
             run([*program, "-c", text], folder, env=environment)
 
 
+def distinct_examples():
+    """Of the last release's manual and of today's. A page that is unchanged is run once."""
+    pages = [*sorted(ROOT.glob("tests/released/data/*/manual/*.md")), *PAGES]
+    found = {tuple(BLOCK.findall(page.read_text())): page for page in pages if page != WORKFLOW}
+    return [page for blocks, page in found.items() if blocks]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if BLOCK.search(page.read_text()) and page != WORKFLOW],
-    ids=lambda page: page.name,
-)
+@pytest.mark.parametrize("page", distinct_examples(), ids=lambda x: f"{x.parent.name}/{x.name}")
 def test_examples_run(page, tmp_path):
     (write_corpora if page.name == "corpus.md" else write_examples)(tmp_path)
     follow(page, tmp_path)

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 # These start commands or need more tools. The commands get their own test here.
-NOT_THE_LIBRARYS = ["cli", "pipeline", "released/test_*_commands.py", "test_docs.py"]
+NOT_THE_LIBRARYS = ["app", "test_docs.py", "test_imports.py"]
 
 
 def call(command, folder):

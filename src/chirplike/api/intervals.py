@@ -43,11 +43,9 @@ def of_parameters(fit: FitResult, level: float) -> "DataFrame":
 
 
 def covariance(fit: FitResult, asymptotic: bool) -> "DataFrame":
-    solution, units = fit.solution, parameter_units(fit.solution)
-    names, factors = list(units), list(units.values())
+    solution, names = fit.solution, list(parameter_units(fit.solution))
     if not asymptotic:
-        matrix = solution.uncertainty.covariance * np.outer(factors, factors)
-        return frame_of(matrix, names).set_axis(names)
+        return frame_of(fit.covariance_table.copy(), names).set_axis(names)
     is_papers = all(isinstance(family, ScannedFamily) for family in fit.families)
     if fit.trend or not is_papers or fit.sampling.known or not fit.sampling.plain:
         raise InputError(

@@ -112,6 +112,13 @@ def parameter_units(solution: Solution) -> dict[str, float]:
     return units
 
 
+def covariance_table(solution: Solution) -> np.ndarray:
+    """In the units of the tables, and exactly symmetric."""
+    factors = np.array([*parameter_units(solution).values()])
+    lower = np.tril(np.nan_to_num(solution.uncertainty.covariance * factors * factors[:, None]))
+    return lower + np.tril(lower, -1).T
+
+
 def _of_amplitudes(pair: np.ndarray, covariance: np.ndarray, unit: float) -> Quantities:
     a, b = pair
     se = np.sqrt(np.abs(covariance.diagonal()))

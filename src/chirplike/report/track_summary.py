@@ -31,8 +31,6 @@ ROW_COLUMNS = (
     "median_p",
     "median_explained_variance",
     "resynthesis_db",
-    "warnings",
-    "flags",
 )
 _MOST_LEFT = 0.25  # of the variance; speech that is tracked well leaves a tenth or less
 

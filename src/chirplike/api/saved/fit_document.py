@@ -45,7 +45,7 @@ def document_of(fit: FitResult) -> dict[str, Any]:
         "runaway": fit.runaway and asdict(fit.runaway),
         "orders": solution.tried,
         "laws": [laws_of(component) for component in solution.components],
-        "covariance": lower_triangle(solution, solution.uncertainty.covariance),
+        "covariance": lower_triangle(solution, fit.covariance_table),
         "axes": fit.axes and asdict(fit.axes),
         "colour": sampling.colour and asdict(sampling.colour),
         "band": sampling.band,
@@ -69,11 +69,9 @@ def laws_of(component: Component) -> dict[str, Any]:
     }
 
 
-def lower_triangle(solution: Solution, covariance: np.ndarray) -> dict[str, list[float]]:
-    """Each parameter's covariance with those up to itself, in the units of the tables."""
+def lower_triangle(solution: Solution, matrix: np.ndarray) -> dict[str, list[float]]:
+    """Each parameter's covariance with those up to itself."""
     units = parameter_units(solution)
-    factors = np.array([*units.values()])
-    matrix = np.nan_to_num(covariance * factors * factors[:, None])
     return {name: matrix[index, : index + 1].tolist() for index, name in enumerate(units)}
 
 
@@ -97,6 +95,7 @@ def result_of(document: dict[str, Any]) -> FitResult:
         families=tuple(FAMILIES[name] for name in document["families"]),
         component_rows=document["components"],
         trend_rows=document["trend"],
+        covariance_table=matrix,
         runaway=runaway and Runaway(**{key: tuple(pair) for key, pair in runaway.items()}),
         notes=tuple(document["notes"]),
         axes=axes and Axes(**axes),

@@ -12,7 +12,7 @@ from chirplike.audio.spool import Table
 from chirplike.core.component import Component
 from chirplike.core.design import layout
 from chirplike.core.family import FAMILIES
-from chirplike.core.quantities import component_rows, trend_table
+from chirplike.core.quantities import component_rows, covariance_table, trend_table
 from chirplike.core.solution import Solution
 from chirplike.models.fitting.assembly import with_false_alarms
 from chirplike.models.fitting.groups import unresolved_groups
@@ -81,7 +81,7 @@ def with_solution(document: dict[str, Any]) -> dict[str, Any]:
     solution = fit_document.solution_of(document)
     # Earlier formulas gave the saved errors. Those stand, and only the correlations are today's.
     ratios = _saved_over_fresh(document, solution)
-    covariance = solution.uncertainty.covariance * np.outer(ratios, ratios)
+    covariance = covariance_table(solution) * np.outer(ratios, ratios)
     note = (
         f"format {version} held no covariance, so it was worked out again and scaled to the saved "
         "standard errors; fit the samples again for today's errors"

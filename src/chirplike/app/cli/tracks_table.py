@@ -14,7 +14,7 @@ from chirplike.support.naming import is_below, printable, shown_path, without_fo
 from chirplike.support.outputs import Identity, writing
 
 _NAME = "tracks.csv"
-_COLUMNS = ("recording", *ROW_COLUMNS, "error", "folder", "path")
+_COLUMNS = ("recording", *ROW_COLUMNS, "error", "folder", "path", "warnings", "flags")
 
 Row = dict[str, Any]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 Row = dict[str, Any]
 
-_LAST = ("error", "path", "clock_time", "clock_source")
+_LAST = ("error", "path", "clock_time", "clock_source", "flags")
 
 
 def recording_table(labels: dict[str, Row], results: Iterable[Row]) -> tuple[list[str], list[Row]]:
@@ -16,6 +16,7 @@ def recording_table(labels: dict[str, Row], results: Iterable[Row]) -> tuple[lis
     """
     results = [{key: own[key] for key in own.keys() & {"row", "clock", "error"}} for own in results]
     measures = list(dict.fromkeys(name for result in results for name in result.get("row", ())))
+    measures = [name for name in measures if name not in _LAST]
     headings = sheet_headings(labels.values(), ["recording", "folder", *measures, *_LAST])
     rows = [
         {"recording": label["name"], "folder": folder, "path": label["path"]}

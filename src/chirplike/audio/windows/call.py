@@ -2,12 +2,13 @@
 
 import heapq
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy import fft
 
 from chirplike.audio.events.search import Search
-from chirplike.audio.events.sound import CALL, Sound
+from chirplike.audio.events.sound import CALL, Sound, columns
 from chirplike.audio.windows.steady import default_length
 from chirplike.core import limits
 from chirplike.io.record import Record
@@ -21,6 +22,7 @@ _ULTRASONIC_RATE = 96_000  # above it, nobody records for the sake of what is au
 _TRIED = 8  # calls that stand clearest of the background
 _WHISTLE_HZ = 10_000.0  # a longer sound below it is a syllable or a note, whose middle is steady
 _WINDOWS = 3  # of the usual length, that a whistle may take
+_HARMONICS = 30  # a voice's formants lie among so many of its lowest
 _ONSET = 0.1  # of the highest sample: the 20 dB at which a call starts and ends
 
 
@@ -35,16 +37,16 @@ def short_call(record: Record, steady: Window, keeps_length: bool) -> ShortCall 
     source = record.source
     if source.time_unit or source.times is not None:
         return None  # a burst in a slow series is a disturbance, not the subject
-    rate = source.rate or 1.0
+    rate, longest = source.rate or 1.0, default_length(source.rate, record.ratio)
     search = Search(record.count, rate)
     calls = [s for s in search.judged(_heard(record, search)) if s.verdict == CALL]
-    tonal = [s for s in calls if s.is_clearly_tonal and 2 * s.centre < record.ratio]
+    apart = compress(calls, ~_are_pulses(calls))
+    tonal = [s for s in apart if _is_all_tone(s) and 2 * s.centre < record.ratio]
     clearest = sorted(heapq.nlargest(_TRIED, tonal, lambda s: s.evidence), key=lambda s: s.first)
-    if not (windows := [_trimmed(record, sound, search) for sound in clearest]):
+    if not (windows := [_trimmed(record, sound, search, longest) for sound in clearest]):
         return None
     energies = [_energy(record, window) for window in windows]
     call, window = clearest[np.argmax(energies)], windows[np.argmax(energies)]
-    longest = default_length(source.rate, record.ratio)
     longest *= _WINDOWS if call.fundamental * rate > _WHISTLE_HZ else 1
     fits = 2 * limits.MIN_SAMPLES <= window.length * record.ratio <= limits.MAX_SAMPLES
     # For want of anything steady, the steady window may itself have settled on calls.
@@ -71,15 +73,37 @@ def _heard(record: Record, search: Search) -> list[list[Sound]]:
     return [search.heard(*chunk) for chunk in loudest]
 
 
-def _trimmed(record: Record, call: Sound, search: Search) -> Window:
-    """To the sample, since no model fits the silence before an abrupt onset."""
-    first = max(call.first - search.window, 0)
-    around = Window(first, min(call.stop + search.window, record.count) - first)
-    sizes = np.abs(_above(record.unresampled(around), call.low / 4))
+def _is_all_tone(sound: Sound) -> bool:
+    """A burst of noise may hold a ridge, but then most of its energy lies octaves above that."""
+    top = sound.fundamental * (1 + np.flatnonzero(sound.shares).max(initial=0))
+    return sound.is_clearly_tonal and sound.centre < 4 * top
+
+
+def _are_pulses(sounds: list[Sound]) -> np.ndarray:
+    """Which repeat so soon that their sound is a harmonic of that rate, as a low voice's do."""
+    firsts, centres = columns(sounds, "first", "centre")
+    spacings = np.diff(firsts, prepend=-np.inf, append=np.inf)
+    return np.minimum(spacings[:-1], spacings[1:]) * centres < _HARMONICS
+
+
+def _trimmed(record: Record, call: Sound, search: Search, reach: int) -> Window:
+    """To the sample, since no model fits the silence before an abrupt onset.
+
+    A low sound may ring on for up to `reach` after the part that the search has seen.
+    """
+    first = max(call.first - 2 * search.window, 0)
+    samples = record.unresampled(Window(first, min(call.stop + reach, record.count) - first))
+    sizes, own = np.abs(_above(samples, call.low / 4)), slice(call.first - first, call.stop - first)
     noise = np.sqrt(call.background[round(call.low / 4 * search.window) :].mean())
-    loud = first + np.flatnonzero(sizes > max(_ONSET * sizes.max(), 4 * noise))
-    start, stop = (loud[0], loud[-1] + 1) if sizes.max() > 8 * noise else (call.first, call.stop)
-    return Window(int(start), int(stop - start), "as a short, loud call")
+    start, stop = own.start, own.stop
+    if (peak := sizes[own].max()) > 8 * noise:
+        loud = np.flatnonzero(sizes > max(_ONSET * peak, 4 * noise))
+        runs = np.split(loud, np.flatnonzero(np.diff(loud) > search.window / 2) + 1)
+        loud = np.concatenate([run for run in runs if run[0] < stop and run[-1] >= start])
+        # The filter rings before an onset, and hum raises the samples, so both must be loud.
+        raised = np.abs(samples[loud] - np.nanmean(samples[: loud[0] + 1]))
+        start, stop = loud[np.argmax(raised >= _ONSET * np.nanmax(raised))], loud[-1] + 1
+    return Window(first + int(start), int(stop - start), "as a short, loud call")
 
 
 def _energy(record: Record, window: Window) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from chirplike.core.false_alarms import false_alarms
-from chirplike.core.quantities import component_rows, trend_table
+from chirplike.core.quantities import component_rows, covariance_table, trend_table
 from chirplike.core.rounding import rounding_floor
 from chirplike.core.solution import Solution
 from chirplike.models import model_of
@@ -49,6 +49,7 @@ def assemble(
         families=model.families,
         component_rows=with_false_alarms(rows, solution),
         trend_rows=slopes,
+        covariance_table=covariance_table(solution),
         unresolved=unresolved_groups(solution, rows),
         runaway=model.as_one_sweep(solution),
         samples=recording.samples,

@@ -45,6 +45,7 @@ class FitResult:
     component_rows: list[dict[str, Any]] = field(repr=False)
     # Degree 1 and up: the coefficient of (t − middle)^degree, its se and its dof.
     trend_rows: list[dict[str, Any]] = field(repr=False)
+    covariance_table: np.ndarray = field(repr=False)
     # Rows that mean nothing one by one, each with those that lie on it.
     unresolved: list[list[int]] = field(repr=False)
     runaway: Runaway | None = field(repr=False)

@@ -111,10 +111,16 @@ class Auto(Model):
         family = best.families[0]
         for model in found if family.has_envelope and not family.is_tone else ():
             if shapes.can_ring(model.families[0]) and _rings_down(found[model], found[best]):
-                ground = f"the signal rings down, and the {best.name} model adds little but the tone's drift"
+                ground = (
+                    f"the signal rings down, and the {best.name} model adds little but the "
+                    "tone's drift"
+                )
                 return model, grown[model], ground
         if best in rivals and _are_steady_tones(tones, found[best], is_slow):
-            ground = f"the {best.name} model would only bend steady tones to stand in for their neighbours"
+            ground = (
+                f"the {best.name} model would only bend steady tones to stand in for their "
+                "neighbours"
+            )
             return steady, grown[steady], ground
         if not rivals and best is steady:
             ground = "the signal is many tones, of which the strongest neither sweeps nor fades"

@@ -60,7 +60,7 @@ class Cell:
 
     @property
     def scans_all_chirps(self) -> bool:
-        return self.model == "chirp" and self.n <= limits.AUTO_ALL_RATES
+        return model_of(self.model).families[0].searches_rates and self.n <= limits.AUTO_ALL_RATES
 
     def problem(self, data: np.ndarray) -> Problem:
         """As in the paper, there is no constant."""

@@ -51,7 +51,7 @@ def _imported_by(path: Path) -> list[Path]:
     text = _FOR_TYPES_ONLY.sub("", path.read_text(encoding="utf-8"))
     found = []
     if path.name == "__init__.py" and "import_module(" in text:  # it loads its members by name
-        found += [*path.parent.glob("*.py"), *path.parent.glob("*/__init__.py")]
+        found += (_RESULTS.parent if path.parent == bundle.PACKAGE else path.parent).rglob("*.py")
     # `Fit.plot` and the like import `report` when called. A new colour must not refit anything.
     for indent, module, names, whole in _IMPORT.findall(text):
         for home in _homes(path, module or whole, names or "__init__"):
