@@ -23,7 +23,7 @@ FITS = {
     "empty": (HISS, {"model": "auto"}),
     "order_limit": (np.cos(T) + np.cos(2 * T) + HISS, {"max_components": 1}),
     "unresolved": (T / 300 * np.cos(T) + HISS, {"p": 2, "q": 0}),
-    "imitation": (np.cos(T + 0.0006 * T**2) + HISS, {"q": 0, "max_components": 20}),
+    "imitation": (np.cos(T + 0.001 * T**2) + HISS, {}),
     "band_edge": (np.cos(T) + HISS, {"p": 1, "band": (1.005, 1.2)}),
     "outliers": (np.cos(T) + HISS + 30 * (T == 77), {"p": 1, "q": 0}),
     "ambiguous": (np.cos(T) + HISS, {"p": 1, "q": 0, "times": T + 1e-3 * HISS, "band": (0.1, 0.9)}),

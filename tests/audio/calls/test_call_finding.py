@@ -5,7 +5,8 @@ import pytest
 from calls import RATE, call, found, noise, rasp, scene, tracked, train, whistle
 
 import chirplike
-from chirplike.audio.events import search
+from chirplike.audio.events import rhythm, search
+from chirplike.audio.events.sound import Sound
 
 SWEEP, TRUTH = call()
 pytestmark = pytest.mark.filterwarnings("ignore:.*have doubts")
@@ -221,3 +222,9 @@ def test_cutting_the_start_changes_no_row(seed):
     )
     for name in ("start_s", "duration_s", "end_hz", "peak_hz"):
         assert ((whole[name] - cut[name]).abs() < 1.96 * whole[f"{name}_se"]).all()
+
+
+def test_two_calls_that_overlap_have_no_others_to_be_judged_by():
+    first = Sound(0, 900, 0.1, 0.2, 0.15, 100, 100, 100, np.ones(129))
+    both = [first, first.moved(800)]
+    assert rhythm.without_odd_breaks(both, RATE, may_join=True)[0] == first

@@ -29,7 +29,7 @@ def without_odd_breaks(sounds: list[Sound], rate: float, may_join: bool) -> list
         gap, delay = sound.first - earlier.stop, sound.first - earlier.first
         is_odd = gap < _ODD * usual and sound.apart(earlier) < (STEP if gap > 0 else 1)
         # Two whole calls may also be close, if an echo fills the break.
-        is_part = is_odd and delay + sound.length < 1.3 * others.max()
+        is_part = is_odd and delay + sound.length < 1.3 * others.max(initial=0)
         is_part = is_part and min(earlier.length, sound.length) < 2 / 3 * np.median(others)
         if may_join and is_part and gap < max(earlier.length, sound.length) / 3:
             found[last] = earlier.joined(found.pop(index))

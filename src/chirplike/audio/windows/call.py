@@ -76,7 +76,7 @@ def _heard(record: Record, search: Search) -> list[list[Sound]]:
 def _is_all_tone(sound: Sound) -> bool:
     """A burst of noise may hold a ridge, but then most of its energy lies octaves above that."""
     top = sound.fundamental * (1 + np.flatnonzero(sound.shares).max(initial=0))
-    return sound.is_clearly_tonal and sound.centre < 4 * top
+    return sound.is_clearly_tonal and sound.centre < 4 * max(top, sound.low)
 
 
 def _are_pulses(sounds: list[Sound]) -> np.ndarray:
