@@ -2,8 +2,8 @@
 
 from chirplike.app.workflow.job import Snakemake, filled_folder, run_for_recording
 from chirplike.app.workflow.steps.description import described
+from chirplike.audio.windows.steady import ALWAYS_WHOLE
 from chirplike.io.record import envelope, signal_choice
-from chirplike.io.window import ALWAYS_WHOLE
 from chirplike.report.pages.description import description_section, draw_description
 from chirplike.study.harmonic_rival import harmonic_measures
 from chirplike.study.window import paper_window

@@ -22,9 +22,13 @@ def phasors(rates: np.ndarray, n: int) -> np.ndarray:
     With t = m·u + v, the cross term 2muv equals m((u + v)² − u² − v²), so exp(iφ) is a product
     of three short tables, indexed by u, v and u + v.
     """
+    m, rows, linear, square = _table_layout(n)
+    if not np.count_nonzero(rates[..., 1]):  # tones have no cross term
+        short = np.exp(1j * linear[: rows + m] * rates[..., :1])
+        tones = short[..., :rows, None] * short[..., None, rows:]
+        return tones.reshape(*rates.shape[:-1], rows * m)[..., :n]
     if rates.size * n <= 2 * _FEW_PHASES:
         return np.exp(1j * (rates @ time_powers(n)))
-    m, rows, linear, square = _table_layout(n)
     phase = rates[..., :1] * linear + rates[..., 1:] * square  # of the three tables, end to end
     table = np.empty(phase.shape, complex)
     np.cos(phase, out=table.real)

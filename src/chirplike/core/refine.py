@@ -1,6 +1,6 @@
 """Refine all components together: damped Newton steps on the guarded sum of squares."""
 
-from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,7 +28,7 @@ def refine(
     if not any(component.free for component in start.components):
         return start
     problem, kinds = start.problem, [likeness(component) for component in start.components]
-    order = np.argsort([kinds.index(kind) for kind in kinds], kind="stable")
+    order = sorted(range(len(kinds)), key=lambda index: kinds.index(kinds[index]))
     added, taken = (None, 0) if problem.signal.ndim == 1 else (slice(None), slice(None))
     stacks = [
         _within_band(_centred(stack[added], problem.sampling), problem.sampling)
@@ -37,7 +37,7 @@ def refine(
     best, objective = _descend(start, problem.signal[added], stacks, tolerance, iterations)
     found = start.of(unstacked(stack[taken] for stack in best.stacks))
     found = found.having(coefficients=best.coefficients[taken], residuals=best.residuals[taken])
-    if (np.diff(order) < 0).any():
+    if order != sorted(order):
         found = found.in_order(np.argsort(order))
     return found.having(objective=objective[taken])
 
@@ -51,7 +51,9 @@ def _descend(
     objective = best.objective(floor)
     moves = [unit_moves(stack, best.amplitudes[:, rows], sampling) for stack, rows in spans(stacks)]
     descent, hessian = descent_and_hessian(best, moves, floor)
-    rows_of_move, moves_of_move, borders = _ownership(stacks)
+    rows_of_move, moves_of_move, borders = _ownership(
+        tuple((stack.theta.shape[1], stack.harmonics, len(stack.free)) for stack in stacks)
+    )
     damping, active = np.full(len(signals), 1e-4), np.arange(len(signals))
     for _ in range(iterations):
         residuals = best.residuals[active]
@@ -86,16 +88,19 @@ def _descend(
     return best, objective
 
 
-def _ownership(stacks: Sequence[Component]) -> tuple[np.ndarray, np.ndarray, list[slice]]:
+@lru_cache(maxsize=64)
+def _ownership(
+    shapes: tuple[tuple[int, int, int], ...],
+) -> tuple[np.ndarray, np.ndarray, list[slice]]:
     """Ones for the rows, and for the moves, of each move's component; and each stack's moves."""
     of_row: list[int] = []
     of_move: list[int] = []
     borders = []
-    for stack in stacks:
+    for k, harmonics, d in shapes:
         first = len(of_move)
-        for _ in range(stack.theta.shape[1]):
-            of_move += [len(of_row)] * len(stack.free)
-            of_row += [len(of_row)] * stack.harmonics
+        for _ in range(k):
+            of_move += [len(of_row)] * d
+            of_row += [len(of_row)] * harmonics
         borders.append(slice(first, len(of_move)))
     return 1.0 * np.equal.outer(of_row, of_move), 1.0 * np.equal.outer(of_move, of_move), borders
 

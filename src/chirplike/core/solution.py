@@ -48,7 +48,8 @@ class Solution:
         return self.having(problem=replace(self.problem, settings=settings))
 
     def of(self, components: Sequence[Component]) -> "Solution":
-        return replace(self, components=tuple(components))
+        remarks = self.tried, self.at_limit, self.reason, self.flags
+        return Solution(self.problem, tuple(components), self.terms, *remarks)
 
     def plus(self, component: Component) -> "Solution":
         return self.of([*self.components, component])
@@ -119,8 +120,8 @@ class Solution:
 
     def frequencies_at(self, t: np.ndarray) -> np.ndarray:
         """Each row's, in radians per unit of t: (size, len(t))."""
-        parts = [c.frequency(t) * harmonic_numbers(c.harmonics) for c in self.components]
-        return np.vstack([np.empty((0, len(t))), *parts])
+        parts = [x.frequency(t)[:, None] * harmonic_numbers(x.harmonics) for x in self.stacks]
+        return np.vstack([np.empty((0, len(t))), *map(np.concatenate, parts)])
 
     def envelopes_at(self, t: np.ndarray | None = None) -> np.ndarray:
         parts = [stack.envelope(self.sampling, t) for stack in self.stacks]

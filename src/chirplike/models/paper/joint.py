@@ -44,7 +44,7 @@ def _greedy_paths(
         yield np.ones(current.problem.signal.shape[:-1], bool), current
         return
     steps = [best_component(family, current.problem.on(current.residuals)) for family in owed]
-    winners = np.argmin([step.sse for step in steps], axis=0)
+    winners = np.array([step.sse for step in steps]).argmin(axis=0)
     for index, (family, step) in enumerate(zip(owed, steps, strict=True)):
         if (own := np.array(winners == index)).any():
             larger = _among(current, own).plus(*_among(step, own).components)

@@ -28,7 +28,8 @@ class SequentialFits:
             step = best_component(self.families[q > 0], before.problem.on(before.residuals))
             self._seconds[p, q] = self._seconds[earlier] + time.thread_time() - started
             # Earlier amplitudes, and the trend that was taken out first, stay as they are.
-            waves, trend = np.split(before.coefficients, [2 * sum(earlier)], axis=-1)
+            cut = 2 * sum(earlier)
+            waves, trend = before.coefficients[..., :cut], before.coefficients[..., cut:]
             self._fits[p, q] = before.plus(*step.components).having(
                 coefficients=np.concatenate([waves, step.coefficients[..., :2], trend], axis=-1),
                 residuals=step.residuals,
