@@ -49,7 +49,7 @@ def _checksum(path: Path) -> bytes:
 @cache
 def _imported_by(path: Path) -> list[Path]:
     text = _FOR_TYPES_ONLY.sub("", path.read_text(encoding="utf-8"))
-    found = []
+    found: list[Path] = []
     if path.name == "__init__.py" and "import_module(" in text:  # it loads its members by name
         found += (_RESULTS.parent if path.parent == bundle.PACKAGE else path.parent).rglob("*.py")
     # `Fit.plot` and the like import `report` when called. A new colour must not refit anything.
