@@ -1,6 +1,6 @@
-"""Errors, coverage and auto's choices on known signals: python -m benchmarks.accuracy [TRIALS].
+"""Errors, coverage and auto's choices: python -m benchmarks.accuracy [TRIALS [SEED]].
 
-Every fit searches from the data alone and chooses its own order.
+Every fit searches from the data alone and chooses its own order. The seed is for auto's choices.
 """
 
 import shutil
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import warnings
 from collections import Counter
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,17 @@ def choices(source: str, trials: int, seed: int = 0) -> Counter:
     return found
 
 
+def mixtures(pair: tuple[str, str], trials: int, seed: int = 0) -> float:
+    """The share of sums of two random signals in which auto finds both families, and no other."""
+    rng, right = np.random.default_rng([seed, *"".join(pair).encode()]), 0
+    for _ in range(trials):
+        clean = random_signal(rng, pair[0]) + random_signal(rng, pair[1])
+        y = clean + sigma_for(clean, rng.uniform(10, 40)) * noise(rng, "white")
+        kinds = chirplike.fit(y, "auto", sample_rate=RATE).components["kind"]
+        right += {*kinds.replace(["sinusoid", "quadratic"], "chirp-like")} == {*pair}
+    return right / trials
+
+
 def vowel(
     rng: np.random.Generator, jitter: float, shimmer: float, move: float
 ) -> tuple[np.ndarray, float, float]:
@@ -132,7 +144,7 @@ def harminv_errors(snr_db: float, trials: int) -> np.ndarray:
     return np.reshape(errors, (trials, 4))
 
 
-def main(trials: int) -> None:
+def main(trials: int = 1000, seed: int = 0) -> None:
     warnings.simplefilter("ignore", chirplike.ChirplikeWarning)
     print(f"n = {N}, {trials} trials a cell. Ranges are over the quantities judged.")
     print(
@@ -155,7 +167,9 @@ def main(trials: int) -> None:
         mean, own = vowel_coverage(name, trials // 5)
         print(f"Vowel, {name}: covers the mean pitch {mean:.1%}, the window's own {own:.1%}")
     for source in (*CASES, *EMPTY):
-        print(f"auto on {source}: {dict(choices(source, trials // 5).most_common())}", flush=True)
+        print(f"auto on {source}: {choices(source, trials // 5, seed).most_common()}", flush=True)
+    for pair in combinations(CASES, 2):
+        print(f"auto on {' + '.join(pair)}: {mixtures(pair, trials // 10, seed):.0%}", flush=True)
 
 
 def span(values: np.ndarray, form: str) -> str:
@@ -163,4 +177,4 @@ def span(values: np.ndarray, form: str) -> str:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+    main(*map(int, sys.argv[1:]))

@@ -7,7 +7,9 @@ different noise, so their two pitches should agree within their errors.
 import argparse
 import time
 import warnings
+from collections import Counter
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -84,19 +86,22 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", chirplike.ChirplikeWarning)
     order = np.random.default_rng(options.seed).permutation(len(options.files))[: options.count]
-    offsets, seconds, checks, atypical = [], [], [], []
+    offsets, seconds, checks, flags = [], [], [], []
     for path in (sorted(options.files)[index] for index in order):
         started = time.process_time()
         fit = chirplike.describe(path)
         seconds.append(time.process_time() - started)
         window = chirplike.read(path, start=fit.source["start"], length=fit.source["length"])
-        atypical.append("atypical" in fit.flags)
+        flags.append({*fit.flags})
         ours, theirs = (fit.pitch or {}).get("f0_hz", np.nan), praat_pitch(path, window)
         if np.isnan(theirs):
             continue
         offsets.append(abs(ours / theirs - 1))
         if not offsets[-1] < AGREEMENT:
-            print(f"{path}: Praat {theirs:.1f} Hz; {fit.model} {ours:.1f} Hz, n = {fit.n}")
+            print(
+                f"{path}: Praat {theirs:.1f} Hz; {fit.model} {ours:.1f} Hz, n = {fit.n}, "
+                f"{fit.flags}"
+            )
             continue
         error = fit.pitch["f0_hz_se"]
         change = (later_pitch(path, window) - ours) / error
@@ -107,7 +112,7 @@ def main() -> None:
     print(f"Within 2% of Praat: {len(checks)} of the {len(offsets)} that it finds voiced")
     print(f"Difference: median {np.nanmedian(offsets):.2%}, largest {np.nanmax(offsets):.2%}")
     print(f"CPU seconds: median {np.median(seconds):.2f}, largest {max(seconds):.2f}")
-    print(f"Said not to be typical: {np.mean(atypical):.0%}")
+    print(f"With a flag: {np.mean([*map(bool, flags)]):.1%}, {Counter(chain(*flags))}")
     print(f"95% interval for f₀: median ±{np.median(widths):.2f} Hz")
     print(f"Over that of the noise alone: median {np.median(widenings):.1f} times")
     print(

@@ -1,5 +1,7 @@
 """How much of a record `describe` uses, and what it says of the rest."""
 
+import warnings
+
 import numpy as np
 import pytest
 import soundfile
@@ -61,13 +63,19 @@ def test_a_tone_too_weak_for_a_short_window_is_found():
     assert (fit.p, fit.n) == (1, len(t)) and holds(fit, "frequency_hz", 1000.123)
 
 
-@pytest.mark.parametrize("days", [20, 365])
-def test_tides_are_steady_tones(days):
+@pytest.mark.parametrize("days", [3, 20])
+def test_tides_too_close_for_the_record_are_steady_or_said_to_be_ambiguous(days):
     hours = np.arange(24.0 * days)
+    with warnings.catch_warnings(action="ignore"):
+        fit = chirplike.describe(tides(hours) + 10 * noise(0, len(hours)), sample_rate="1/hour")
+    assert fit.n == len(hours) and (fit.model == "chirp-like" or "ambiguous" in fit.flags)
+
+
+def test_tides_are_steady_tones():
+    hours = np.arange(24.0 * 365)
     fit = chirplike.describe(tides(hours) + 10 * noise(0, len(hours)), sample_rate="1/hour")
     assert (fit.model, fit.q, fit.n) == ("chirp-like", 0, len(hours))
-    if days == 365:
-        assert holds(fit, "frequency_hz", [1 / (3600 * period) for period in TIDES])
+    assert holds(fit, "frequency_hz", [1 / (3600 * period) for period in TIDES])
 
 
 def test_a_slow_harmonic_series_is_a_cycle_and_no_pitch():
@@ -139,21 +147,19 @@ def test_a_steady_buzz_grows_to_the_whole_record(model):
     assert holds(fit, "frequency_hz", 120, slice(1))
 
 
-def test_a_voice_keeps_its_window_which_is_checked_and_drawn(tmp_path):
+def test_a_voice_gets_a_short_window_which_is_checked_and_drawn(tmp_path):
     path = written(tmp_path, voice(seconds(2)) + 1e-3 * noise(0, 2 * RATE))
-    fit, window = chirplike.describe(path), chirplike.read(path, auto_window=True)
-    assert (fit.source["start"], fit.n) == (window.start, window.length)
-    assert "24 are like this window" in fit.summary()
+    fit = chirplike.describe(path)
+    assert fit.n < RATE / 10 and not fit.flags and "Over most of the record" in fit.summary()
     fit.save(tmp_path / "fit.json")
     assert chirplike.load(tmp_path / "fit.json").plot().axes[0].get_xlim() == (0, 2)
 
 
-def test_a_clear_moment_of_a_hoarse_voice_is_said_not_to_be_typical(tmp_path):
+def test_a_clear_moment_does_not_stand_for_a_hoarse_voice(tmp_path):
     t = seconds(2)
-    y = np.where(t < 0.3, 1.5 * voice(t), 0.5 * voice(t) + 0.05 * noise(0, len(t)))
-    with pytest.warns(chirplike.ChirplikeWarning, match="not typical.*chirplike track"):
-        fit = chirplike.describe(written(tmp_path, y + 1e-3 * noise(1, len(t))))
-    assert fit.summary().splitlines()[0].endswith("This window is not typical of the file.")
+    y = np.where(t < 0.3, 1.5 * voice(t), 0.5 * voice(t) + 0.03 * noise(0, len(t)))
+    fit = chirplike.describe(written(tmp_path, y + 1e-3 * noise(1, len(t))))
+    assert fit.source["start"] > 0.3 * RATE and fit.pitch["hnr_db"] < 15
     chosen = chirplike.describe(tmp_path / "sound.wav", start="0.1s", length="64ms")
     assert "Note: This window is not typical" in chosen.summary()
 
@@ -167,19 +173,15 @@ def test_a_file_its_recording_and_its_samples_agree(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("spoil", "cause"),
-    [
-        (lambda y: np.where(np.arange(300) == 200, -999, y), "a few samples would dominate"),
-        (lambda y: np.clip(y, -0.6, 0.6), "samples are clipped"),
-        (lambda y: y + np.exp(-np.arange(300) / 40) * noise(1, 300), "level changes"),
-    ],
+    "spoil",
+    [lambda y: np.where(np.arange(300) == 200, -999, y), lambda y: np.clip(y, -0.6, 0.6)],
+    ids=["outlier", "clipped"],
 )
-@pytest.mark.slow
-def test_auto_takes_the_robust_estimator_where_it_pays(spoil, cause):
+def test_spoilt_samples_are_gaps_by_default(spoil):
     y = np.cos(0.21 * np.arange(300)) + 0.05 * noise(0, 300)
-    assert chirplike.describe(y).method == "joint"
+    assert not len(chirplike.describe(y).outliers)
     fit = chirplike.describe(spoil(y))
-    assert fit.method == "robust" and cause in fit.reason
+    assert fit.p + fit.q == 1 and {*np.flatnonzero(spoil(y) != y)} <= {*fit.outliers}
     assert holds(fit, "alpha", 0.21) and holds(fit, "amplitude", 1)
 
 

@@ -23,9 +23,9 @@ FITS = {
     "empty": (HISS, {"model": "auto"}),
     "order_limit": (np.cos(T) + np.cos(2 * T) + HISS, {"max_components": 1}),
     "unresolved": (T / 300 * np.cos(T) + HISS, {"p": 2, "q": 0}),
-    "imitation": (np.cos(T + 0.001 * T**2) + HISS, {}),
+    "imitation": (np.cos(T + 0.001 * T**2) + HISS, {"criterion": "bic"}),
     "band_edge": (np.cos(T) + HISS, {"p": 1, "band": (1.005, 1.2)}),
-    "outliers": (np.cos(T) + HISS + 30 * (T == 77), {"p": 1, "q": 0}),
+    "outliers": (np.cos(T) + HISS + 30 * (T == 77), {"method": "joint"}),
     "ambiguous": (np.cos(T) + HISS, {"p": 1, "q": 0, "times": T + 1e-3 * HISS, "band": (0.1, 0.9)}),
 }
 
@@ -52,7 +52,7 @@ def test_the_readers_flags_reach_fits_and_tracks(tmp_path):
         path := tmp_path / "a.wav", np.clip(2 * np.sin(np.arange(4000) / 9), -1, 1), 8000
     )
     assert chirplike.read(path, sample_rate=4000).flags == ("rate", "clipped")
-    assert chirplike.describe(path, "chirp-like", length=200).flags[0] == "clipped"
+    assert chirplike.describe(path, "chirp-like", method="joint", length=200).flags[0] == "clipped"
     chirplike.track(path, "chirp", p=1).save(tmp_path / "track.npz")
     assert chirplike.load(tmp_path / "track.npz").flags == ("clipped",)
 

@@ -27,7 +27,7 @@ def voices(drift, count):
     return AMPLITUDES @ waves.real + 0.01 * rng.standard_normal((count, N))
 
 
-def fitted(drift, criterion=None):
+def fitted(drift, criterion="test"):
     """The paper's criteria allow for no wandering."""
     start = Component.of(HARMONIC, (N + 1) / 2, alpha=np.full(TRIALS, PITCH))
     settings = Settings("harmonic", criterion=criterion)

@@ -206,7 +206,7 @@ def test_one_empty_cell_does_not_turn_months_into_decimal_years(save):
 
 
 def test_slow_series_are_not_spoken_of_as_sound(save):
-    spots = np.maximum(0, 80 * np.sin(I * 2 * np.pi / 11) + X).round(1)
+    spots = np.maximum(5, 80 * np.sin(I * 2 * np.pi / 11) + X).round(1)
     path = save("year,spots\n" + "".join(f"{1600 + i},{n}\n" for i, n in enumerate(spots)))
     with pytest.warns(ChirplikeWarning, match="floor or ceiling"):
         recording = read(path, start="100years", length="220 years")

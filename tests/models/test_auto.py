@@ -17,7 +17,7 @@ quiet = pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
 def test_it_names_the_generating_model_and_says_why(model):
     y = CASES[model].wave(*CASES[model].values) + 0.05 * noise(0, N)
     fit = chirplike.fit(y, "auto", sample_rate=RATE)
-    assert (fit.model, fit.trend, fit.criterion) == (model, 0, "resolved")
+    assert (fit.model, fit.trend, fit.criterion) == (model, 0, "test")
     assert (
         fit.reason.startswith(f"Chose the {model} model, because") and fit.reason in fit.summary()
     )

@@ -128,7 +128,7 @@ def test_joint_is_the_least_squares_solution():
 @pytest.mark.parametrize("model", ["chirp-like", pytest.param("chirp", marks=pytest.mark.slow)])
 def test_joint_fits_of_the_vowels_stay_bounded_and_beat_the_sequential_ones(name, model):
     y = vowel(name)
-    joint = chirplike.fit(y, model)
+    joint = chirplike.fit(y, model, criterion="bic")
     sequential = chirplike.fit(y, model, "sequential", joint.p, joint.q)
     assert joint.components["amplitude"].max() <= 2 * np.abs(y).max()
     assert joint.sse <= sequential.sse

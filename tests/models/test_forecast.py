@@ -6,8 +6,8 @@ from signals import noise, vowel, wave
 
 from chirplike.core.samples import Samples
 from chirplike.core.settings import Settings
-from chirplike.models.families.chirp_like import MODEL
 from chirplike.models.paper import orders
+from chirplike.models.paper.chirp_like import MODEL
 
 FAMILIES = ("voice", "fast", "slow", "equal", "mixed", "hidden")
 
@@ -43,7 +43,9 @@ def compare(y, most, monkeypatch):
     found = []
     for whole_up_to in (0, len(y)):
         monkeypatch.setattr(orders, "WHOLE_TABLE_UP_TO", whole_up_to)
-        search = MODEL.search(Samples.even(y), Settings("chirp-like", max_components=most))
+        search = MODEL.search(
+            Samples.even(y), Settings("chirp-like", criterion="bic", max_components=most)
+        )
         found.append([search.sequential(least_q) for least_q in (0, 1)])
     for pruned, whole in zip(*found, strict=True):
         assert pruned.order == whole.order and (pruned.residuals == whole.residuals).all()

@@ -11,7 +11,7 @@ THREE_TONES = [(2, 1, 0.5, 0), (1, -1.5, 1.3, 0), (1, 1, 2.2, 0)]
 
 @pytest.mark.parametrize(("model", "per_component"), [("chirp-like", 3), ("chirp", 4)])
 def test_bic_is_the_papers(model, per_component):
-    fit = chirplike.fit(wave(ONE_COMPONENT, 100) + noise(0, 100), model)
+    fit = chirplike.fit(wave(ONE_COMPONENT, 100) + noise(0, 100), model, criterion="bic")
     penalty = 2 * per_component * (fit.p + fit.q) * np.log(100)
     assert fit.bic == pytest.approx(100 * np.log(np.sum(fit.residuals**2)) + penalty)
     assert fit.orders["score"].min() == pytest.approx(fit.bic)

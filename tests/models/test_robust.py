@@ -41,9 +41,10 @@ def test_the_papers_estimator_names_a_wild_sample_too():
 def test_clipped_samples_do_not_shrink_the_amplitude(tmp_path):
     y = np.clip(TONE + 0.05 * noise(0, 400), -0.6, 0.6)
     np.save(tmp_path / "clipped.npy", y)
-    with pytest.warns(chirplike.ChirplikeWarning, match="look clipped.*robust"):
+    with pytest.warns(chirplike.ChirplikeWarning, match="look clipped.*aside"):
         recording = chirplike.read(tmp_path / "clipped.npy")
-    assert chirplike.fit(recording, p=1, q=0).warnings == recording.warnings
+    assert chirplike.fit(recording, method="joint", p=1, q=0).warnings == recording.warnings
+    assert estimates(chirplike.fit(recording)) == pytest.approx([0.21, 1], rel=0.04)
     fit = chirplike.fit(recording, "auto", "robust")
     assert (fit.p, fit.q, fit.warnings) == (1, 0, ())
     assert estimates(fit) == pytest.approx([0.21, 1], rel=0.04)

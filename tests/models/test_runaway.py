@@ -109,8 +109,13 @@ def test_it_is_told_in_the_units_of_the_series(oversampled, rate, time_unit, per
 def test_other_rising_signals_keep_their_chirplets(signal):
     rng = np.random.default_rng(0)
     fit = chirplike.fit(noisy(rng, signal(rng, 300), 30), model="chirplet")
-    assert fit.component_rows[0]["beta"] > 0
+    assert fit.components["beta"].max() > 0
     assert "One rising chirp" not in finding(fit)
+
+
+def test_pieces_of_several_families_that_leave_only_noise_are_still_one_sweep():
+    y, truth = trial(108)  # two chirplets and a damped tone fit it as well
+    assert misses(chirplike.fit(y, "auto").runaway, truth).max() < 2
 
 
 def test_a_gapped_series_is_not_searched(oversampled, monkeypatch):

@@ -51,8 +51,13 @@ def test_it_opens_with_the_finding(model, opening):
     ids=["trend", "sweep", "ring-down"],
 )
 def test_the_default_model_names_a_better_option_and_hides_absurd_rows(y, option):
-    fit = chirplike.fit(y + 0.01 * noise(0, N), sample_rate=RATE)
-    assert first_line(fit).startswith(f"Try {option}:") and fit.warnings
+    by_default = chirplike.fit(y + 0.01 * noise(0, N), sample_rate=RATE)
+    assert "Try --model auto" in by_default.summary() and by_default.flags
+    fit = chirplike.fit(y + 0.01 * noise(0, N), criterion="bic", sample_rate=RATE)
+    assert f"Try {option}:" in fit.summary() and fit.warnings
+    if "imitation" in fit.flags:
+        assert "does not fit" in first_line(fit) and " ± " not in first_line(fit)
+        return
     rows = [re.split(r" {2,}", line) for line in fit.summary().splitlines() if line[:1].isdigit()]
     amplitudes = [row[-2].split(" ± ") for row in rows if "unresolved" not in row[1]]
     assert rows and all(float(width) < 1.5 * float(value) for value, width in amplitudes)

@@ -9,23 +9,25 @@ from typing import Any
 from chirplike.api.extent.extent import described, obeyed
 from chirplike.api.extent.fitter import Fitter
 from chirplike.api.extent.outline import Outline
-from chirplike.api.extent.rest import against_the_rest
-from chirplike.api.extent.stretch import Stretch
+from chirplike.api.extent.rest import with_the_rest
+from chirplike.api.extent.survey import Survey
 from chirplike.api.results import Fit
-from chirplike.audio.windows.call import ShortCall, short_call
+from chirplike.audio.windows.call import short_call
 from chirplike.audio.windows.choice import auto_window
-from chirplike.audio.windows.steady import steady_window
-from chirplike.core import limits
+from chirplike.audio.windows.steady import checked_window
 from chirplike.core.settings import Settings
 from chirplike.io.record import Record, open_record, record_of, signal_choice
-from chirplike.io.window import Window
 from chirplike.models import AUTO, model_of
 from chirplike.models.fitting.assembly import assemble
-from chirplike.models.fitting.procedure import check_settings, fit_recording, measured
+from chirplike.models.fitting.procedure import (
+    check_settings,
+    fit_recording,
+    measured,
+    unused_options,
+)
 from chirplike.models.fitting.result import FitResult
-from chirplike.models.select.shapes import can_be_a_call
 from chirplike.support.errors import InputError, named_in_errors
-from chirplike.support.flags import Flag, issue
+from chirplike.support.flags import issue
 from chirplike.support.threads import using_threads
 
 _OF_FILES = tuple(name for name in signal_choice({}) if name != "sample_rate")
@@ -34,16 +36,14 @@ _OF_FITTING = (
     *("method", "p", "q", "criterion", "constant", "rates", "max_components"),
     *("trend", "f0_range", "band", "known"),
 )
-_POOR = "No short description fits"
-_FEW = 8  # components; a call's harmonics and an echo take fewer
+_NEARLY_ALL = 0.9
 
 
 def describe(source: Any, model: Any = AUTO, **options: Any) -> Fit:
     """Describe a record of any length: as much of it as one description holds for.
 
-    That is all of a steady tone or a year of tides, a ring-down from its onset, a short window of
-    a voice, and the strongest of several calls. A part is checked against the rest, and a warning
-    says if it is not typical.
+    That is all of a steady tone or a year of tides, a ring-down from its onset, the most typical
+    part of a voice, and the strongest of several calls. A part is held against the rest.
 
     Parameters
     ----------
@@ -51,9 +51,8 @@ def describe(source: Any, model: Any = AUTO, **options: Any) -> Fit:
     model : str
         As for `fit`. Every model keeps only the components that stand out from the noise.
     **options
-        The keywords of `read` and of `fit`. A `start` or `length` that is given is obeyed. Without
-        a `method`, "auto" takes the robust estimator where that pays. With a `criterion`, the
-        paper's models get the short window that it needs.
+        The keywords of `read` and of `fit`. A `start` or `length` that is given is obeyed. With
+        one of the paper's criteria, its models get the short window that those need.
 
     Raises
     ------
@@ -72,7 +71,6 @@ def describe(source: Any, model: Any = AUTO, **options: Any) -> Fit:
         raise TypeError(f"describe() got an unexpected keyword argument {unknown[0]!r}")
     options = {name: value for name, value in options.items() if value is not None}
     asked = {name: options.pop(name) for name in _OF_FITTING if name in options}
-    asked.setdefault("criterion", None)
     result = description_of(source, Settings(model, **asked), options)
     issue(result.warnings)
     return result
@@ -88,7 +86,7 @@ def description_of(
     with _opened(source, options) as record, using_threads(threads):
         if record.given and record.given.times is not None and (start, length) != (None, None):
             raise InputError("These samples have times. Cut them, rather than set a window.")
-        if settings.criterion and model_of(settings.model).is_papers:
+        if settings.criterion != "test" and model_of(settings.model).is_papers:
             # In more than a short window, every imperfection pays the paper's penalty.
             recording = record.cut(auto_window(record, start, length))
             return Fit.of(fit_recording(recording, settings, threads=threads))
@@ -96,19 +94,25 @@ def description_of(
 
 
 def _of_record(record: Record, settings: Settings, start: Any, length: Any) -> FitResult:
-    first = steady_window(record, start, length, limits.MAX_NARROWED)
-    begins = record.source.lead if start is None else first.start
-    whole = Window(begins, record.count - begins, fixed=start is not None)
-    call = short_call(record, first, length is not None) if first.why else None
-    first, outline = call.window if call else first, Outline.of(record)
+    whole = replace(checked_window(record, start, length), fixed=start is not None)
+    fitter, outline = Fitter(record, settings), Outline.of(record)
     with named_in_errors(record.name):
-        fitter = Fitter(record, settings)
-        if length is None and record.source.times is None and settings.method != "sequential":
-            stretch = described(fitter, outline, first, whole, call.count if call else 0)
+        if record.source.times is not None or settings.method == "sequential":
+            stretch = fitter.searched(auto_window(record, start, length))
+        elif length is None:
+            stretch = described(fitter, outline, whole)
         else:
-            stretch = obeyed(fitter, first)
-        fit = _with_remarks(stretch, record, outline, length is not None)
-    return _with_advice(fit, call, stretch.window) if call else fit
+            survey = Survey.of(record, outline, checked_window(record, None, None))
+            if start is None and whole.length < survey.within.length:
+                call = short_call(record, whole := survey.typical(whole.length))
+                whole = call.centred(whole.length, record.count) if call else whole
+            stretch = replace(obeyed(fitter, outline, whole), survey=survey)
+        fit = assemble(stretch.ready, stretch.solution, stretch.unfiltered)
+        fit = fit.remarked(flags=unused_options(settings))
+        if stretch.window.length >= _NEARLY_ALL * (record.count - record.source.lead):
+            return fit
+        fit = with_the_rest(fit, stretch, record, is_given=length is not None)
+    return replace(fit, outline=outline.drawn() if record.is_whole else None)
 
 
 @contextmanager
@@ -125,33 +129,3 @@ def _opened(source: Any, options: dict[str, Any]) -> Iterator[Record]:
         raise InputError(f"{given[0]} is for a file, but these are samples. Leave it out.")
     recording = measured(source, options.pop("times", None), options.pop("errors", None))
     yield record_of(recording, **options)
-
-
-def _with_remarks(stretch: Stretch, record: Record, outline: Outline, is_given: bool) -> FitResult:
-    fit = assemble(stretch.ready, stretch.solution, stretch.unfiltered)
-    notes, flags = against_the_rest(fit, stretch.window, record, outline)
-    if is_given:  # whoever picks a vowel out of a sentence knows that the rest differs
-        notes, flags = [*notes, *map(str, flags)], []
-    left, total = stretch.variances
-    if left > total / 2 and outline.comes_and_goes and not (flags or is_given or fit.time_unit):
-        text = (
-            f"{_POOR}: most of the variance is left, and the sound comes and goes. For "
-            "a voice use chirplike track, and for calls chirplike track --model chirplet."
-        )
-        flags.append(Flag("misfit", text))
-    is_part = stretch.window.length < record.count - record.source.lead and record.is_whole
-    return replace(fit.remarked(notes, flags), outline=outline.drawn() if is_part else None)
-
-
-def _with_advice(fit: FitResult, call: ShortCall, window: Window) -> FitResult:
-    """`window` is the one that was fitted: the call's, or one that it grew to."""
-    command, family, count = "chirplike track --model chirplet", fit.families[0], fit.solution.size
-    if call.count > 1 and window == call.window:
-        fit = fit.remarked([f"this is the strongest of several calls; {command} measures each"])
-    is_of_call = can_be_a_call(family) or (window == call.window and not family.harmonics)
-    if not is_of_call or 0 < count <= _FEW:
-        return fit
-    fault = f"takes {count} components, which mean little alone"
-    fault = fault if count else "is there, but no component fits it"
-    text = f"{_POOR}: a call {fault}. {command} gives its times, band and contour."
-    return fit.remarked(flags=[Flag("misfit", text)])

@@ -17,7 +17,7 @@ def fit(
     method: str | None = None,
     p: int | None = None,
     q: int | None = None,
-    criterion: str = "bic",
+    criterion: str = "test",
     constant: bool = True,
     sample_rate: float | None = None,
     *,
@@ -42,12 +42,13 @@ def fit(
     method : {"joint", "robust", "sequential"}
         Full least squares; the same without outliers and clipped samples, and weighted by the
         noise's level and colour; or the paper's estimator, which is biased and serves only its
-        two models and even samples. By default "joint", but "auto" takes "robust" where that pays.
+        two models and even samples. By default it is "joint", with isolated outliers and
+        clipped samples as gaps.
     p, q : int, optional
         The orders. One that is left out is chosen by the criterion.
-    criterion : {"bic", "ar-bic"}
-        The paper's BIC, which assumes white noise, or one that allows for coloured noise. The
-        other models and "auto" take as many components as are resolved.
+    criterion : {"test", "bic", "ar-bic"}
+        Each component must stand out from the noise around it. The paper's two models may
+        instead take its BIC, which assumes white noise, or one that allows for coloured noise.
     constant : bool
         If false, there is no constant term and the data are not centred.
     sample_rate : float, optional

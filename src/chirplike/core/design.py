@@ -51,11 +51,13 @@ def design_matrix(
 def _turning(stack: Component, sampling: Sampling, t: np.ndarray | None) -> np.ndarray:
     """exp(iφ), from tables where it is one of the paper's phases."""
     law = stack.family.phase
-    is_papers = isinstance(law, Polynomial) and law.powers[-1] <= 2 and not stack.origin.any()
+    is_moved = bool(stack.origin.any())  # which only turns a tone's phasors
+    is_papers = isinstance(law, Polynomial) and law.powers[-1] <= 2 - is_moved
     if is_papers and sampling.even and t is None:
         rates = np.zeros((*stack.origin.shape, 2))
         rates[..., law.powers[0] - 1 : law.powers[-1]] = stack.phase_theta
-        return phasors(rates, sampling.n)
+        found = phasors(rates, sampling.n)
+        return found * np.exp(1j * stack.phase(np.zeros(1))) if is_moved else found
     return np.exp(1j * stack.phase(sampling.times if t is None else t))
 
 

@@ -83,10 +83,20 @@ def false_alarms(solution: Solution, before: Solution | None = None) -> np.ndarr
         if not is_short(sampling):
             left = bins[index] - 1 - search.dimensions / 2  # the fit took a bin for two parameters
             ratio = gains[index] / solution.noise[index] * left / bins[index]
-            chances[index] = search.chance(ratio, _DOF_PER_BIN * left)
+            seen = _samples_in_a_burst(solution, index)
+            spare = max(1 - component.parameters / seen, 1 / seen)  # the fit took the others
+            chances[index] = search.chance(ratio * spare, min(_DOF_PER_BIN * left, seen * spare))
         if is_short(sampling) or at_an_end[index]:
             chances[index] = max(chances[index], _in_red_noise(solution, parts[index], search))
     return chances
+
+
+def _samples_in_a_burst(solution: Solution, row: int) -> float:
+    """Where the noise is twice as loud under a row, only its own samples tell how loud."""
+    energy, noise = solution.waves[row] ** 2 + 1e-150, solution.noise_floor.whitened**2
+    if np.average(noise, weights=energy) <= 2 * noise[solution.sampling.used].mean():
+        return math.inf
+    return float(1.5 * energy.sum() ** 2 / (energy @ energy))  # cos⁴ has a mean of 1.5 times cos²'s
 
 
 def _in_red_noise(solution: Solution, part: np.ndarray, search: Trials, pairs: int = 1) -> float:

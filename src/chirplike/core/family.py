@@ -10,10 +10,12 @@ import numpy as np
 
 from chirplike.core.laws import STEADY, Law, Polynomial
 from chirplike.core.samples import Sampling
+from chirplike.core.settings import Settings
 
 if TYPE_CHECKING:
     from chirplike.core.component import Component
     from chirplike.core.problem import Problem
+    from chirplike.core.solution import Solution
 
 # By name, for saved fits. A family is entered when it is made.
 FAMILIES: dict[str, "Family"] = {}
@@ -34,7 +36,7 @@ class Family:
     search: Callable[["Problem"], "Component"] = field(kw_only=True, repr=False)
 
     order = "p"  # or "q": which of the paper's orders counts it
-    frequency_at = ""  # when it has the frequency that is shown
+    told_by_ends = False  # whether its frequency is given at the first and the last sample
     searches_rates = False  # whether the setting `rates` applies
 
     def __post_init__(self) -> None:
@@ -131,6 +133,18 @@ class Family:
         """
         sampling = problem.sampling
         return sampling.frequency_cells * math.log2(sampling.count) ** (len(self.names) - 1)
+
+    def rates(self, settings: Settings, sampling: Sampling) -> str:
+        """Which it searches, if `searches_rates`."""
+        return "all"
+
+    def companion(self, current: "Solution") -> "Solution | None":
+        """The fit with a further component that no search would find, if that is due."""
+        return None
+
+    def alone(self, start: "Solution") -> "Solution | None":
+        """Of a family with harmonics: the best series, if it stands out."""
+        raise NotImplementedError
 
     def prior(self, starts: "Component", sampling: Sampling) -> Any:
         """−2·ln of each one's odds, to decide between those that fit alike."""

@@ -28,6 +28,6 @@ AUTO_ALL_RATES = 1_024
 
 CHOICES = {
     "method": ("joint", "sequential", "robust"),
-    "criterion": ("bic", "ar-bic"),
+    "criterion": ("test", "bic", "ar-bic"),
     "rates": ("auto", "all", "unaliased"),
 }

@@ -20,6 +20,7 @@ class Problem:
     scale: float = 1.0
     offset: float = 0.0
     values: np.ndarray | None = None  # as they were measured
+    rate: float | None = None  # the units of t in a second, for frequencies that a user gave in Hz
 
     @classmethod
     def of(cls, samples: Samples, settings: Settings) -> "Problem":

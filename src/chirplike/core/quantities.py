@@ -24,10 +24,13 @@ PHYSICAL = {
     "gamma": ("curvature_hz_per_s2", 3 / math.pi, 3),
     "centre": ("centre_s", 1.0, -1),
     "centre_frequency": ("centre_hz", 1 / (2 * math.pi), 1),
+    "start_frequency": ("start_hz", 1 / (2 * math.pi), 1),
+    "end_frequency": ("end_hz", 1 / (2 * math.pi), 1),
     "duration": ("duration_s", 1.0, -1),
     "decay": ("decay_per_s", 1.0, 1),
 }
 _PAPERS = ("a", "b", "alpha", "beta")
+ENDS = ("start_frequency", "end_frequency")
 
 
 def columns(physical: bool, families: Iterable[Family] = ()) -> list[str]:
@@ -85,6 +88,33 @@ def component_rows(
             row[name], row[f"{name}_se"] = float(value), float(error)
         rows.append({name: row[name] for name in _columns_of(family, bool(sample_rate))})
     return rows
+
+
+def end_columns(physical: bool) -> list[str]:
+    names = [PHYSICAL[name][0] if physical else name for name in ENDS]
+    return [name + suffix for name in names for suffix in ("", "_se")]
+
+
+def with_ends(
+    rows: list[dict[str, Any]], solution: Solution, sample_rate: float | None
+) -> list[dict[str, Any]]:
+    """With each one's frequency at the first and the last sample."""
+    sampling, covariance = solution.sampling, solution.uncertainty.covariance
+    ends, factor = (
+        np.array([sampling.first, sampling.times[-1]]),
+        (sample_rate or math.tau) / math.tau,
+    )
+    found = []
+    for row, (own, h), places in zip(
+        rows, solution.rows, layout(solution.components, solution.terms), strict=True
+    ):
+        steps = 1e-5 / scaled_slopes(own, sampling)[1]
+        up, down = (own.at(own.theta + sign * np.diag(steps)).frequency(ends) for sign in (1, -1))
+        slopes, its = (up - down) / (2 * steps[:, None]), places[2:]
+        errors = np.abs(np.vecdot(slopes.T @ covariance[np.ix_(its, its)], slopes.T)) ** 0.5
+        cells = h * factor * np.column_stack([own.frequency(ends), errors]).ravel()
+        found.append(row | dict(zip(end_columns(bool(sample_rate)), cells.tolist(), strict=True)))
+    return found
 
 
 def trend_table(solution: Solution) -> list[dict[str, Any]]:

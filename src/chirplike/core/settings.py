@@ -20,7 +20,7 @@ class Settings:
     method: str | None = None  # becomes "joint"
     p: int | None = None
     q: int | None = None
-    criterion: str | None = "bic"  # None for the test of each component
+    criterion: str = "test"
     constant: bool = True
     rates: str = "auto"
     max_components: int = limits.DEFAULT_MAX_COMPONENTS
@@ -28,7 +28,7 @@ class Settings:
     f0_range: tuple[float, float] | None = None
     band: tuple[float | str, ...] = ()
     known: tuple[float | str, ...] = ()
-    robust_if_better: bool = False  # as it is under "auto" if no method is named
+    sets_aside: bool = False  # outliers and clipped samples, as it does if no method is named
 
     @property
     def terms(self) -> int:
@@ -38,9 +38,9 @@ class Settings:
     def __post_init__(self) -> None:
         if self.method is None:
             object.__setattr__(self, "method", "joint")
-            object.__setattr__(self, "robust_if_better", self.model == "auto")
+            object.__setattr__(self, "sets_aside", self.criterion == "test")
         for name, choices in limits.CHOICES.items():
-            if getattr(self, name) not in choices and (name != "criterion" or self.criterion):
+            if getattr(self, name) not in choices:
                 raise InputError(
                     f"{name} is {getattr(self, name)!r}. Set it to one of: {', '.join(choices)}."
                 )

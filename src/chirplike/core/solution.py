@@ -19,6 +19,7 @@ from chirplike.core.uncertainty.sandwich import Uncertainty
 from chirplike.support.flags import Flag
 
 Order = tuple[int, int]
+_SIDEBANDS = 6  # they reach three bins to either side
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +35,10 @@ class Solution:
     terms: int = 0  # of the polynomial trend: 0 for none, 1 for a constant
     tried: tuple[dict[str, float], ...] = ()  # p, q, sse and score of each order
     at_limit: bool = False  # whether more components were wanted than allowed
+    misfit: float = 0.0  # the share of their ridges' energy that the components do not follow
     reason: str | None = None  # why its model was chosen
     flags: tuple[Flag, ...] = ()
+    unweighted: "Solution | None" = None  # of a robust fit: the same without the noise's weights
 
     def having(self, **known: Any) -> "Solution":
         """With fields that leave the fit as it is, or with results that are already worked out."""
@@ -48,7 +51,7 @@ class Solution:
         return self.having(problem=replace(self.problem, settings=settings))
 
     def of(self, components: Sequence[Component]) -> "Solution":
-        remarks = self.tried, self.at_limit, self.reason, self.flags
+        remarks = self.tried, self.at_limit, self.misfit, self.reason, self.flags
         return Solution(self.problem, tuple(components), self.terms, *remarks)
 
     def plus(self, component: Component) -> "Solution":
@@ -234,7 +237,28 @@ class Solution:
         return self.noise_floor.variance_for(self.waves, self.frequencies)
 
     @cached_property
+    def sidebands(self) -> np.ndarray:
+        """The residual's variance along slow changes of each row's size and phase: (size, 6).
+
+        Column k is for a cosine of k + 1 half-cycles over the row's energy.
+        """
+        pairs = self.linear.design[: 2 * self.size].reshape(self.size, 2, self.sampling.n)
+        found, first = np.empty((self.size, _SIDEBANDS)), 0
+        for stack in self.stacks:
+            shapes = stack.envelope(self.sampling) if stack.family.has_envelope else np.ones((1, 1))
+            energy = (shapes * self.sampling.roots) ** 2
+            slow = np.cos(
+                np.pi * (energy.cumsum(axis=1) - energy / 2) / energy.sum(axis=1)[:, None]
+            )
+            cosines = np.polynomial.chebyshev.chebvander(slow, _SIDEBANDS)[..., 1:]
+            rows = slice(first, first := first + len(stack.theta) * stack.harmonics)
+            own = pairs[rows].reshape(len(stack.theta), -1, self.sampling.n)
+            sums, norms = (own * self.residuals) @ cosines, own**2 @ cosines**2
+            found[rows] = (sums**2 / (norms + 1e-300)).reshape(-1, 2, _SIDEBANDS).mean(axis=1)
+        return found
+
+    @cached_property
     def uncertainty(self) -> Uncertainty:
         """The paper's criteria take the model to be exact, so under them no tone wanders."""
         fit = self.components, self.amplitudes, self.residuals, self.sampling, self.terms
-        return uncertainty(*fit, wandering=self.settings.criterion is None)
+        return uncertainty(*fit, wandering=self.settings.criterion == "test")

@@ -148,7 +148,7 @@ class Record:
             remarks.notes.append(f"NaN or infinite samples leave {counted(gaps, 'gap')}")
         for clipping in () if self.given else clipping_warnings(source, *span):
             # Resampling rounds the flat tops off, so that no fit can find them.
-            advice = "; fit --method robust sets clipped samples aside" * (self.ratio == 1)
+            advice = "; by default, a fit sets clipped samples aside" * (self.ratio == 1)
             remarks.warnings.append(Flag("clipped", clipping + advice))
         if self.ratio != 1:
             _refuse_to_resample(gaps, source)

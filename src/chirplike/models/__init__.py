@@ -22,7 +22,7 @@ CHOICES = (*NAMES, AUTO)
 def model_of(given: Any) -> "Model":
     """By its name, or the sum of one or more families."""
     if isinstance(given, str) and given in CHOICES:
-        module = "select.auto" if given == AUTO else f"families.{given.replace('-', '_')}"
+        module = {AUTO: "auto", DEFAULT: "paper.chirp_like"}.get(given, f"families.{given}")
         return import_module(f"{__name__}.{module}").MODEL
     from chirplike.core.family import Family
 

@@ -1,10 +1,7 @@
 """A model: a sum of components of some families, as many as are resolved."""
 
-import math
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from chirplike.core import limits
 from chirplike.core.component import Component
@@ -13,10 +10,8 @@ from chirplike.core.problem import Problem
 from chirplike.core.samples import Samples, Sampling
 from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
-from chirplike.models.select.criterion import penalty
 from chirplike.models.select.finishing import finished
-from chirplike.models.select.growth import Grown, Proposer, grown
-from chirplike.models.select.proposals import best_component
+from chirplike.models.select.growth import select
 from chirplike.support.errors import InputError
 
 
@@ -39,6 +34,12 @@ class Model:
             replace(blank, harmonics=count, held=index < known).parameters
             for index, count in enumerate(counts)
         )
+
+    def unused(self, settings: Settings) -> list[str]:
+        """The options that were given, but have nothing to act on."""
+        searches_rates = any(family.searches_rates for family in self.families)
+        names = ["criterion"] * (settings.criterion != "test" and not self.is_papers)
+        return names + ["rates"] * (settings.rates != "auto" and not searches_rates)
 
     def check(self, settings: Settings) -> None:
         """Refuse what no signal could satisfy."""
@@ -90,26 +91,19 @@ class Model:
             )
         # Quadratics start from 0 Hz, so a band has none unless they are asked for.
         q = settings.q if self.has_q and not sampling.band else settings.q or 0
-        return replace(settings, rates="all", q=q)
+        rates = [f.rates(settings, sampling) for f in self.families if f.searches_rates]
+        return replace(settings, rates=rates[0] if rates else "all", q=q)
 
     def select(self, samples: Samples, settings: Settings, sample_rate: float | None) -> Solution:
         """`sample_rate` is the units of t in a second."""
-        settings = replace(self.settled(settings, samples.sampling), criterion=None)
-        loud, deeper = self.describe(Problem.of(samples, settings), sample_rate)
-        return finished(deeper() if settings.p is None else loud, settings)
+        settings = self.settled(settings, samples.sampling)
+        problem = replace(Problem.of(samples, settings), rate=sample_rate)
+        return finished(self.selected(problem), replace(settings, criterion="test"))
 
-    def describe(self, problem: Problem, sample_rate: float | None) -> Grown:
-        return grown(problem, self.proposer(problem))
-
-    def proposer(self, problem: Problem) -> Proposer:
-        def cost(step: Solution) -> float:
-            return problem.n * math.log(step.sse + problem.floor) + penalty(step)
-
-        def propose(residuals: np.ndarray) -> Component:
-            steps = [best_component(family, problem.on(residuals)) for family in self.families]
-            return min(steps, key=cost).components[0]
-
-        return Proposer(self.families[0], propose)
+    def selected(self, problem: Problem) -> Solution:
+        # No quadratic lies in a band, and past a window's usual limit their scan takes minutes.
+        no_q = problem.settings.q == 0 or problem.sampling.n > limits.MAX_SAMPLES
+        return select(problem, [f for f in self.families if not (no_q and f.order == "q")])
 
     def pursue(self, frames: Problem, p: int) -> Solution:
         """A quick fit of p components and a constant to each of a batch."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from chirplike.core.family import Family
-from chirplike.core.quantities import free_quantities
+from chirplike.core.quantities import ENDS, free_quantities
 from chirplike.models.fitting.result import FitResult
+from chirplike.report.numbers import roughly
 from chirplike.report.scales import Scale
 
 
@@ -43,9 +44,18 @@ def is_trend(fit: FitResult, line: Line) -> bool:
 def shown_of(fit: FitResult) -> list[str]:
     """The quantities of the family that p counts, and of any other that the fit has."""
     families = [fit.families[0], *(component.family for component in fit.solution.components)]
-    names = {name: None for family in families for name in family.shown}
+    names = {name: None for family in families for name in _shown_by(family, fit)}
+    if "alpha" in names:  # one column serves both
+        names.pop("centre_frequency", None)
     last = [name for name in ("amplitude", "phase") if name in names]
     return [name for name in names if name not in last] + last
+
+
+def _shown_by(family: Family, fit: FitResult) -> tuple[str, ...]:
+    """Per sample, the paper's α stands for a chirp's frequency. In Hz, its ends do."""
+    if not (family.told_by_ends and fit.rate):
+        return family.shown
+    return (*ENDS, *(name for name in family.shown if name != "alpha"))
 
 
 def component_cells(
@@ -58,9 +68,8 @@ def component_cells(
     shown, scale = shown_of(fit), Scale.of(fit)
     if scale.time_unit and "alpha" in shown:
         shown.insert(shown.index("alpha") + 1, "period")
-    detail = {"alpha": fit.families[0].frequency_at} if fit.rate else {}
-    cells = [["#", "kind", *(scale.heading(name, detail.get(name, "")) for name in shown)]]
-    tested &= not fit.pitch
+    cells = [["#", "kind", *(scale.heading(name) for name in shown)]]
+    tested &= not (fit.pitch or scale.is_rough)
     cells[0] += ["false alarm"] * tested
     for line in lines_of(fit) if lines is None else lines:
         index = line.members[0]
@@ -73,7 +82,11 @@ def component_cells(
             row = fit.component_rows[index]
             kind = f"{row['kind']} {h}" if component.family.harmonics else row["kind"]
             cells.append(
-                [str(index), kind, *(_cell(row, name, component.family, scale) for name in shown)]
+                [
+                    str(index),
+                    kind,
+                    *(_cell(row, name, component.family, scale, fit) for name in shown),
+                ]
             )
         else:
             rough = _rough_values(fit, line, scale)
@@ -92,9 +105,11 @@ def _chance(value: float) -> str:
     return "< 1e-6" if value < 1e-6 else f"{value:.2g}"
 
 
-def _cell(row: dict, name: str, family: Family, scale: Scale) -> str:
-    free = free_quantities(family, physical=False)
-    if name != "period" and name not in row:
+def _cell(row: dict, name: str, family: Family, scale: Scale, fit: FitResult) -> str:
+    free, own = [*free_quantities(family, physical=False), *ENDS], _shown_by(family, fit)
+    if name in ("alpha", "period") and "centre_frequency" in own:
+        row = row | {"alpha": row["centre_frequency"], "alpha_se": row["centre_frequency_se"]}
+    elif {"period": "alpha"}.get(name, name) not in (*own, "beta", "phase"):
         return "–"
     if name == "period":
         return scale.cell(row, name) if "alpha" in free else "–"
@@ -108,6 +123,6 @@ def _rough_values(fit: FitResult, line: Line, scale: Scale) -> dict[str, str]:
     """The amplitude is that of a steady tone with the group's energy."""
     values = {"amplitude": f"about {math.sqrt(2 * line.energy / len(fit.sampling.window)):.2g}"}
     if not is_trend(fit, line):
-        frequency = f"about {float(f'{scale.frequency(line.cycles):.3g}'):g}"
-        values |= {"alpha": frequency, "centre_frequency": frequency}
+        frequency = f"about {roughly(scale.frequency(line.cycles))}"
+        values |= dict.fromkeys(("alpha", "centre_frequency", *ENDS), frequency)
     return values

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from chirplike.core.family import Family
+from chirplike.core.limits import PITCHES_HZ
+from chirplike.core.quantities import ENDS, end_columns
+from chirplike.models import PAPER_MODELS
 from chirplike.models.families.runaway import Runaway
-from chirplike.models.fitting.result import RESOLVED, FitResult
-from chirplike.models.select.voices import may_be_sound
+from chirplike.models.fitting.result import FitResult
 from chirplike.report.component_table import is_trend, lines_of
-from chirplike.report.moments import origin_text, own_times
-from chirplike.report.numbers import counted, percent, with_error
+from chirplike.report.moments import own_times
+from chirplike.report.numbers import counted, from_to, percent, with_error
 from chirplike.report.scales import Scale
 from chirplike.support.flags import as_cells
 
@@ -19,11 +21,8 @@ _TROUBLES = {
     "imitation": "imitates a sweep",
     "unresolved": "has unresolved components",
     "order_limit": "ran to the limit of its order",
+    "misfit": "does not follow the signal",
     "empty": "is empty",
-}
-_CAVEATS = {
-    "atypical": "This window is not typical of the file.",
-    "misfit": "No short description fits this record.",
 }
 _OF_PITCH = ("f0_hz", "glide_hz_per_s")
 _OF_STRONGEST = (
@@ -36,7 +35,7 @@ DESCRIPTION_COLUMNS = [
     *(name + suffix for name in _OF_PITCH for suffix in ("", "_se")),
     "hnr_db",
     *(name + suffix for name in _OF_STRONGEST for suffix in ("", "_se")),
-    *("dof", "finding", "reason", "warnings", "flags"),
+    *("dof", "finding", "reason", "warnings", "flags", *end_columns(physical=True)),
 ]
 
 
@@ -46,8 +45,17 @@ def order_text(fit: FitResult) -> str:
 
 
 def finding(fit: FitResult) -> str:
-    """One sentence with 95% intervals, and a second if it does not hold for the whole file."""
-    return " ".join([_found(fit), *(text for code, text in _CAVEATS.items() if code in fit.flags)])
+    """One sentence with 95% intervals, and what else a reader must know to quote it."""
+    found, scale = _found(fit), Scale.of(fit)
+    if fit.is_rough:
+        where = "Roughly" if fit.outline is None else "Roughly, in the part that was fitted"
+        verdict = "No family fits" if fit.reason else f"The {fit.model} model does not fit"
+        rough = f" {where}: {found[0].lower()}{found[1:]}" * bool(fit.solution.size)
+        found = f"{verdict} this record.{rough}"
+    if fit.over_the_record:
+        span = from_to(*map(scale.frequency, fit.over_the_record))
+        found += f" Over most of the record it is {span} {scale.unit('alpha')}."
+    return found + " This window is not typical of the file." * ("atypical" in fit.flags)
 
 
 def _found(fit: FitResult) -> str:
@@ -65,7 +73,7 @@ def _found(fit: FitResult) -> str:
     if fit.pitch:
         row = fit.component_rows[0]
         course = "taken as known" if fit.sampling.known else _sweep(row, scale, "gliding")
-        is_sound = may_be_sound(row["alpha"], fit.rate)
+        is_sound = not fit.rate or row["frequency_hz"] >= PITCHES_HZ[0]
         return (
             f"A {'pitch' if is_sound else 'cycle'} of {_frequency(row, 'alpha', scale)}, {course}, "
             f"with {order_text(fit)} and a harmonics-to-noise ratio of "
@@ -83,9 +91,9 @@ def _found(fit: FitResult) -> str:
             return "The one component is not resolved."
         return f"None of the {count} components is resolved."
     row, family = fit.component_rows[index], fit.family_of(index)
-    resolved = "resolved one " * bool(fit.unresolved)
+    resolved = "resolved one " * (not max(lines_of(fit), key=lambda line: line.energy).resolved)
     lead = f"Of {count} components, the strongest {resolved}is a" if count > 1 else "One"
-    return f"{lead} {family.noun} {_particulars(fit, row, family, scale)}{ending}."
+    return f"{lead} {family.noun} {_particulars(row, family, scale)}{ending}."
 
 
 def _course(fit: FitResult, runaway: Runaway, scale: Scale) -> str:
@@ -112,7 +120,7 @@ def better_option(fit: FitResult) -> str | None:
     if "outliers" in fit.flags:
         return f"Try --method robust: a few samples dominate this {fit.method} fit."
     troubles = [trouble for code, trouble in _TROUBLES.items() if code in fit.flags]
-    if not troubles or fit.criterion == RESOLVED:
+    if not troubles or fit.reason or fit.model not in PAPER_MODELS:
         return None
     options = "--model auto"
     if "imitation" in fit.flags and not fit.families[0].sweeps:
@@ -149,12 +157,12 @@ def _strongest(fit: FitResult) -> int | None:
     return max(resolved, key=lambda line: line.energy).members[0] if resolved else None
 
 
-def _particulars(fit: FitResult, row: dict[str, Any], family: Family, scale: Scale) -> str:
+def _particulars(row: dict[str, Any], family: Family, scale: Scale) -> str:
     parts = []
     if "centre_frequency" in family.shown:
         parts.append(f"at {_frequency(row, 'centre_frequency', scale)}")
-    elif family.frequency_at:
-        parts.append(f"from {_frequency(row, 'alpha', scale)} {origin_text(fit)}")
+    elif family.told_by_ends:
+        parts.append("from {} to {}".format(*(scale.phrase(row, name) for name in ENDS)))
     elif "alpha" in (*family.names, *family.derived):
         known = "the known " * (not row["alpha_se"])
         parts.append(f"at {known}{_frequency(row, 'alpha', scale)}")

@@ -15,6 +15,16 @@ def with_error(value: float, error: float) -> str:
     return f"({pair})e{exponent}" if exponent else pair
 
 
+def roughly(value: float, digits: int = 3) -> str:
+    return f"{float(f'{value:.{digits}g}'):z.{max(digits, 7)}g}"
+
+
+def from_to(low: float, high: float) -> str:
+    """With enough digits that the two differ."""
+    digits = 4 if low >= high else max(4, 2 + math.floor(math.log10(high / (high - low))))
+    return " to ".join(dict.fromkeys(roughly(x, min(digits, 9)) for x in (low, high)))
+
+
 def percent(share: float) -> str:
     """With enough digits that an imperfect fit does not read as 100%."""
     if 1 - share < 1e-7:

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from chirplike.core.quantities import PHYSICAL
 from chirplike.core.uncertainty.sandwich import t_quantile
 from chirplike.models.fitting.result import FitResult
-from chirplike.report.numbers import with_error
+from chirplike.report.numbers import roughly, with_error
 from chirplike.support.units import SECONDS_PER
 
 # A quantity → its title, and its unit per sample, for sound, and for a slow series.
 _NAMES = {
     "alpha": ("frequency", "rad/sample", "Hz", "cycles/{}"),
     "centre_frequency": ("frequency", "rad/sample", "Hz", "cycles/{}"),
+    "start_frequency": ("start", "rad/sample", "Hz", "cycles/{}"),
+    "end_frequency": ("end", "rad/sample", "Hz", "cycles/{}"),
     "beta": ("sweep", "rad/sample²", "Hz/s", "cycles/{}²"),
     "centre": ("time", "samples", "s", "{}s"),
     "duration": ("duration", "samples", "ms", "{}s"),
@@ -33,12 +35,12 @@ class Scale:
     sample_rate: float | None
     time_unit: str | None
     is_brief: bool = True  # whether the window is best spoken of in milliseconds
+    is_rough: bool = False  # no family fits, so no interval would mean what it says
 
     @classmethod
     def of(cls, fit: FitResult) -> "Scale":
-        return cls(
-            fit.rate, fit.time_unit if fit.rate else None, fit.sampling.span < (fit.rate or 0)
-        )
+        is_brief = fit.sampling.span < (fit.rate or 0)
+        return cls(fit.rate, fit.time_unit if fit.rate else None, is_brief, fit.is_rough)
 
     @property
     def seconds(self) -> float:
@@ -55,11 +57,10 @@ class Scale:
         unit = _names(name)[column].format(self.time_unit)
         return "s" if unit == "ms" and not self.is_brief else unit
 
-    def heading(self, name: str, detail: str = "") -> str:
+    def heading(self, name: str) -> str:
         # Per sample, the paper's own names say which rate is meant.
         title = name if name in ("alpha", "beta") and not self.sample_rate else _names(name)[0]
-        unit = " ".join(filter(None, (self.unit(name), detail)))
-        return f"{title} ({unit})" if unit else title
+        return f"{title} ({unit})" if (unit := self.unit(name)) else title
 
     def interval(self, row: dict, name: str) -> tuple[float, float]:
         """A component's quantity, and half the width of its 95% interval."""
@@ -76,7 +77,10 @@ class Scale:
     def cell(self, row: dict, name: str) -> str:
         value, width = self.interval(row, name)
         known = not width and name in ("alpha", "period")
-        return f"{value:.8g} (known)" if known else with_error(value, width)
+        return f"{value:.8g} (known)" if known else self.number(value, width)
+
+    def number(self, value: float, width: float) -> str:
+        return f"about {roughly(value)}" if self.is_rough else with_error(value, width)
 
     def phrase(self, row: dict, name: str) -> str:
         return f"{self.cell(row, name).removesuffix(' (known)')} {self.unit(name)}".rstrip()

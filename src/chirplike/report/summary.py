@@ -4,11 +4,11 @@ import numpy as np
 
 from chirplike.core.noise.residual_tests import TITLES, p_value_text
 from chirplike.core.uncertainty.sandwich import t_quantile
-from chirplike.models.fitting.result import RESOLVED, FitResult
+from chirplike.models.fitting.result import FitResult
 from chirplike.report.component_table import Line, component_cells, is_trend, lines_of
 from chirplike.report.finding import better_option, finding, order_text
 from chirplike.report.moments import timing_lines
-from chirplike.report.numbers import aligned, counted, percent, with_error
+from chirplike.report.numbers import aligned, counted, from_to, percent, with_error
 from chirplike.report.scales import Scale
 from chirplike.support import units
 
@@ -49,7 +49,8 @@ def window_text(fit: FitResult) -> str:
 
 def summary(fit: FitResult, most_components: int | None = None) -> str:
     name, table = (fit.source or {}).get("name"), lines_of(fit)
-    opening = [text for text in (better_option(fit), finding(fit), fit.reason) if text]
+    firsts = [better_option(fit), finding(fit)][:: -1 if fit.is_rough else 1]
+    opening = [text for text in (*firsts, fit.reason) if text]
     lines = [
         f"{name}: {opening[0]}" if name else opening[0],
         *opening[1:],
@@ -63,9 +64,10 @@ def summary(fit: FitResult, most_components: int | None = None) -> str:
     ]
     if table:
         lines += ["", *_component_lines(fit, table, most_components), ""]
-    lines += [*_trend_lines(fit, table), *timing_lines(fit, table)]
-    lines.append("± gives 95% intervals that allow for the noise's colour and changing level.")
-    if table and not fit.pitch:
+    lines += [*_trend_lines(fit, table), *timing_lines(fit, table * (not fit.is_rough))]
+    if not (is_rough := Scale.of(fit).is_rough):
+        lines.append("± gives 95% intervals that allow for the noise's colour and changing level.")
+    if table and not (fit.pitch or is_rough):
         lines.append("A false alarm is the chance that noise alone gives so strong a component.")
     if fit.method == "sequential":
         lines.append(
@@ -99,9 +101,9 @@ def _searched(fit: FitResult) -> str:
     if (fit.sampling.band or fit.step) and not (all_known or fit.unfiltered):
         scale = Scale.of(fit)
         low, high = (scale.frequency(alpha / (2 * np.pi)) for alpha in fit.sampling.searched)
-        band = f"{low:.4g} to {high:.4g} {scale.unit('alpha')}"
+        band = f"{from_to(low, high)} {scale.unit('alpha')}"
         if scale.time_unit:
-            band = f"periods of {1 / high:.4g} to {1 / low:.4g} {scale.time_unit}s"
+            band = f"periods of {from_to(1 / high, 1 / low)} {scale.time_unit}s"
         parts.insert(0, band if fit.sampling.band else f"{band}; band sets another range")
     return "; ".join(parts)
 
@@ -109,7 +111,7 @@ def _searched(fit: FitResult) -> str:
 def _how_chosen(fit: FitResult) -> str:
     if len(fit.solution.tried) < 2:
         return ""
-    if fit.criterion == RESOLVED:
+    if fit.is_tested:
         return ", all that are resolved"
     return f", chosen by {criterion_name(fit.criterion)}"
 

@@ -31,6 +31,7 @@ Code = Literal[
     "outliers",
     "atypical",
     "misfit",
+    "ignored",
     # Of a track
     "out_of_range",
     "octave",

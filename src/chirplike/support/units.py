@@ -26,6 +26,11 @@ def unit_for_step(seconds: float) -> str | None:
     return next((unit for unit, step in shortest_steps.items() if seconds >= 0.999 * step), None)
 
 
+def unit_for_span(unit: str | None, seconds: float) -> str | None:
+    """A record of days may have a step of minutes, but its cycles are told in hours."""
+    return "hour" if unit == "minute" and seconds >= _DAY else unit
+
+
 def step_phrase(seconds: float) -> str:
     """Such as "a step of 30 minutes"."""
     fitting = [unit for unit, size in SECONDS_PER.items() if seconds >= 0.999 * size]

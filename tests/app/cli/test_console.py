@@ -38,5 +38,5 @@ def test_a_search_shows_its_progress_on_a_terminal(monkeypatch, method):
     monkeypatch.setattr(console, "_QUIET_SECONDS", 0)
     monkeypatch.setattr(console, "_REFRESH_SECONDS", 0)
     with console.search_progress("a.wav"):
-        chirplike.fit(wave(ONE_COMPONENT, 100) + noise(0, 100), method=method)
+        chirplike.fit(wave(ONE_COMPONENT, 100) + noise(0, 100), method=method, criterion="bic")
     assert "a.wav: " in terminal.getvalue() and "3 of at most 16" in terminal.getvalue()

@@ -31,7 +31,7 @@ def test_a_long_recording_gets_a_window_and_a_summary_in_hertz(tmp_path):
     seconds = np.arange(48_000) / 16_000
     y = 0.5 * np.sin(2 * np.pi * 440 * seconds) * (abs(seconds - 2) < 0.3)
     soundfile.write(tmp_path / "a.wav", y + 0.01 * noise(0, len(y)), 16_000)
-    text = run([*FIT, "a.wav", "--out", "out"], tmp_path).stdout
+    text = run([*FIT, "a.wav", "--criterion", "bic", "--out", "out"], tmp_path).stdout
     assert all(word in text for word in ("1 sinusoid + 0", "(Hz)", "±", "picked", "Ljung–Box"))
 
     fit = chirplike.load(tmp_path / "out/a/chirp-like.json")
@@ -71,10 +71,10 @@ import os, sys
 from chirplike.app.cli import fit
 from chirplike.app.cli import main
 
-def read(path, real=fit.read, **options):
-    return {fault} if path.name == "bad.txt" else real(path, **options)
+def described(path, *options, real=fit.description_of):
+    return {fault} if path.name == "bad.txt" else real(path, *options)
 
-fit.read, fit.available_cpus = read, lambda: 2
+fit.description_of, fit.available_cpus = described, lambda: 2
 if __name__ == "__main__":
     sys.exit(main.main())
 """

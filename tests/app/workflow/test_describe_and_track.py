@@ -124,4 +124,5 @@ def test_no_heading_of_the_sheet_hides_another_column():
         "a.wav",
         None,
         None,
+        None,
     ]

@@ -52,7 +52,7 @@ def test_the_saved_fits_are_the_librarys(checkout):
     recording = chirplike.read(checkout / "data/vowels/EEE.txt")
     for model in ("chirp-like", "chirp"):
         saved = chirplike.load(checkout / f"results/fits/EEE/{model}.json")
-        assert saved.components.equals(chirplike.fit(recording, model).components)
+        assert saved.components.equals(chirplike.fit(recording, model, criterion="bic").components)
 
 
 def test_table_1_stands_beside_the_published_one(checkout):

@@ -9,6 +9,7 @@ from chirplike.api.extent.narrow_fits import on_narrowed, unaliased
 from chirplike.api.extent.narrowing import narrowed
 from chirplike.api.extent.stretch import Stretch
 from chirplike.core import limits
+from chirplike.core.family import Family
 from chirplike.core.placing import Placing
 from chirplike.core.recording import Recording
 from chirplike.core.samples import Samples, even_sampling
@@ -16,14 +17,14 @@ from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
 from chirplike.io.record import Record
 from chirplike.io.window import Window
+from chirplike.models.auto import Auto
 from chirplike.models.fitting.preparation import Prepared, named_frequencies, prepared
 from chirplike.models.fitting.procedure import selected
 from chirplike.models.model import Model
-from chirplike.models.select.auto import Auto
 from chirplike.support.errors import InputError
 
 # Above this, narrowing and searching takes less time than searching.
-_SEARCHED_AS_IT_IS = 16_384
+SEARCHED_AS_IT_IS = 16_384
 # On a sound that is no sum of lines, a search would go on for minutes. Few more have bands.
 _MOST_ON_TRIAL = 16
 
@@ -58,7 +59,7 @@ class Fitter:
         return found if found.size or not found.unfiltered else None
 
     def _searched(self, window: Window, recording: Recording, thoroughly: bool) -> Stretch:
-        n, most = len(recording.samples), limits.MAX_SAMPLES if thoroughly else _SEARCHED_AS_IT_IS
+        n, most = len(recording.samples), limits.MAX_SAMPLES if thoroughly else SEARCHED_AS_IT_IS
         if n > most and self._can_narrow(recording):
             settings = self.settings
             if not thoroughly and settings.max_components == limits.DEFAULT_MAX_COMPONENTS:
@@ -108,7 +109,8 @@ class Fitter:
         if model.has_pitch:
             settings = replace(settings, p=0, known=())
         elif isinstance(model, Auto):
-            model = Auto([each for each in model.members if _survives_narrowing(each)])
+            model = Auto(*filter(_survives_narrowing, model.families), name=model.name)
+            settings = replace(settings, q=None)
         solution = unaliased(model.select(samples, settings, None), thin, band)
         ratio = float(self.record.ratio)
         own = Window(window.start + round(thin.first / ratio), window.length)
@@ -122,5 +124,5 @@ class Fitter:
         return on_narrowed(self.record, self.settings, found, window, recording, thin)
 
 
-def _survives_narrowing(model: Model) -> bool:
-    return all(family.is_tone or not family.has_envelope for family in model.families)
+def _survives_narrowing(family: Family) -> bool:
+    return family.order == "p" and (family.is_tone or not family.has_envelope)

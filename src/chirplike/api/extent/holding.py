@@ -6,11 +6,13 @@ from chirplike.api.extent.stretch import Stretch
 from chirplike.core import limits
 from chirplike.core.design import detrended
 from chirplike.core.uncertainty.sandwich import t_quantile
-from chirplike.models.select.growth import MENDING_LEVEL_WITH_ENVELOPE
 
 # A longer description may miss this share of the first window beyond its noise. That is a tenth
 # of a radian, which any real tone wanders, and which the intervals then count as noise.
 _WANDERING = 0.01
+# Any short stretch of a real signal can be fitted more closely than the whole. Only where that
+# gains so much of its variance has the whole missed the signal.
+MISSED = 0.25
 # A record of up to so many windows was cut out by someone who means all of it.
 FEW_WINDOWS = 8
 # The residual of a window of 512 samples changes by less than this by chance, even if it is red.
@@ -21,13 +23,20 @@ def is_better(long: Stretch, short: Stretch) -> bool:
     """Of two descriptions that were each found by their own search."""
     if not long.size:
         return not short.size
-    left, total = long.variances
     few = long.window.length <= FEW_WINDOWS * short.window.length
-    if not short.size:  # a tone may be too weak for the window, but a sweep would have shown
+    # Where most of a record has no period, what a part shows is a burst of its noise.
+    is_noise = short.survey and short.survey.periodic.mean() < 1 / 2 and not short.is_a_series
+    if not short.size or (long.holds and not short.call and (is_noise or short.left > 1 - MISSED)):
+        # A tone may be too weak for the window, but a sweep would have shown.
         steady = (long.family.is_tone and not long.family.has_envelope) or long.rings_down
-        return few or left < total / 2 or (steady and _has_an_amplitude(long))
-    drifts = long.rings_down and left < MENDING_LEVEL_WITH_ENVELOPE * total
-    return drifts or (few and left < total / 2) or _holds(long, short, _WANDERING)
+        is_heard = (steady or long.is_a_series) and not short.call and _has_an_amplitude(long)
+        return few or long.left < 1 / 2 or is_heard
+    if long.rings_down and long.left < MISSED:
+        return True
+    if not long.holds:
+        return few and not (short.is_a_series or short.call)
+    is_voice = short.is_a_series and not long.is_a_series
+    return _holds(long, short, _WANDERING if is_voice or short.call else MISSED)
 
 
 def still_holds(longer: Stretch, current: Stretch, first: Stretch) -> bool:

@@ -27,20 +27,30 @@ def onset(fitter: Fitter, outline: Outline, within: Window) -> int | None:
     """None unless something starts abruptly and then rings."""
     places, sizes = outline.within(within)
     peak, loud = int(sizes.argmax()), np.flatnonzero(sizes >= _LOUD * sizes.max())
-    first, last = int(loud[0]), int(loud[-1])
-    quarter = max((len(sizes) - peak) // 4, 1)
-    fades = sizes[-quarter:].max() < sizes[peak] / 2 and peak - first < (last - peak) / 2
+    first, dies = int(loud[0]), fades(sizes)
     waits = (
         first >= limits.MIN_SAMPLES and sizes[: first // 2 + 1].max() < _LOUD * sizes[first:].mean()
     )
-    if not (fades or waits) or len(sizes) - first < 2 * limits.MIN_SAMPLES:
+    if not (dies or waits) or len(sizes) - first < 2 * limits.MIN_SAMPLES:
         return None
-    settings = Settings(RING_DOWN.name, max_components=_MODES, band=fitter.settings.band)
-    modes = replace(fitter, settings=settings)
     try:
-        return _traced_back(modes, within, int(places[peak if fades else first]), outline.step)
+        return _traced_back(
+            modes_of(fitter), within, int(places[peak if dies else first]), outline.step
+        )
     except InputError:  # too few samples are left, or they are all alike
         return None
+
+
+def modes_of(fitter: Fitter) -> Fitter:
+    settings = Settings(RING_DOWN.name, max_components=_MODES, band=fitter.settings.band)
+    return replace(fitter, settings=settings)
+
+
+def fades(sizes: np.ndarray) -> bool:
+    """Whether they peak early, and end below half of that."""
+    peak, loud = int(sizes.argmax()), np.flatnonzero(sizes >= _LOUD * sizes.max())
+    quarter = max((len(sizes) - peak) // 4, 1)
+    return bool(sizes[-quarter:].max() < sizes[peak] / 2 and peak - loud[0] < (loud[-1] - peak) / 2)
 
 
 def _traced_back(fitter: Fitter, within: Window, peak: int, blur: int) -> int | None:

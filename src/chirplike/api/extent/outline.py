@@ -43,6 +43,15 @@ class Outline:
         own = self.extremes[window.start // self.step : -(-window.stop // self.step)]
         return starts, heights > _QUIET * (np.nanmax(own) - np.nanmin(own))
 
+    def loud_places(self, within: Window, length: int) -> np.ndarray:
+        """The middles of pieces within 12 dB of the height above which half of the energy lies."""
+        starts, heights = self.pieces(length)
+        middles = np.clip(starts + length // 2, within.start, within.stop - 1)
+        own = (starts + max(length, self.step) > within.start) & (starts < within.stop)
+        ranked = np.sort(heights[own])
+        energy = np.cumsum((ranked / (ranked[-1] + 1e-300)) ** 2)
+        return middles[own & (heights >= ranked[energy.searchsorted(energy[-1] / 2)] / 4)]
+
     def sound_around(self, window: Window) -> Window | None:
         """The unbroken sound that the window is part of, less the pieces at its edges."""
         starts, loud = self.loud(window, window.length)

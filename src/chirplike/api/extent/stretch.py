@@ -4,18 +4,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chirplike.api.extent.survey import Survey
+from chirplike.audio.windows.call import ShortCall
 from chirplike.core.family import Family
+from chirplike.core.objective import CROWDED
 from chirplike.core.problem import Problem
 from chirplike.core.samples import Samples
 from chirplike.core.solution import Solution
 from chirplike.io.window import Window
-from chirplike.models.families.harmonic_series import pitch
 from chirplike.models.fitting.preparation import Prepared
 from chirplike.models.select import shapes
-from chirplike.models.select.criterion import order_row
+from chirplike.models.select.candidates import vague
+from chirplike.models.select.criterion import FEW, order_row
 from chirplike.models.select.finishing import finished, refined
+from chirplike.models.select.ridges import MISFIT
 from chirplike.models.select.trends import nothing
-from chirplike.models.select.voices import may_be_sound
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,9 @@ class Stretch:
     solution: Solution
     pace: float  # samples of the file to a unit of t
     unfiltered: tuple[float, float] | None = None  # as in `FitResult`
+    survey: Survey | None = None  # of the record, if a part of it was sought
+    call: ShortCall | None = None  # if it is one
+    is_a_sample: bool = False  # of a record that no description holds for
 
     @property
     def size(self) -> int:
@@ -49,22 +55,38 @@ class Stretch:
         return float(np.mean(residuals**2)), float(self.solution.problem.samples.kept.var())
 
     @property
-    def is_a_voice(self) -> bool:
-        is_series = self.size > 0 and self.family.harmonics
-        return is_series and may_be_sound(pitch(self.solution), self.ready.rate)
+    def left(self) -> float:
+        """The share of the variance that is not explained."""
+        left, total = self.variances
+        return left / total
 
     @property
-    def is_a_call(self) -> bool:
-        """A sweep that swells and fades within its window."""
-        if not (self.size and shapes.can_be_a_call(self.family)):
-            return False
-        own = shapes.strongest(self.solution), self.solution.sampling
-        return shapes.sweeps(*own) and not shapes.is_level(*own)
+    def holds(self) -> bool:
+        own = self.solution
+        return self.size > 0 and own.misfit <= MISFIT and not own.at_limit and self._is_distinct
+
+    @property
+    def _is_distinct(self) -> bool:
+        """Of the strongest component."""
+        return bool(self.solution.linear.inflation[self.solution.energies.argmax()] <= CROWDED)
+
+    @property
+    def is_a_series(self) -> bool:
+        return self.size > 0 and self.family.harmonics
+
+    @property
+    def is_a_voice(self) -> bool:
+        return self.is_a_series and self.left < 1 / 2 and len(self.solution.components) <= FEW
 
     @property
     def rings_down(self) -> bool:
-        can_ring = self.size > 0 and shapes.can_ring(self.family)
-        return can_ring and shapes.fades(shapes.strongest(self.solution), self.solution.sampling)
+        can_ring = self.size > 0 and shapes.can_ring(shapes.strongest(self.solution).family)
+        return (
+            can_ring
+            and self._is_distinct
+            and shapes.fades(shapes.strongest(self.solution), self.solution.sampling)
+            and not vague(self.solution).all()
+        )
 
     def with_note(self, note: str) -> "Stretch":
         noted = replace(self.ready.recording, notes=(*self.ready.recording.notes, note))

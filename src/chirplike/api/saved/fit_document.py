@@ -17,7 +17,7 @@ from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
 from chirplike.core.uncertainty.sandwich import Uncertainty
 from chirplike.models.families.runaway import Runaway
-from chirplike.models.fitting.result import RESOLVED, FitResult
+from chirplike.models.fitting.result import PAPER_CRITERIA, FitResult
 from chirplike.support.files import StrPath, write_json
 from chirplike.support.flags import flags_from
 
@@ -54,6 +54,8 @@ def document_of(fit: FitResult) -> dict[str, Any]:
     }
     if fit.unfiltered:
         document["unfiltered"] = fit.unfiltered
+    if fit.over_the_record:
+        document["over_the_record"] = fit.over_the_record
     if fit.outline is not None:
         document["outline"] = with_nulls(fit.outline)
     return document
@@ -100,13 +102,14 @@ def result_of(document: dict[str, Any]) -> FitResult:
         notes=tuple(document["notes"]),
         axes=axes and Axes(**axes),
         unfiltered=unfiltered and tuple(unfiltered),
+        over_the_record=(span := document.get("over_the_record")) and tuple(span),
     )
 
 
 def solution_of(document: dict[str, Any]) -> Solution:
     """With the saved amplitudes and trend, rather than solved afresh."""
     samples, trend = _samples(document), trend_of(document)
-    criterion = None if document["criterion"] == RESOLVED else document["criterion"]
+    criterion = document["criterion"] if document["criterion"] in PAPER_CRITERIA else "test"
     asked = {key: document[key] for key in ("model", "method", "rates")}
     settings = Settings(**asked, criterion=criterion, constant=bool(trend))
     problem = Problem.of(samples, settings)

@@ -13,9 +13,9 @@ from chirplike.api.saved.fit_document import FORMAT_VERSION, PER_SAMPLE, result_
 from chirplike.core import limits
 from chirplike.core.family import FAMILIES
 from chirplike.core.noise.colour import Colour
-from chirplike.core.quantities import columns
+from chirplike.core.quantities import columns, end_columns
 from chirplike.core.recording import Axes
-from chirplike.models.fitting.result import RESOLVED, FitResult
+from chirplike.models.fitting.result import FitResult
 from chirplike.support.errors import InputError
 from chirplike.support.files import StrPath, read_json
 from chirplike.support.threads import using_threads
@@ -37,7 +37,7 @@ _TYPES: dict[str, Any] = {
     **dict.fromkeys(("band", "times", "errors", "weights"), (list, type(None))),
 }
 _CHOICES = limits.CHOICES | {
-    "criterion": (*limits.CHOICES["criterion"], RESOLVED),
+    "criterion": (*limits.CHOICES["criterion"], "resolved"),
     "time_unit": (None, *SECONDS_PER),
 }
 
@@ -88,8 +88,9 @@ def _faults(document: dict[str, Any]) -> Iterator[str]:
     if unknown := [name for name in document["families"] if name not in FAMILIES]:
         raise InputError(f"its family {unknown[0]!r} is not defined. Import its module first.")
     yield from _faults_of_sampling(document)
-    if not _is_pair(document.get("unfiltered", [0, 1]), _NUMBER):
-        yield "unfiltered"
+    for key in ("unfiltered", "over_the_record"):
+        if not _is_pair(document.get(key, [0, 1]), _NUMBER):
+            yield key
     outline = document.get("outline", [[0, 0]])
     if not (isinstance(outline, list) and outline and all(_is_pair(x, _OPTIONAL) for x in outline)):
         yield "outline"
@@ -99,9 +100,12 @@ def _faults(document: dict[str, Any]) -> Iterator[str]:
     physical, rows = bool(document["sample_rate"] or document["step"]), document["components"]
     if len(rows) != document["p"] + document["q"]:
         yield "components"
+    ends = end_columns(physical) * (document["format_version"] >= 4)
     for row in rows:
         is_known = isinstance(row, dict) and row.get("kind") in document["families"]
-        if not (is_known and _has_numbers(row, columns(physical, [FAMILIES[row["kind"]]])[1:])):
+        if not (
+            is_known and _has_numbers(row, columns(physical, [FAMILIES[row["kind"]]])[1:] + ends)
+        ):
             yield "components"
 
 

@@ -12,7 +12,7 @@ from chirplike.audio.spool import Table
 from chirplike.core.component import Component
 from chirplike.core.design import layout
 from chirplike.core.family import FAMILIES
-from chirplike.core.quantities import component_rows, covariance_table, trend_table
+from chirplike.core.quantities import component_rows, covariance_table, trend_table, with_ends
 from chirplike.core.solution import Solution
 from chirplike.models.fitting.assembly import with_false_alarms
 from chirplike.models.fitting.groups import unresolved_groups
@@ -88,10 +88,13 @@ def with_solution(document: dict[str, Any]) -> dict[str, Any]:
     )
     differs = version < 3 or np.abs(ratios - 1).max(initial=0) > _SAME_ERROR
     is_tested = all("false_alarm" in row for row in rows)
-    runaway = model.as_one_sweep(solution)
+    runaway, errors = model.as_one_sweep(solution), solution.uncertainty
+    scaled = replace(errors, covariance=errors.covariance * np.outer(ratios, ratios))
+    tested = rows if is_tested else with_false_alarms(rows, solution)
+    rate = 1.0 if document["step"] else document["sample_rate"]
     return document | {
         "notes": document["notes"] + [note] * bool(differs),
-        "components": rows if is_tested else with_false_alarms(rows, solution),
+        "components": with_ends(tested, solution.having(uncertainty=scaled), rate),
         "covariance": fit_document.lower_triangle(solution, covariance),
         "unresolved": unresolved_groups(solution, rows),
         "runaway": runaway and asdict(runaway),

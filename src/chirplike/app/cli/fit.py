@@ -38,7 +38,6 @@ def fit_files(options: argparse.Namespace, stop: Stop) -> int:
         options,
         ("model", "method", "p", "q", "trend", "f0_range", "band", "known", *SEARCH_OPTIONS),
     )
-    chosen.setdefault("criterion", None)
     settings = Settings(constant=not options.no_constant, **chosen)
     check_settings(settings)
     paths: list[Path] = options.files
@@ -141,7 +140,7 @@ def _write_outputs(fit: Fit, folder: Path) -> None:
     # The rest appear only where they say something.
     if fit.errors is not None:
         series["error"] = fit.errors
-    if fit.method == "robust":
+    if fit.method == "robust" or fit.set_aside.any():
         series["outlier"] = np.isin(np.arange(fit.n), fit.outliers)
     if (own := own_times(fit, fit.t)) is not None and not fit.sampling.plain:
         series["file_time"] = own.astype(str) if own.dtype.kind == "M" else own

@@ -97,12 +97,11 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     fit = commands.add_parser(
         "fit",
         help="fit the paper's model, or another, and print a summary",
-        description="Fit each file and print a summary. The paper's two models get its criterion "
-        "and one short window; for the others, this is describe.",
+        description="As describe, but with the paper's model. --criterion bic gives the paper's "
+        "criterion, on one short window.",
         allow_abbrev=False,
     )
     add_fit_options(fit, models.DEFAULT)
-    fit.set_defaults(criterion="bic")
     add_track_command(commands)
 
     run = commands.add_parser(

@@ -76,7 +76,11 @@ def add_run_track_options(run: argparse.ArgumentParser) -> None:
 
 def add_search_options(command: argparse.ArgumentParser) -> None:
     search = command.add_argument_group("searching").add_argument
-    search("--criterion", choices=limits.CHOICES["criterion"], help="ar-bic for coloured noise")
+    search(
+        "--criterion",
+        choices=limits.CHOICES["criterion"],
+        help="bic is the paper's; ar-bic allows for colour",
+    )
     search("--rates", choices=limits.CHOICES["rates"], help="rates that the chirp model searches")
     most = f"most that may be chosen (default: {limits.DEFAULT_MAX_COMPONENTS})"
     search("--max-components", type=int, metavar="N", help=most)

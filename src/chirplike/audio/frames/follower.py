@@ -39,7 +39,9 @@ class FrameFollower(Follower):
                 f"{limits.MIN_SAMPLES} to {longest:,}. Change length, or resample."
             )
         # A sweep that aliases within a frame is not a part of any sound.
-        self.settings = Settings(settings.model, p=settings.p, q=settings.q, rates="unaliased")
+        self.settings = Settings(
+            settings.model, p=settings.p, q=settings.q, criterion="bic", rates="unaliased"
+        )
         model_of(settings.model).settled(self.settings, even_sampling(self.length))
 
     def used(self) -> dict[str, Any]:

@@ -9,20 +9,17 @@ from scipy import fft
 
 from chirplike.audio.events.search import Search
 from chirplike.audio.events.sound import CALL, Sound, columns
-from chirplike.audio.windows.steady import default_length
 from chirplike.core import limits
 from chirplike.io.record import Record
 from chirplike.io.window import Window
 
-LOWEST_AUDIO_RATE = 8000
+# The finder of calls thinks in seconds. It is given this rate, so that the true one has no say.
+_NOMINAL_RATE = 48_000.0
 _CHUNKS = 3  # of a long record that are searched: those with the loudest moments
 _MOMENT = 1024  # samples
-_HUM_HZ = 120.0  # the mains' second harmonic, and about the pitch of a man's voice
-_ULTRASONIC_RATE = 96_000  # above it, nobody records for the sake of what is audible
+_HUM = 1 / 32  # of a call's lowest frequency. What is five octaves below it is no rival
 _TRIED = 8  # calls that stand clearest of the background
-_WHISTLE_HZ = 10_000.0  # a longer sound below it is a syllable or a note, whose middle is steady
-_WINDOWS = 3  # of the usual length, that a whistle may take
-_HARMONICS = 30  # a voice's formants lie among so many of its lowest
+HARMONICS = 30  # a voice's formants lie among so many of its lowest
 _ONSET = 0.1  # of the highest sample: the 20 dB at which a call starts and ends
 
 
@@ -30,34 +27,35 @@ _ONSET = 0.1  # of the highest sample: the 20 dB at which a call starts and ends
 class ShortCall:
     window: Window
     count: int  # of all the calls that were found
+    fundamental: float  # in cycles per sample
+
+    def centred(self, length: int, count: int) -> Window:
+        """A window of that length around it, in a record of `count` samples."""
+        start = self.window.start + (self.window.length - length) // 2
+        return Window(min(max(start, 0), count - length), length, self.window.why)
 
 
-def short_call(record: Record, steady: Window, keeps_length: bool) -> ShortCall | None:
-    """The tonal call with most energy, unless there is more in a `steady` sound that is no call."""
-    source = record.source
-    if source.time_unit or source.times is not None:
-        return None  # a burst in a slow series is a disturbance, not the subject
-    rate, longest = source.rate or 1.0, default_length(source.rate, record.ratio)
-    search = Search(record.count, rate)
+def short_call(record: Record, steady: Window, hum: float | None = None) -> ShortCall | None:
+    """The tonal call with most energy, unless there is more in a `steady` sound that is no call.
+
+    Energy below the frequency `hum` does not count.
+    """
+    search = Search(record.count, _NOMINAL_RATE)
     calls = [s for s in search.judged(_heard(record, search)) if s.verdict == CALL]
     apart = compress(calls, ~_are_pulses(calls))
     tonal = [s for s in apart if _is_all_tone(s) and 2 * s.centre < record.ratio]
     clearest = sorted(heapq.nlargest(_TRIED, tonal, lambda s: s.evidence), key=lambda s: s.first)
-    if not (windows := [_trimmed(record, sound, search, longest) for sound in clearest]):
+    if not (windows := [_trimmed(record, sound, search, steady.length) for sound in clearest]):
         return None
-    energies = [_energy(record, window) for window in windows]
+    energies = [_energy(record, *each, hum) for each in zip(windows, clearest, strict=True)]
     call, window = clearest[np.argmax(energies)], windows[np.argmax(energies)]
-    longest *= _WINDOWS if call.fundamental * rate > _WHISTLE_HZ else 1
     fits = 2 * limits.MIN_SAMPLES <= window.length * record.ratio <= limits.MAX_SAMPLES
     # For want of anything steady, the steady window may itself have settled on calls.
     is_on_calls = any(s.first < steady.stop and steady.start < s.stop for s in tonal)
     share = min(window.length / steady.length, 1.0) / 2 if is_on_calls else 1.0
-    if not fits or window.length > longest or max(energies) < share * _energy(record, steady):
+    if not fits or max(energies) < share * _energy(record, steady, call, hum):
         return None
-    if keeps_length:
-        start = window.start + (window.length - steady.length) // 2
-        window = Window(min(max(start, 0), record.count - steady.length), steady.length, window.why)
-    return ShortCall(window, len(calls))
+    return ShortCall(window, len(calls), call.fundamental)
 
 
 def _heard(record: Record, search: Search) -> list[list[Sound]]:
@@ -83,7 +81,7 @@ def _are_pulses(sounds: list[Sound]) -> np.ndarray:
     """Which repeat so soon that their sound is a harmonic of that rate, as a low voice's do."""
     firsts, centres = columns(sounds, "first", "centre")
     spacings = np.diff(firsts, prepend=-np.inf, append=np.inf)
-    return np.minimum(spacings[:-1], spacings[1:]) * centres < _HARMONICS
+    return np.minimum(spacings[:-1], spacings[1:]) * centres < HARMONICS
 
 
 def _trimmed(record: Record, call: Sound, search: Search, reach: int) -> Window:
@@ -106,10 +104,9 @@ def _trimmed(record: Record, call: Sound, search: Search, reach: int) -> Window:
     return Window(first + int(start), int(stop - start), "as a short, loud call")
 
 
-def _energy(record: Record, window: Window) -> float:
-    rate = record.source.rate or 0
-    hum = 1 / 64 if rate > _ULTRASONIC_RATE else _HUM_HZ / rate if rate >= LOWEST_AUDIO_RATE else 0
-    return float(np.sum(_above(record.unresampled(window), hum) ** 2))
+def _energy(record: Record, window: Window, call: Sound, hum: float | None) -> float:
+    lowest = _HUM * call.low if hum is None else hum
+    return float(np.sum(_above(record.unresampled(window), lowest) ** 2))
 
 
 def _above(samples: np.ndarray, frequency: float) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from chirplike.audio.windows.edges import silent_lead
-from chirplike.core.limits import MAX_SAMPLES
+from chirplike.core.limits import MAX_NARROWED, MAX_SAMPLES
 from chirplike.io.common.limits import MAX_LOADED_SAMPLES, MAX_SCANNED_SAMPLES
 from chirplike.io.common.quantities import parse_span
 from chirplike.io.common.source import Source
@@ -27,15 +27,15 @@ _HOPS = 8  # a window is tried at every eighth of its length
 _LOUDNESS_WEIGHT = 0.01
 
 
-def steady_window(record: Record, start: Any, length: Any, most: int = MAX_SAMPLES) -> Window:
-    """It fills in what is not given. `most` is the limit on its samples, after resampling."""
+def steady_window(record: Record, start: Any, length: Any) -> Window:
+    """It fills in what is not given."""
     source, ratio = record.source, record.ratio
     if source.times is not None:
         return record.window(start, length)
     with record.reading():
         begin, span = parse_span("start", start), parse_span("length", length)
         if span:  # before counting, which may decode the whole file
-            _check_size(span.samples(source.rate), ratio, most)
+            _check_size(span.samples(source.rate), ratio, MAX_SAMPLES)
         window = window_of(source, begin, span)
         if not span:
             # A series with gaps may have no stretch that is steady, and needs all its samples.
@@ -44,10 +44,19 @@ def steady_window(record: Record, start: Any, length: Any, most: int = MAX_SAMPL
                 window = replace(
                     window, length=min(window.length, default_length(source.rate, ratio))
                 )
-            _check_size(window.length, ratio, most)
+            _check_size(window.length, ratio, MAX_SAMPLES)
         if begin or window.stop == source.count():
             return window
         return _steadiest(source, window.length)
+
+
+def checked_window(record: Record, start: Any, length: Any) -> Window:
+    """What is not given means the start, or the end, of the record."""
+    with record.reading():
+        begin, span = parse_span("start", start), parse_span("length", length)
+        if span and record.source.times is None:  # before counting, which may decode the whole file
+            _check_size(span.samples(record.source.rate), record.ratio, MAX_NARROWED)
+        return window_of(record.source, begin, span)
 
 
 def _steadiest(source: Source, size: int) -> Window:

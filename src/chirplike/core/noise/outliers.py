@@ -67,6 +67,7 @@ def clipping_levels(values: np.ndarray) -> tuple[float, float]:
     levels, counts = np.unique(values, return_counts=True)
     if len(levels) < 8:  # too coarse to tell a pile from a level
         return -math.inf, math.inf
-    low = levels[0] if counts[0] > _PILE_UP * counts[1:4].mean() else -math.inf
+    # A floor at zero, as in counts or rainfall, is no instrument's limit.
+    low = levels[0] if levels[0] and counts[0] > _PILE_UP * counts[1:4].mean() else -math.inf
     high = levels[-1] if counts[-1] > _PILE_UP * counts[-4:-1].mean() else math.inf
     return float(low), float(high)

@@ -57,7 +57,8 @@ def _clipped_samples(values: np.ndarray, full_scale: float | None) -> int:
     is_present = np.isfinite(values)
     if not is_present.all():
         values = np.where(is_present, values, np.nan)
-    extreme = (values == np.fmax.reduce(values)) | (values == np.fmin.reduce(values))
+    # A floor at zero, as in counts or rainfall, is no instrument's limit.
+    extreme = (values == np.fmax.reduce(values)) | (values == (np.fmin.reduce(values) or np.nan))
     repeats = extreme[1:] & (values[1:] == values[:-1])
     if np.count_nonzero(repeats) < 2:
         return 0

@@ -1,7 +1,6 @@
 """The classic chirp: a straight sweep of constant amplitude."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,13 +19,12 @@ from chirplike.models.scans.gridded import Gridded
 from chirplike.models.scans.pursuit import pursue_chirps
 from chirplike.models.scans.scan import Lattice
 from chirplike.models.scans.step import best_by_scan
-from chirplike.models.select.growth import Proposer
 from chirplike.models.select.proposals import best_component
 from chirplike.support.errors import InputError
 
 
 class _Chirp(ScannedFamily):
-    frequency_at = "at t = 0"
+    told_by_ends = True
     searches_rates = True
 
     def lattice(self, n: int, all_rates: bool) -> Lattice:
@@ -57,25 +55,30 @@ class _Chirp(ScannedFamily):
 
     def trials(self, component: Component, problem: Problem) -> float:
         sampling = problem.sampling
-        aliased = _rates_searched(problem.settings, sampling) == "all"
+        aliased = CHIRP.rates(problem.settings, sampling) == "all"
         rates = math.pi if aliased else sampling.bandwidth / sampling.span
         return sampling.frequency_cells * sampling.sweep_reach * rates
 
+    def rates(self, settings: Settings, sampling: Sampling) -> str:
+        if sampling.band or not sampling.even:  # neither has sweeps that alias
+            return "unaliased"
+        if settings.rates == "auto":
+            return "all" if sampling.n <= limits.AUTO_ALL_RATES else "unaliased"
+        return settings.rates
 
-def _rates_searched(settings: Settings, sampling: Sampling) -> str:
-    if sampling.band or not sampling.even:  # neither has sweeps that alias
-        return "unaliased"
-    if settings.rates == "auto":
-        return "all" if sampling.n <= limits.AUTO_ALL_RATES else "unaliased"
-    return settings.rates
+    def is_scanned(self, problem: Problem) -> bool:
+        """A full scan costs n² or more, which an open order would pay many times over."""
+        settings = problem.settings
+        is_open = settings.criterion == "test" and settings.p is None and settings.rates != "all"
+        return problem.sampling.n <= (limits.AUTO_ALL_RATES if is_open else limits.MAX_SAMPLES)
 
 
 def _starts(problem: Problem) -> Component:
     sampling = problem.sampling
-    if not sampling.even:
+    if not (sampling.even and CHIRP.is_scanned(problem)):
         return _straightened_chirplet(problem)[None]
     weighted = Gridded.of(problem.signal, sampling).values
-    all_rates = _rates_searched(problem.settings, sampling) == "all"
+    all_rates = CHIRP.rates(problem.settings, sampling) == "all"
     found = Component(CHIRP, best_by_scan(weighted[None], CHIRP, all_rates).theta)
     if not sampling.band:
         return found
@@ -87,7 +90,6 @@ def _starts(problem: Problem) -> Component:
 
 
 def _straightened_chirplet(problem: Problem) -> Component:
-    """A full scan costs n² or more, and the best chirplet costs n."""
     (best,) = best_component(CHIRPLET, problem).components
     return Component(CHIRP, best.theta[:2], best.origin).about(0.0)
 
@@ -99,19 +101,13 @@ class _Chirps(PaperModel):
     longest_pursued = 4096  # samples; the pursuit's grid takes n² bytes
 
     def settled(self, settings: Settings, sampling: Sampling) -> Settings:
-        rates, n = _rates_searched(settings, sampling), sampling.n
-        settled = replace(super().settled(settings, sampling), rates=rates)
-        if rates == "all" and n > limits.MAX_SAMPLES_ALL_RATES:
+        settled, n = super().settled(settings, sampling), sampling.n
+        if settled.rates == "all" and n > limits.MAX_SAMPLES_ALL_RATES:
             raise InputError(
                 f"Searching all chirp rates is limited to {limits.MAX_SAMPLES_ALL_RATES:,} samples "
                 f"and there are {n:,}. Set rates to unaliased, or choose a shorter window."
             )
         return settled
-
-    def proposer(self, problem: Problem) -> Proposer:
-        if problem.sampling.n <= limits.AUTO_ALL_RATES:
-            return super().proposer(problem)
-        return Proposer(CHIRP, lambda residuals: _straightened_chirplet(problem.on(residuals)))
 
     def pursue(self, frames: Problem, p: int) -> Solution:
         return pursue_chirps(CHIRP, frames, p)

@@ -19,7 +19,6 @@ from chirplike.models.model import Model
 from chirplike.models.scans.gridded import Gridded
 from chirplike.models.select.criterion import beats_in_red_noise
 from chirplike.models.select.finishing import refined
-from chirplike.models.select.growth import Proposer
 
 _OVERSAMPLING = 4
 _FASTEST = 0.25  # per sample
@@ -46,6 +45,9 @@ class _Damped(Family):
 
     def reported_origin(self, component: Component, sampling: Sampling) -> float:
         return sampling.first
+
+    def companion(self, current: Solution) -> Solution | None:
+        return _with_baseline(current)
 
     def trials(self, component: Component, problem: Problem) -> float:
         return problem.sampling.bandwidth * problem.sampling.span / 2
@@ -95,9 +97,4 @@ def _with_baseline(current: Solution) -> Solution | None:
     return trial if significant and beats_in_red_noise(trial, current) else None
 
 
-class _RingDown(Model):
-    def proposer(self, problem: Problem) -> Proposer:
-        return replace(super().proposer(problem), preferred=_with_baseline)
-
-
-MODEL = _RingDown(DAMPED)
+MODEL = Model(DAMPED)

@@ -11,13 +11,15 @@ from chirplike.core.laws import Exponential, Polynomial
 from chirplike.core.problem import Problem
 from chirplike.core.samples import Sampling
 from chirplike.core.settings import Settings
+from chirplike.core.solution import Solution
 from chirplike.models.families.harmonic_series import (
     best_series,
     harmonic_series,
+    prominent,
     with_faint_harmonics,
 )
 from chirplike.models.model import Model
-from chirplike.models.select.growth import Grown
+from chirplike.models.select.ridges import cycles
 from chirplike.models.select.trends import nothing
 from chirplike.support.errors import InputError
 
@@ -33,6 +35,13 @@ class _Series(Family):
     def reported_origin(self, component: Component, sampling: Sampling) -> float:
         return sampling.middle
 
+    def alone(self, start: Solution) -> Solution | None:
+        """One line has no pitch to speak of, and nor has a sound of under two periods."""
+        found = harmonic_series(self, start.problem, *_pitch_range(start.problem))
+        if not found.size or prominent(found, found.noise).sum() < 2 or cycles(found)[0] < 2:
+            return None
+        return with_faint_harmonics(found)
+
     def trials(self, component: Component, problem: Problem) -> float:
         # H harmonics turn about H times as fast as the pitch, which has 1/H of the band.
         sampling, top = problem.sampling, abs(component.parameter("alpha")) * component.harmonics
@@ -41,7 +50,7 @@ class _Series(Family):
 
 
 def _starts(problem: Problem) -> Component:
-    best = best_series(HARMONIC, nothing(problem), *_pitch_range(problem, None))[0]
+    best = best_series(HARMONIC, nothing(problem), *_pitch_range(problem))[0]
     return best.components[0][None]
 
 
@@ -61,14 +70,15 @@ class _OneSeries(Model):
             raise InputError("band and f0_range both confine the pitch. Leave one of them out.")
         super().check(settings)
 
-    def describe(self, problem: Problem, sample_rate: float | None) -> Grown:
-        loud = harmonic_series(HARMONIC, problem, *_pitch_range(problem, sample_rate))
-        return Grown(loud, lambda: with_faint_harmonics(loud) if loud.size else loud)
+    def selected(self, problem: Problem) -> Solution:
+        loud = harmonic_series(HARMONIC, problem, *_pitch_range(problem))
+        return with_faint_harmonics(loud) if loud.size and problem.settings.p is None else loud
 
 
-def _pitch_range(problem: Problem, sample_rate: float | None) -> tuple[float, float]:
+def _pitch_range(problem: Problem) -> tuple[float, float]:
     """In radians per sample. All p harmonics, or at least one, stay below the Nyquist frequency."""
     sampling, p, given = problem.sampling, problem.settings.p, problem.settings.f0_range
+    sample_rate = problem.rate
     per_period, band = 2 * math.pi / sampling.span, sampling.band
     if sampling.known:
         return sampling.known[0], sampling.known[0]

@@ -22,7 +22,7 @@ from chirplike.core.uncertainty.sandwich import sandwich, t_quantile
 _PEAK, _FIRST, _RISE, _STEEPNESS, _POWER, _FADE = range(6)
 _PARAMETERS = 6 + 2  # with a and b
 
-_MOST_SAMPLES = 2**13  # the search takes a few seconds here, as the fit does, and grows with n
+MOST_SAMPLES = 2**13  # the search takes a few seconds here, as the fit does, and grows with n
 _MOST_EVALUATIONS = 40  # a start that needs more is sliding along a ridge
 # A sweep that swells and stops has most of its energy behind it at its peak.
 _ENERGY_BEFORE_PEAK = (0.6, 0.8, 0.9, 0.97)
@@ -46,7 +46,12 @@ class Runaway:
 def runaway_of(fit: Solution) -> Runaway | None:
     """The one sweep of which all the chirplets are pieces, if there is one."""
     sampling = fit.sampling
-    if not fit.size or not sampling.complete or is_short(sampling) or sampling.n > _MOST_SAMPLES:
+    if (
+        len(fit.stacks) != 1
+        or not sampling.complete
+        or is_short(sampling)
+        or sampling.n > MOST_SAMPLES
+    ):
         return None
     if fit.components[0].parameter("beta") <= 0:  # the strongest comes first
         return None

@@ -55,7 +55,7 @@ def _rivals(fit: FitResult) -> Iterator[Flag]:
             beyond = alphas[rival] > high
             yield Flag(
                 "ambiguous",
-                f"A rival alias: at these times, {_phrase(fit, alphas[rival])} fits "
+                f"A rival alias: at these times, {phrase(fit, alphas[rival])} fits "
                 f"{'better than' if beyond else 'nearly as well as'} component {index}, whose "
                 "interval leaves that out. "
                 + ("It lies beyond the search; set band." if beyond else "Set band to choose."),
@@ -71,7 +71,7 @@ def _is_alias(fit: FitResult, alpha: float, wave: np.ndarray) -> bool:
     return bool(explained @ explained > 0.5 * wave @ wave)
 
 
-def _phrase(fit: FitResult, alpha: float) -> str:
+def phrase(fit: FitResult, alpha: float) -> str:
     if not fit.rate:
         return f"{alpha:.6g} rad/sample"
     hz = alpha * fit.rate / (2 * math.pi)

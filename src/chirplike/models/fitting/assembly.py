@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 
 from chirplike.core.false_alarms import false_alarms
-from chirplike.core.quantities import component_rows, covariance_table, trend_table
+from chirplike.core.quantities import component_rows, covariance_table, trend_table, with_ends
 from chirplike.core.rounding import rounding_floor
 from chirplike.core.solution import Solution
 from chirplike.models import model_of
 from chirplike.models.fitting.checks import flags_of
+from chirplike.models.fitting.doubt import rival_of, widened
 from chirplike.models.fitting.groups import unresolved_groups
 from chirplike.models.fitting.preparation import Prepared
-from chirplike.models.fitting.result import RESOLVED, FitResult
+from chirplike.models.fitting.result import FitResult
 from chirplike.models.fitting.weighing import reading_flags, weighing_notes
 from chirplike.models.paper.criteria import bic
+from chirplike.support.units import unit_for_span
 
 _SOURCE_FIELDS = ("name", "start", "length", "file_samples", "file_rate", "automatic")
 
@@ -25,8 +27,14 @@ def assemble(
 ) -> FitResult:
     recording, settings, sampling = prepared.recording, solution.settings, solution.sampling
     model, (p, q) = model_of(settings.model), solution.order
+    families = dict.fromkeys([*model.families, *(own.family for own in solution.components)])
+    runaway, rival = model.as_one_sweep(solution), rival_of(solution)
     rate = recording.file_rate or recording.sample_rate
-    rows = component_rows(solution, prepared.rate, recording.start / rate if rate else 0.0)
+    start_s = recording.start / rate if rate else 0.0
+    rows = component_rows(solution, prepared.rate, start_s)
+    unresolved = unresolved_groups(solution, rows)
+    if (wider := widened(solution, rival)) is not solution:
+        solution, rows = wider, component_rows(wider, prepared.rate, start_s)
     constant, *slopes = trend_table(solution) or [{}]
     whitened, kept = sampling.whiten(solution.errors), solution.errors[sampling.used]
     weighted_sse = max(float(whitened @ whitened), rounding_floor(solution.problem.samples.kept))
@@ -34,7 +42,7 @@ def assemble(
     fit = FitResult(
         model=model.name if isinstance(settings.model, str) else _leading(solution, model.name),
         method=str(settings.method),
-        criterion=settings.criterion or RESOLVED,
+        criterion=settings.criterion,
         rates=settings.rates,
         sample_rate=recording.sample_rate,
         p=p,
@@ -46,22 +54,24 @@ def assemble(
         constant_se=constant.get("se"),
         constant_dof=constant.get("dof"),
         solution=solution,
-        families=model.families,
-        component_rows=with_false_alarms(rows, solution),
+        families=tuple(families),
+        component_rows=with_ends(with_false_alarms(rows, solution), solution, prepared.rate),
         trend_rows=slopes,
         covariance_table=covariance_table(solution),
-        unresolved=unresolved_groups(solution, rows),
-        runaway=model.as_one_sweep(solution),
+        unresolved=unresolved,
+        runaway=runaway,
         samples=recording.samples,
         times=recording.times,
         errors=recording.errors,
         source={key: getattr(recording, key) for key in _SOURCE_FIELDS} if has_source else None,
         notes=recording.notes,
-        time_unit=recording.time_unit,
+        time_unit=unit_for_span(recording.time_unit, sampling.span / (prepared.rate or 1)),
         axes=recording.axes,
         unfiltered=unfiltered,
     )
-    return fit.remarked(weighing_notes(fit), [*reading_flags(fit, recording), *flags_of(fit)])
+    return fit.remarked(
+        weighing_notes(fit), [*reading_flags(fit, recording), *flags_of(fit, rival)]
+    )
 
 
 def with_false_alarms(rows: list[dict[str, Any]], solution: Solution) -> list[dict[str, Any]]:

@@ -6,18 +6,35 @@ import numpy as np
 
 from chirplike.core.objective import LinearFit
 from chirplike.core.solution import Solution
+from chirplike.models import PAPER_MODELS
 from chirplike.models.families.chirplet import strongest_chirplet
-from chirplike.models.fitting.aliases import rival_aliases
-from chirplike.models.fitting.result import RESOLVED, FitResult
+from chirplike.models.fitting.aliases import phrase, rival_aliases
+from chirplike.models.fitting.result import FitResult
 from chirplike.models.fitting.weighing import domination
+from chirplike.models.select.ridges import is_misfit
 from chirplike.support.flags import Flag
 
 _BETTER_BY = 2.0
 _EDGE = 0.01  # of the resolution
 
 
-def flags_of(fit: FitResult) -> Iterator[Flag]:
-    solution, described = fit.solution, fit.criterion == RESOLVED
+def flags_of(fit: FitResult, rival: Solution | None) -> Iterator[Flag]:
+    solution, described = fit.solution, fit.is_tested
+    is_papers = fit.model in PAPER_MODELS and not fit.reason
+    if is_misfit(solution) and not fit.runaway:
+        yield Flag(
+            "misfit",
+            f"The fit leaves out {solution.misfit:.0%} of the energy on its components' ridges, "
+            "as when a frequency wanders or a sweep has another law. The values are rough; "
+            "chirplike track follows such a signal.",
+        )
+    if rival:
+        tones = (phrase(fit, float(own.parameter("alpha"))) for own in rival.components[:2])
+        yield Flag(
+            "ambiguous",
+            f"Two steady tones, near {' and '.join(tones)}, fit as well as component 0, and its "
+            "intervals allow for both. A longer record would tell, and so would known.",
+        )
     yield from domination(fit)
     if solution.at_limit:
         remedy = "Raise" if described else "Set model to auto, set criterion to ar-bic, or raise"
@@ -25,8 +42,8 @@ def flags_of(fit: FitResult) -> Iterator[Flag]:
             "order_limit",
             f"The order is at its limit of {solution.size} components: "
             + "the weaker ones may only fit noise, or " * (not described)
-            + f"more may be needed. {remedy} max_components (the limit is also half as many "
-            "parameters as samples).",
+            + f"more may be needed. {remedy} max_components. It cannot lift the limit of half as "
+            "many parameters as samples.",
         )
     if not solution.size and (fit.reason or None in (solution.settings.p, solution.settings.q)):
         test = "stands out from the noise" if described else "improves the criterion"
@@ -35,7 +52,7 @@ def flags_of(fit: FitResult) -> Iterator[Flag]:
             advice = "If you know a period, set known; for a changing sound, use chirplike track."
         yield Flag("empty", f"No component {test}, so none is fitted. {advice}")
     yield from _unresolved(fit)
-    if solution.size and len(solution.tried) > 1 and not described and _imitates_a_sweep(fit):
+    if solution.size and len(solution.tried) > 1 and is_papers and _imitates_a_sweep(fit):
         yield Flag(
             "imitation",
             "The fit imitates a sweep: one sweep explains far more than any of these components, "

@@ -13,8 +13,10 @@ from chirplike.models.fitting.assembly import assemble
 from chirplike.models.fitting.frequencies import Frequency
 from chirplike.models.fitting.preparation import Prepared, prepared
 from chirplike.models.fitting.result import FitResult
-from chirplike.models.select.robust import robust_fit, why_robust
+from chirplike.models.select.outliers import with_gaps
+from chirplike.models.select.robust import robust_fit
 from chirplike.support.errors import InputError, named_in_errors
+from chirplike.support.flags import Flag
 from chirplike.support.threads import using_threads
 
 
@@ -39,7 +41,8 @@ def fit_recording(
         own = replace(recording, sample_rate=checked_sample_rate(recording.sample_rate))
         ready = prepared(own.at_rate(sample_rate), settings)
         (model := model_of(settings.model)).check(settings)
-        return assemble(ready, selected(ready, settings, model.select))
+        fit = assemble(ready, selected(ready, settings, model.select))
+    return fit.remarked(flags=unused_options(settings))
 
 
 def selected(
@@ -52,17 +55,19 @@ def selected(
     def at_rate(samples: Samples, settings: Settings) -> Solution:
         return select(samples, settings, ready.rate)
 
-    cause = None
-    if settings.method != "robust":
-        solution = at_rate(ready.samples, settings)
-        if not (settings.robust_if_better and (cause := why_robust(solution))):
-            return solution
-    solution = robust_fit(ready.samples, replace(settings, method="robust"), at_rate)
-    if cause:
-        return solution.having(
-            reason=f"{solution.reason} Took the robust estimator, because {cause}."
-        )
-    return solution
+    if settings.method == "robust":
+        return robust_fit(ready.samples, settings, at_rate)
+    if settings.sets_aside:
+        return with_gaps(ready.samples, settings, at_rate)
+    return at_rate(ready.samples, settings)
+
+
+def unused_options(settings: Settings) -> list[Flag]:
+    model = model_of(settings.model)
+    return [
+        Flag("ignored", f"The {model.name} model has no use for {name}. Leave it out.")
+        for name in model.unused(settings)
+    ]
 
 
 def check_settings(settings: Settings) -> None:

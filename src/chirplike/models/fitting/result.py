@@ -21,7 +21,7 @@ from chirplike.core.solution import Solution
 from chirplike.models.families.runaway import Runaway
 from chirplike.support.flags import Flag, codes_of
 
-RESOLVED = "resolved"  # the criterion, where it is neither of the paper's
+PAPER_CRITERIA = ("bic", "ar-bic")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,8 @@ class FitResult:
     unfiltered: tuple[float, float] | None = field(default=None, repr=False)
     # If only a part was described: the least and greatest sample along the whole file.
     outline: np.ndarray | None = field(default=None, repr=False)
+    # And the range of its strongest frequency over most of the record, in cycles per unit of t.
+    over_the_record: tuple[float, float] | None = field(default=None, repr=False)
 
     def remarked(self, notes: Iterable[str] = (), flags: Iterable[Flag] = ()) -> Self:
         solution = self.solution.having(flags=(*self.solution.flags, *flags))
@@ -93,7 +95,7 @@ class FitResult:
         The keys are f0_hz and glide_hz_per_s, each with _se, and hnr_db. Without a sample rate,
         f0 (rad/sample) and glide (rad/sample²) take the place of the first two.
         """
-        if [component.family.harmonics for component in self.solution.components] != [True]:
+        if not (self.solution.size and self.family_of(0).harmonics):
             return None
         row = self.component_rows[0]
         pitch: dict[str, float] = {}
@@ -105,8 +107,9 @@ class FitResult:
         # The fit takes a sample's worth of noise for each parameter, which goes back.
         parameters, n = self.solution.parameters, self.sampling.count
         variance = max(self.sse, rounding_floor(self.samples[self.kept])) / (n - parameters)
-        voice = (self.fitted - self.trend_at(self.t))[self.kept]
-        energy = max(float(voice @ voice) - (parameters - self.solution.terms) * variance, variance)
+        series = self.solution.components[0]
+        voice = waveform([series], self.stacked("a", "b"), self.t[self.kept], self.sampling)
+        energy = max(float(voice @ voice) - series.parameters * variance, variance)
         if self.unfiltered:
             variance = max(self.unfiltered[0], rounding_floor(self.samples) / n)
         return pitch | {"hnr_db": 10 * math.log10(energy / (n * variance))}
@@ -115,8 +118,11 @@ class FitResult:
     def outliers(self) -> np.ndarray:
         """Indices of the samples that were set aside or, by least squares, look wrong."""
         present, solution = np.flatnonzero(~np.isnan(self.samples)), self.solution
-        if self.method == "robust":
-            return np.setdiff1d(present, np.flatnonzero(self.kept))
+        if (
+            len(aside := np.setdiff1d(present, np.flatnonzero(self.kept)))
+            or self.method == "robust"
+        ):
+            return aside
         in_order = present[np.argsort(self.t[present], kind="stable")]
         residuals = solution.residuals[self.sampling.used]
         return np.sort(in_order[outlying(residuals, solution.parameters, solution.problem.floor)])
@@ -147,6 +153,21 @@ class FitResult:
     @property
     def sampling(self) -> Sampling:
         return self.solution.sampling
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether the model is wrong, so that no interval may be shown."""
+        return not {"misfit", "imitation"}.isdisjoint(self.flags)
+
+    @property
+    def is_tested(self) -> bool:
+        """Whether each component was, rather than chosen by one of the paper's criteria."""
+        return self.criterion not in PAPER_CRITERIA
+
+    @property
+    def set_aside(self) -> np.ndarray:
+        """Which samples were measured, but do not count."""
+        return ~self.kept & ~np.isnan(self.samples)
 
     @property
     def step(self) -> float | None:
@@ -188,7 +209,8 @@ class FitResult:
 
     @property
     def columns(self) -> list[str]:
-        return [*quantities.columns(bool(self.rate), self.families), "false_alarm"]
+        own = quantities.columns(bool(self.rate), self.families)
+        return [*own, "false_alarm", *quantities.end_columns(bool(self.rate))]
 
     def family_of(self, row: int) -> Family:
         return self.solution.components[self.solution.owners[row]].family

@@ -14,7 +14,7 @@ _NAMED = 5
 
 def domination(fit: FitResult) -> list[Flag]:
     solution = fit.solution
-    if fit.method == "robust":
+    if fit.method == "robust" or fit.set_aside.any():
         return []
     residuals = solution.residuals[fit.sampling.used]
     share = share_of_outliers(residuals, solution.parameters, solution.problem.floor)
@@ -32,8 +32,6 @@ def domination(fit: FitResult) -> list[Flag]:
 def reading_flags(fit: FitResult, recording: Recording) -> list[Flag]:
     """The recording's, but for that of clipping once the clipped samples are set aside."""
     flags = as_flags(recording.warnings)
-    if fit.method != "robust":
-        return list(flags)
     clipped = np.isin(fit.samples, clipping_levels(fit.samples[~np.isnan(fit.samples)]))
     dealt_with = clipped.any() and not fit.kept[clipped].any()
     return [flag for flag in flags if not (dealt_with and flag.code == "clipped")]
@@ -41,10 +39,11 @@ def reading_flags(fit: FitResult, recording: Recording) -> list[Flag]:
 
 def weighing_notes(fit: FitResult) -> list[str]:
     notes = []
-    if fit.method == "robust":
+    if fit.method == "robust" or fit.set_aside.any():
         count = len(fit.outliers)
         aside = f"{count:,} of {count + fit.sampling.count:,} as outlying or clipped: {_named(fit)}"
         notes.append(f"set aside {aside}" if count else "no sample was set aside")
+    if fit.method == "robust":
         notes.append(_noise_note(fit))
     if fit.error_scale:
         notes.append(

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from chirplike.core.family import Family
+from chirplike.core.problem import Problem
 from chirplike.models.scans.scan import Lattice
 
 
@@ -23,6 +24,9 @@ class ScannedFamily(Family):
 
     def unaliased(self, theta: np.ndarray) -> np.ndarray:
         return theta - 2 * np.pi * np.round(theta / (2 * np.pi))
+
+    def is_scanned(self, problem: Problem) -> bool:
+        return True
 
     def lattice(self, n: int, all_rates: bool) -> Lattice:
         raise NotImplementedError

@@ -20,8 +20,9 @@ def finished(solution: Solution, settings: Settings) -> Solution:
     """Refined fully, strongest first, and as the answer to `settings`, with its own trend."""
     final, sampling = refined(solution, FINE), solution.sampling
     final = final.of([c.about(c.family.reported_origin(c, sampling)) for c in final.components])
+    is_papers = settings.model != "auto"  # its tables list the p components before the q
     ranks = [
-        (component.family.order, component.at_rest, -strength)
+        (component.family.order if is_papers else "p", component.at_rest, -strength)
         for component, strength in zip(final.components, final.strengths, strict=True)
     ]
     final = canonical(final.in_order(sorted(range(len(ranks)), key=ranks.__getitem__)))

@@ -1,223 +1,270 @@
-"""Grow a description one component at a time, while each new one is resolved."""
+"""The one `select`: add, swap, merge and drop components of any families, by one criterion."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from chirplike.core.component import Component
-from chirplike.core.false_alarms import NEARLY, false_alarms
-from chirplike.core.family import DURATION_IN_DEVIATIONS, Family
-from chirplike.core.limits import FALSE_ALARM
-from chirplike.core.noise.floor import CHANCE_SPREAD, is_short
-from chirplike.core.objective import CROWDED
+from chirplike.core.false_alarms import false_alarms
+from chirplike.core.family import Family
+from chirplike.core.limits import DEFAULT_MAX_COMPONENTS, FALSE_ALARM, ONE_PARAMETER
+from chirplike.core.noise.floor import is_short
 from chirplike.core.problem import Problem
-from chirplike.core.refine import FINE
 from chirplike.core.solution import Solution
-from chirplike.models.select.criterion import LEVEL, beats_in_red_noise, order_row
+from chirplike.models.select import combs, revisions, ridges
+from chirplike.models.select.candidates import Candidates, is_distinct, is_resolved
+from chirplike.models.select.criterion import (
+    LEVEL,
+    TWO_AMPLITUDES,
+    advantage,
+    evident,
+    is_a_voice,
+    leading_voice,
+    left_beside,
+    levels,
+    order_row,
+    prices,
+    search_price,
+    unsteadiness,
+)
 from chirplike.models.select.finishing import refined
 from chirplike.models.select.proposals import known_components
 from chirplike.models.select.trends import nothing, with_best_trend
 from chirplike.support import progress
 
-# A component that lies on a stronger one mostly mends its shape, so it needs this share of that
-# one to be worth a row. One with an envelope can take almost any shape, so it needs more, and of
-# the strongest of all.
-MENDING_LEVEL, MENDING_LEVEL_WITH_ENVELOPE = 0.01, 0.1
-# Mending takes one term of a series and leaves the next few, at over a tenth of itself. A true
-# neighbour leaves noise.
-_LEFT_BY_MENDING, _NEXT_TERMS = 0.1, 4
-# Components that are one another's noise hide even the first. Three is as many as a short series
-# has room for.
-_LOOK_AHEAD = 2
-_PASSED_OVER = 3  # peaks that are no components: a drift, and both skirts of a line
+# Close tones are one another's noise until the last is fitted. More than these in a row that do
+# not pay are only mending a ridge, and as many pieces show that no law follows it.
+_PATIENCE = 3
 # Distortion is quoted over ten harmonics. More faint lines than that are the texture of a voice,
 # or of rounding, and no longer something that stands on noise.
 _MOST_FAINT = 10
+_MOST_WORK = 2e8  # operations in a refinement, which then takes about a tenth of a second
+_QUICK = 8192  # samples. In more, a series is first sought among the components that were found
 
 
-@dataclass(frozen=True)
-class Proposer:
-    """A model's global search for one more component."""
-
-    family: Family  # which p counts
-    best: Callable[[np.ndarray], Component]  # for a residual
-    preferred: Callable[[Solution], Solution | None] = lambda _: None  # a larger fit to take first
-
-
-class Grown(NamedTuple):
-    loud: Solution  # down to `LEVEL`
-    deeper: Callable[[], Solution]  # with the clear components below that too
-
-
-def grown(problem: Problem, propose: Proposer) -> Grown:
-    """With `p` set, exactly that many components, resolved or not."""
-    settings, first = problem.settings, nothing(problem)
-    if known := known_components(propose.family, problem):
+def select(problem: Problem, families: Sequence[Family]) -> Solution:
+    """An order that the settings fix is obeyed, whether its components stand out or not."""
+    start, settings = nothing(problem), problem.settings
+    single = [family for family in families if not family.harmonics]
+    if known := known_components(families[0], problem):
         # An envelope can change much on the way, so it is refined afresh.
-        first = with_best_trend(refined(refined(first.of(known))))
-    if settings.p is not None:
-        while first.size < settings.p:
-            progress.report("adding components", first.size, settings.p)
-            first = with_best_trend(_extended(first, propose, first.residuals))
-        return Grown(first, lambda: first)
-    limit = _limit(problem, propose.family)
-    loud, goes_on = _continued(first.having(tried=(order_row(first),)), propose, limit, LEVEL)
-    if loud.at_rest.all():  # a baseline with no tone on it is a trend
-        loud, goes_on = first.having(tried=loud.tried), False
-    at_limit = first.size < limit == loud.size and loud.sse > problem.floor
-    if at_limit and limit < settings.max_components:  # a short series may be complete even so
-        at_limit = _is_resolved(_extended(loud, propose, loud.residuals), loud, LEVEL)
-    loud = loud.having(at_limit=bool(at_limit))
-
-    def deeper() -> Solution:
-        """The faint ones count if they are few, and so leave only noise."""
-        most = loud.size + _MOST_FAINT
-        deep = _continued(loud, propose, min(limit, most + 1), 0.0)[0] if goes_on else loud
-        return confirmed(deep if deep.size <= most else loud)
-
-    return Grown(loud, deeper)
+        start = with_best_trend(refined(refined(start.of(known))))
+    start = start.having(tried=(order_row(start),))
+    if settings.p is not None or settings.q:
+        return _at_orders(start, single)
+    pitched = [family for family in families if family.harmonics and not known]
+    series = _series(start, pitched) if problem.n <= _QUICK or not single else None
+    if series and _holds_together(series):
+        return _regrouped(_grown(series, single), families)
+    best = _grown(start, single, series)
+    if problem.n > _QUICK and best.misfit > ridges.MISFIT:
+        series = _series(start, pitched)
+    if series and advantage(series, best) > 0:
+        return _regrouped(_grown(series, single), families)
+    best = _regrouped(best, families if pitched else single)
+    if series and _is_a_comb(series):
+        grown = _regrouped(_grown(series, single), families)
+        return grown if _beats(grown, best) else best
+    return best
 
 
-def confirmed(solution: Solution) -> Solution:
-    """Fully refined, and without any lesser component that then no longer stands out."""
-    while len(solution.components) > 1:
-        solution = refined(solution, FINE)
-        chances = _chances(solution)
-        chances[solution.owners[solution.energies.argmax()]] = 0.0
-        if chances.max() < FALSE_ALARM:
+def _regrouped(best: Solution, families: Sequence[Family]) -> Solution:
+    single = [family for family in families if not family.harmonics]
+    for _ in range(_PATIENCE):
+        trials = (x for x in _other_groupings(best, families, single) if x is not best)
+        if not (better := next((x for x in trials if _beats(x, best) and is_distinct(x)), None)):
             break
-        solution = solution.without(int(chances.argmax())).having(at_limit=False)
-    return solution
+        # In a long record, another search would take as long as all that went before.
+        if better.problem.n <= _QUICK and not _beats(better := _grown(better, single), best):
+            break
+        best = better
+    return best
 
 
-def _chances(solution: Solution, before: Solution | None = None) -> np.ndarray:
-    """The false alarm of each component's surest row; zero if its frequency is known."""
-    firsts = np.flatnonzero(np.diff(solution.owners, prepend=-1))
-    return np.minimum.reduceat(false_alarms(solution, before) * solution.free, firsts)
+def _beats(one: Solution, other: Solution) -> bool:
+    return _outranks(one, other) or (not _outranks(other, one) and advantage(one, other) > 1)
 
 
-def _limit(problem: Problem, family: Family) -> int:
-    room = problem.sampling.room(problem.settings.terms) // family.parameters
+def _outranks(comb: Solution, other: Solution) -> bool:
+    """Whatever the price, since the other leaves its lines to chance."""
+    places = range(len(other.components))
+    return _is_a_comb(comb) and not any(is_a_voice(other, place) for place in places)
+
+
+def _other_groupings(
+    best: Solution, families: Sequence[Family], single: Sequence[Family]
+) -> Iterator[Solution]:
+    yield from combs.regrouped(best, families)
+    if len(single) > 1 and best.size:
+        yield revisions.regrown(best, single)
+        # In a short series, one loose component can pass for a tone and a trend together.
+        if (
+            is_short(best.sampling)
+            and not best.sampling.known
+            and best.parameters > 3 * best.size + best.terms
+        ):
+            yield _grown(nothing(best.problem), single[:1])
+
+
+def _at_orders(current: Solution, families: Sequence[Family]) -> Solution:
+    settings = current.settings
+    wanted = {family: getattr(settings, family.order) for family in families}
+    if settings.p is not None:  # q is open only where the samples may have quadratics
+        wanted = {family: count for family, count in wanted.items() if count != 0}
+    while owed := [
+        f for f, count in wanted.items() if current.order[f.order == "q"] < (count or 0)
+    ]:
+        progress.report("adding components", current.size, (settings.p or 0) + (settings.q or 0))
+        current = with_best_trend(Candidates(owed).extended(current))
+    candidates = Candidates([family for family, count in wanted.items() if count is None])
+    limit = current.size + _limit(current.problem, families)
+    while candidates.families and current.size < limit and current.sse > current.problem.floor:
+        larger = candidates.extended(current)
+        if false_alarms(larger, current)[-1] >= FALSE_ALARM or advantage(larger, current) < 0:
+            break
+        current = larger
+    return current.having(tried=())
+
+
+def _series(start: Solution, families: Sequence[Family]) -> Solution | None:
+    """The best harmonic series alone, if two of its harmonics stand out."""
+    room = start.sampling.room(start.terms, half=False)
+    for family in families:
+        if family.parameters + 2 <= room and (found := family.alone(start)):
+            return found.having(tried=(*start.tried, order_row(found)))
+    return None
+
+
+def _is_a_comb(solution: Solution) -> bool:
+    """Chance does not put four lines on a comb, however each changes, or three that stay on it."""
+    if not (rows := leading_voice(solution)).any():
+        return False
+    seen, energy = evident(solution)[rows], solution.energies[rows].sum()
+    fewest = 3 if left_beside(solution)[rows].sum() < energy / 100 else 4
+    is_dense = seen[:fewest].sum() == fewest or seen.sum() >= max(fewest, len(seen) / 2)
+    return bool(is_dense and energy > 0.9 * solution.energies.sum())
+
+
+def _holds_together(series: Solution) -> bool:
+    """Whether tones of their own, or none, could not do better than its harmonics. It is quicker
+    to foresee that than to find those tones."""
+    # More than the series' own jitter would leave may be tones that lie near its harmonics.
+    beside, is_comb = left_beside(series).sum(), _is_a_comb(series)
+    if beside > series.energies.sum() / 100 + is_comb * 2 * unsteadiness(series):
+        return False
+    if is_comb:
+        return True
+    level, dearer = levels(series), search_price(series) - TWO_AMPLITUDES
+    freed = 2 * series.sidebands[:, 0] - dearer * level
+    dropped = TWO_AMPLITUDES * level - series.gains
+    return bool(np.maximum(freed, dropped).sum() + (prices(series) - TWO_AMPLITUDES) @ level < 0)
+
+
+def _limit(problem: Problem, families: Sequence[Family]) -> int:
+    fewest = min((family.parameters for family in families), default=1)
+    room = problem.sampling.room(problem.settings.terms) // fewest
     # Half as many parameters as samples would deny a short ring-down its only component.
-    spare = problem.sampling.room(problem.settings.terms, half=False) >= family.parameters
+    spare = problem.sampling.room(problem.settings.terms, half=False) >= fewest
     return min(problem.settings.max_components, max(room, spare))
 
 
-def _continued(
-    current: Solution, propose: Proposer, limit: int, level: float
-) -> tuple[Solution, bool]:
-    """And whether it stopped at a resolved component below the `level`."""
-    while current.size < limit and current.sse > current.problem.floor:
+def _grown(start: Solution, families: Sequence[Family], rival: Solution | None = None) -> Solution:
+    """It gives up once it is larger than a `rival`, and no better."""
+    problem, limit = start.problem, _limit(start.problem, families)
+    candidates, current, loud, unpaid = Candidates(families), start, None, 0
+    settled: set[int] = set()
+    while families and current.sse > problem.floor and unpaid <= _PATIENCE:
         progress.report("adding components", current.size, limit)
-        if not (larger := propose.preferred(current) or _next(current, propose, limit)):
+        # A companion shows once the strongest are fitted, and is tried again at the end.
+        companion = _companion(current, families) if current.size <= _PATIENCE else None
+        larger, stands_out = (companion, True) if companion else candidates.next(current)
+        if not larger and current.size > _PATIENCE and (larger := _companion(current, families)):
+            stands_out = True
+        if better := _best_swap(current, larger, families, settled):
+            current, unpaid = with_best_trend(better), 0
+            continue
+        if not larger or larger.size > limit or _is_too_slow(larger):
+            current = current.having(at_limit=stands_out and current.size > start.size)
             break
-        if _last_gain(larger, current) <= level * larger.trendless_energy() and current.size:
-            return current, True
+        if current.sse - larger.sse <= LEVEL * larger.trendless_energy() and current.size:
+            loud = loud or current
+        if loud and larger.size > loud.size + _MOST_FAINT:
+            current = loud
+            break
+        if current.sse - larger.sse < unsteadiness(current) / 2:
+            break
         larger = with_best_trend(larger)
+        unpaid = 0 if stands_out and not _only_mends(larger) else unpaid + 1
         current = larger.having(tried=(*current.tried, order_row(larger)))
-    return current, False
+        if ridges.pieces(current).sum() > _PATIENCE:
+            break
+        if rival and current.parameters > rival.parameters and advantage(rival, current) > 0:
+            break
+    best = _revised(current, families)
+    if best.at_rest.all():  # a baseline with no tone on it is a trend
+        return start.having(tried=current.tried)
+    return best.having(misfit=ridges.misfit(best, current))
 
 
-def _next(current: Solution, propose: Proposer, limit: int) -> Solution | None:
-    failed = []
-    for trial in _trials(current, propose):
-        if trial.size <= limit and _is_resolved(trial, current, 0.0):
-            return trial
-        failed.append(trial)
-    if [trial.size for trial in failed[:2]] != [1, 2] or is_short(current.sampling):
+def _is_too_slow(solution: Solution) -> bool:
+    """Unless more components were asked for. A refinement takes n·P² operations."""
+    dear = sum(own.family.sweeps and own.family.has_envelope for own in solution.components)
+    # Each of those has a scan of its own and no tables, which costs as much again as its terms.
+    work = solution.problem.n * (solution.parameters + 7 * dear) ** 2
+    return work > _MOST_WORK and solution.settings.max_components <= DEFAULT_MAX_COMPONENTS
+
+
+def _companion(current: Solution, families: Sequence[Family]) -> Solution | None:
+    return next((found for family in families if (found := family.companion(current))), None)
+
+
+def _only_mends(solution: Solution) -> bool:
+    """Whether the last component lies on another, and does not pay."""
+    pays = solution.gains[-1] > prices(solution)[-1] * levels(solution)[-1]
+    return bool(not pays and ridges.touching(solution)[-1].any())
+
+
+def _best_swap(
+    current: Solution, larger: Solution | None, families: Sequence[Family], settled: set[int]
+) -> Solution | None:
+    """A richer law for the component that leaves most beside it, if that beats adding one."""
+    if len(families) < 2 or not current.size:
         return None
-    # A sweep of another shape than the model's is its own noise, which overstates its chance. With
-    # what it leaves fitted too, its chance is understated. Their geometric mean decides.
-    alone, helped = (false_alarms(trial)[0] for trial in failed[:2])
-    return failed[0] if alone < NEARLY and alone * helped < FALSE_ALARM**2 else None
-
-
-def _extended(base: Solution, propose: Proposer, residuals: np.ndarray) -> Solution:
-    larger = refined(base.plus(propose.best(residuals)))
-    # In a short series, a tone and a trend hide each other.
-    return with_best_trend(larger) if is_short(base.sampling) else larger
-
-
-def _trials(current: Solution, propose: Proposer) -> Iterator[Solution]:
-    """Larger descriptions to try in turn, the first with the strongest component that is left."""
-    yield (first := _extended(current, propose, current.residuals))
-    before, trial, problem = current, first, current.problem
-    for _ in range(_LOOK_AHEAD if is_short(problem.sampling) or not current.size else 0):
-        if not beats_in_red_noise(trial, before) or not _can_be_told_apart(trial, before):
+    hopes = np.bincount(current.owners, 2 * current.sidebands.sum(axis=1) - 12 * current.noise)
+    hopes[list(settled)] = 0.0
+    needed = (current.sse - larger.sse) / 2 if larger else 0.0
+    for place in np.argsort(-hopes).tolist():
+        if hopes[place] <= max(
+            needed, ONE_PARAMETER * current.noise[current.owners == place].max()
+        ):
             break
-        if trial.parameters + trial.components[-1].family.parameters >= problem.n:
-            break
-        before, trial = trial, _extended(trial, propose, trial.residuals)
-        yield trial
-    # In coloured noise the strongest peak is not the most evident. Nor must a drift or a skirt
-    # hide the peaks behind it; but behind a sweep's skirt lies only more of the same.
-    failed, searched = first, current
-    for _ in range(_PASSED_OVER):
-        if not _can_be_told_apart(failed, current):
-            if failed.components[0].family.sweeps and current.size:
-                return
-            searched = searched.plus(failed.components[-1])
-        elif failed is not first or not current.noise_floor.is_coloured:
-            return
-        yield (failed := _extended(current, propose, searched.noise_floor.flattened))
+        own = current.components[place].family
+        found = revisions.swapped(
+            current, place, [f for f in families if f.parameters > own.parameters]
+        )
+        if found and (not larger or advantage(found, larger) > 0):
+            return found
+        if not found:
+            settled.add(place)
+    return None
 
 
-def _is_resolved(trial: Solution, before: Solution, level: float) -> bool:
-    """Whether all the components stand out from the noise, and can be told apart."""
-    if not _can_be_told_apart(trial, before):
-        return False
-    chances = _chances(trial, before if trial.size == before.size + 1 else None)
-    loud = _last_gain(trial, before) > level * trial.trendless_energy()
-    return bool(loud and chances.max() < FALSE_ALARM)
+def _revised(current: Solution, families: Sequence[Family]) -> Solution:
+    """Now that its neighbours are known, each component may do better in another family."""
+    # Among several families, a piece would only stand in for a law that none of them has.
+    fullest, current = current, revisions.unpieced(current) if len(families) > 1 else current
+    current = revisions.untrended(revisions.pruned(current, fullest), families)
+    before = current = current if current.size == fullest.size else _trended(current)
+    for place in reversed(range(len(current.components)) if len(families) > 1 else ()):
+        current = revisions.swapped(current, place, families) or current
+        split = revisions.as_two_tones(current, place, families)
+        if split and advantage(split, current) > 0 and is_resolved(split):
+            current = split
+    if len(families) > 1 and current.size > 1:
+        current = revisions.without_vague(revisions.merged(current, families))
+    return current if current is before else _trended(revisions.pruned(current, fullest))
 
 
-def _last_gain(trial: Solution, before: Solution) -> float:
-    gain = float(trial.gains[-trial.components[-1].harmonics :].sum())
-    return min(before.sse - trial.sse, gain) if trial.terms == before.terms else gain
-
-
-def _can_be_told_apart(trial: Solution, before: Solution) -> bool:
-    """From one another, from a trend, and from a blemish on a stronger component."""
-    if trial.linear.inflation.max() > CROWDED:
-        return False
-    turns, energy, durations = _tracks(trial)
-    # With less than one cycle, a component is a trend or a click.
-    if (np.vecdot(turns, energy) * durations)[trial.free].min() < 1:
-        return False
-    last = trial.components[-1]
-    new = trial.size - last.harmonics
-    near = np.abs(turns[:new] - turns[new]) < (1 / durations[:new] + 1 / durations[new])[:, None]
-    sounding = energy[:new] > LEVEL * energy[:new].max(axis=1, keepdims=True)
-    lies_on = (near & sounding) @ energy[new] > 1 / 2
-    gain, needed = _last_gain(trial, before), MENDING_LEVEL * trial.energies[:new][lies_on]
-    # Two envelopes can also share out one tone, which doubles their variances.
-    if last.family.has_envelope and (lies_on.any() or trial.linear.inflation[new] > 2):
-        needed = MENDING_LEVEL_WITH_ENVELOPE * trial.energies
-    if gain >= needed.max(initial=0):
-        return True
-    noise = 2 * _NEXT_TERMS * np.median(trial.noise_floor.spectrum)
-    left = _left_beside(trial, new, energy[new])
-    return left < min(_LEFT_BY_MENDING * gain, CHANCE_SPREAD * noise)
-
-
-def _left_beside(trial: Solution, row: int, energy: np.ndarray) -> float:
-    """The residual's energy that a slow modulation of that row could take."""
-    t = trial.sampling.times
-    tau = t - energy @ t
-    powers = (tau / np.sqrt(energy @ tau**2 + 1e-300)) ** np.arange(1, _NEXT_TERMS + 1)[:, None]
-    pair = trial.linear.design[2 * row :][:2]
-    rows = trial.linear.unexplained((powers[:, None] * pair).reshape(-1, len(t)))
-    sums = rows @ trial.residuals
-    return float(sums @ np.linalg.lstsq(rows @ rows.T, sums, 1e-10)[0])
-
-
-def _tracks(solution: Solution) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each row's frequency and share of its energy at each time, and its duration."""
-    sampling = solution.sampling
-    energy = (solution.envelopes_at() * sampling.roots) ** 2
-    deviations = np.hstack([stack.moments(sampling)[1] for stack in solution.stacks])
-    durations = DURATION_IN_DEVIATIONS * deviations[solution.owners]
-    turns = sampling.cycles(solution.frequencies)
-    return turns, energy / energy.sum(axis=1, keepdims=True), durations
+def _trended(current: Solution) -> Solution:
+    """With the best trend, unless a component could no longer be told from it."""
+    found = with_best_trend(current)
+    return found if found.terms <= current.terms or is_distinct(found) else current

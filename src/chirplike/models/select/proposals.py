@@ -1,6 +1,7 @@
 """The best single component of a family, at any times and weights."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,16 +13,24 @@ from chirplike.core.solution import Solution
 from chirplike.models.scans.family import ScannedFamily
 from chirplike.models.scans.step import best_by_scan
 
+_MOST_ROUNDS = 6
+
 
 def best_component(family: Family, problem: Problem) -> Solution:
     """Only the paper's samples come in batches."""
     sampling, signal = problem.sampling, problem.signal
-    if not (isinstance(family, ScannedFamily) and sampling.plain and not sampling.band):
-        return best_of(family.search(problem), problem)
+    is_papers = sampling.plain and not sampling.band
+    if not (is_papers and isinstance(family, ScannedFamily) and family.is_scanned(problem)):
+        return _searched(family, problem)
     found = best_by_scan(np.atleast_2d(signal), family, problem.settings.rates != "unaliased")
     theta, amplitudes, residuals = found if signal.ndim > 1 else (part[0] for part in found)
     best = Solution(problem, (Component(family, theta),))
     return best.having(coefficients=amplitudes, residuals=residuals)
+
+
+@lru_cache(maxsize=2)  # one family may start from another's best
+def _searched(family: Family, problem: Problem) -> Solution:
+    return best_of(family.search(problem), problem)
 
 
 def best_of(starts: Component, problem: Problem) -> Solution:
@@ -35,7 +44,13 @@ def best_of(starts: Component, problem: Problem) -> Solution:
     for iterations in (6, 12):
         fits = refine(fits, ROUGH, iterations)
     costs = fits.objective + family.prior(fits.components[0], problem.sampling) / problem.n
-    return fits[costs.argmin()]
+    best, total = fits[costs.argmin()], float(signal @ signal)
+    # A short start on a long sweep grows by about a factor in each round.
+    for _ in range(_MOST_ROUNDS * family.has_envelope):
+        before, best = total - best.sse, refine(best, ROUGH, 12)
+        if total - best.sse < 1.01 * before:
+            break
+    return best
 
 
 def known_components(family: Family, problem: Problem) -> list[Component]:

@@ -13,19 +13,17 @@ import numpy as np
 
 from chirplike.core import limits
 from chirplike.core.noise.outliers import (
-    DOMINANT_SHARE,
     clipping_levels,
     outlying,
-    share_of_outliers,
     suspects,
 )
 from chirplike.core.noise.weights import fitted_colour, local_variance, noise_cost
 from chirplike.core.problem import Problem
 from chirplike.core.rounding import rounding_floor
-from chirplike.core.samples import Samples, even_sampling
+from chirplike.core.samples import Samples
 from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
-from chirplike.models.select.finishing import finished
+from chirplike.models.select.finishing import finished, refined
 from chirplike.support.errors import InputError
 
 Select = Callable[[Samples, Settings], Solution]
@@ -38,8 +36,6 @@ _ALIKE = 0.3  # root weights within this share of one another cost under a tenth
 # Near a limit, only the samples that noise pulled inwards are not clipped. Within this many
 # standard deviations of it they are all left out, or the amplitude would come out too low.
 _CLIPPING_MARGIN = 2.0
-_NEARLY_WHITE = 0.9  # the share that cannot be predicted; of a misfit, nearly all can
-_FEW_CLIPPED = 0.02  # of a tone's samples: clipping fewer moves no estimate
 
 
 class _Attempt(NamedTuple):
@@ -49,9 +45,7 @@ class _Attempt(NamedTuple):
 
 def robust_fit(measured: Samples, settings: Settings, select: Select) -> Solution:
     # Until the colour is known, the paper's BIC would take the peaks of the noise for components.
-    cautious = (
-        replace(settings, criterion="ar-bic") if settings.criterion or settings.q else settings
-    )
+    cautious = replace(settings, criterion="ar-bic") if settings.criterion == "bic" else settings
     attempts = [_attempt(select, start, cautious, measured) for start in _starts(measured)]
     best = min(attempts, key=lambda attempt: attempt.cost)
     searched = None
@@ -63,35 +57,14 @@ def robust_fit(measured: Samples, settings: Settings, select: Select) -> Solutio
         # The last search has the best weights, and so the say on the order.
         if again.cost < best.cost + 1 or _shape(again.solution) != _shape(best.solution):
             best = again
-    final = best.solution.settings
-    criterion = final.criterion and (settings.criterion or "bic")
-    return best.solution.asked(replace(final, method="robust", criterion=criterion))
-
-
-def why_robust(solution: Solution) -> str | None:
-    """What in a least-squares fit the robust estimator would put right, if anything.
-
-    Colour is no ground, and a changing level only in white noise: the robust estimator cannot tell
-    noise from what the model misses, and would give tight intervals around the part that fits.
-    """
-    samples = solution.problem.samples
-    sampling, floor = samples.sampling, rounding_floor(samples.kept)
-    residuals = sampling.whiten(solution.errors)[sampling.used]
-    if residuals @ residuals <= floor:
-        return None
-    if share_of_outliers(residuals, solution.parameters, floor) >= DOMINANT_SHARE:
-        return "a few samples would dominate least squares"
-    clipped = np.isin(samples.kept, clipping_levels(samples.kept)).mean()
-    if solution.size and clipped > _FEW_CLIPPED:
-        return "samples are clipped"
-    variance = local_variance(residuals, np.ones(len(residuals), bool))[0]
-    # Weighting gains this factor in variance. As for outliers, it pays from a factor of two.
-    if solution.size and variance.mean() * (1 / variance).mean() > 1 / DOMINANT_SHARE:
-        levelled = residuals / np.sqrt(variance)
-        colour = fitted_colour(levelled, even_sampling(len(levelled)), None)
-        if not colour or np.prod(1 - np.square(colour.reflections)) > _NEARLY_WHITE:
-            return "the noise's level changes"
-    return None
+    solution, final = best.solution, best.solution.settings
+    criterion = "test" if final.criterion == "test" else settings.criterion
+    final = replace(final, method="robust", criterion=criterion)
+    if not solution.size or criterion != "test":
+        return solution.asked(final)
+    gaps = without(measured, ~solution.sampling.used[measured.sampling.used])
+    unweighted = refined(replace(solution, problem=Problem.of(gaps, final)))
+    return solution.asked(final).having(unweighted=unweighted)
 
 
 def _starts(measured: Samples) -> list[Samples]:
@@ -105,7 +78,7 @@ def _starts(measured: Samples) -> list[Samples]:
     starts = []
     for aside in [np.zeros(len(values), bool), wild][: 1 + wild.any()]:
         low, high = clipping_levels(values[~aside])
-        starts.append(_without(measured, aside | (values == low) | (values == high)))
+        starts.append(without(measured, aside | (values == low) | (values == high)))
     return starts
 
 
@@ -134,7 +107,7 @@ def _weighed(solution: Solution, measured: Samples, most_lags: int | None = None
     """The measured samples, with the weights that the residuals of a fit call for."""
     residuals, observed = solution.errors, measured.sampling.used
     floor = rounding_floor(solution.problem.samples.kept)
-    trusted = _without(measured, _untrusted(residuals, measured, solution.parameters, floor))
+    trusted = without(measured, _untrusted(residuals, measured, solution.parameters, floor))
     sampling = trusted.sampling
     if np.sum(residuals[sampling.used] ** 2) <= floor:
         return trusted
@@ -165,13 +138,20 @@ def _untrusted(
         low, high = max(low, inner[0]), min(high, inner[1])
     aside = (values == low) | (values == high)
     aside[~aside] = outlying(scaled[~aside], parameters, floor)
+    return aside | near_limits(errors, values, aside, (low, high))
+
+
+def near_limits(
+    errors: np.ndarray, values: np.ndarray, aside: np.ndarray, limits: tuple[float, float]
+) -> np.ndarray:
+    """The samples that noise might have pushed past a limit."""
     margin, fitted = _CLIPPING_MARGIN * errors[~aside].std(), values - errors
-    near = (fitted < low + margin) | (fitted > high - margin)
+    near = ~aside & ((fitted < limits[0] + margin) | (fitted > limits[1] - margin))
     # Where the noise is as large as the range, the margins would leave too little.
-    return aside | near if np.sum(near & ~aside) < np.sum(~aside) / 2 else aside
+    return near & (near.sum() < np.sum(~aside) / 2)
 
 
-def _without(measured: Samples, aside: np.ndarray) -> Samples:
+def without(measured: Samples, aside: np.ndarray) -> Samples:
     """`aside` marks observed samples. If too few would be left, all stay."""
     sampling, left = measured.sampling, measured.kept[~aside]
     if (

@@ -3,15 +3,9 @@
 import numpy as np
 
 from chirplike.core.component import Component
-from chirplike.core.false_alarms import NEARLY, false_alarms
 from chirplike.core.family import Family
-from chirplike.core.objective import CROWDED
 from chirplike.core.samples import Sampling
 from chirplike.core.solution import Solution
-from chirplike.models.families.sinusoid import SINUSOID
-from chirplike.models.select.finishing import refined
-
-_HIGHEST_DIVISOR = 6  # the strongest harmonic of a slow cycle is one of its first few
 
 
 def strongest(solution: Solution) -> Component:
@@ -24,40 +18,23 @@ def can_ring(family: Family) -> bool:
     return family.is_tone and family.has_envelope
 
 
-def can_be_a_call(family: Family) -> bool:
-    return family.sweeps and family.has_envelope
+def rises(solution: Solution) -> bool:
+    """Whether the strongest's frequency does, where its energy is."""
+    own = strongest(solution)
+    centre, deviation = own.moments(solution.sampling)
+    return bool(np.diff(np.abs(own.frequency(centre + deviation * np.array([-0.5, 0.5]))))[0] > 0)
 
 
-def sweeps(component: Component, sampling: Sampling) -> bool:
-    """Whether it crosses more than its own bandwidth while it is above half its peak."""
-    loud = sampling.window[component.envelope(sampling, sampling.window) > 1 / 2]
-    return bool(loud.size and np.ptp(component.frequency(loud)) * np.ptp(loud) > 2 * np.pi)
+def only_fades(solution: Solution) -> bool:
+    """Whether the strongest fades, and is no tone but within a fifth of one while it lasts."""
+    own, sampling = strongest(solution), solution.sampling
+    if own.family.is_tone or not own.family.has_envelope or not fades(own, sampling):
+        return False
+    track = np.abs(own.frequency(sampling.times))[own.envelope(sampling) > 1 / 3]
+    return bool(np.ptp(track) < track.mean() / 5)
 
 
-def is_level(component: Component, sampling: Sampling) -> bool:
-    """Whether it stays above half its peak."""
-    return bool(component.envelope(sampling).min() > 1 / 2)
-
-
-def fades(component: Component, sampling: Sampling, factor: float = 2) -> bool:
-    """Whether it starts near its peak, and ends so many times below that."""
+def fades(component: Component, sampling: Sampling) -> bool:
+    """Whether it starts near its peak and ends below half of that."""
     first, last = component.envelope(sampling)[[0, -1]]
-    return bool(last < first / factor and first > 1 / 2)
-
-
-def steadied(solution: Solution) -> Solution | None:
-    """As sinusoids, each at the frequency where its energy is. None unless they stand out."""
-    alphas = [c.frequency(c.moments(solution.sampling)[0][None]) for c in solution.components]
-    tones = refined(solution.of([Component(SINUSOID, alpha) for alpha in alphas]))
-    apart = tones.linear.inflation.max() <= CROWDED
-    return tones if apart and false_alarms(tones).max() < NEARLY else None
-
-
-def lie_on_a_comb(tones: Solution) -> bool:
-    """Whether most of the energy beside the strongest tone is on the multiples of one frequency."""
-    alphas, energies = np.abs([c.parameter("alpha") for c in tones.components]), tones.energies
-    pitches = alphas[energies.argmax()] / np.arange(1, _HIGHEST_DIVISOR + 1)[:, None] + 1e-300
-    energies[energies.argmax()] = 0.0
-    offsets = np.abs(alphas - pitches * np.rint(alphas / pitches))
-    on_teeth = offsets < 2 * np.pi / tones.sampling.span
-    return bool((on_teeth @ energies).max() > energies.sum() / 2)
+    return bool(last < first / 2 and first > 1 / 2)

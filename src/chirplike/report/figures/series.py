@@ -60,7 +60,7 @@ def draw_outline(
 def tidy_time(axes: Axes, fit: FitResult, ylabel: str, title: str = "", ticks: int = 9) -> None:
     places, label = time_axis(fit)
     if places.dtype.kind == "M":
-        locator = AutoDateLocator(minticks=3, maxticks=ticks)
+        locator = AutoDateLocator(minticks=2, maxticks=ticks)
         axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     elif fit.axes:
         axes.ticklabel_format(axis="x", useOffset=bool(abs(places[0]) > 1e4 * np.ptp(places)))
@@ -202,7 +202,7 @@ def _draw_points(
 
 def _mark_outliers(axes: Axes, fit: FitResult, places: np.ndarray, values: np.ndarray) -> None:
     """Those that were set aside. One that is off the scale is drawn at its edge."""
-    if fit.method != "robust" or not len(fit.outliers):
+    if not fit.set_aside.any():
         return
     low, high = axes.get_ylim()
     shown = places[fit.outliers], values[fit.outliers].clip(low, high)

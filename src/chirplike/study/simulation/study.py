@@ -65,7 +65,7 @@ class Cell:
     def problem(self, data: np.ndarray) -> Problem:
         """As in the paper, there is no constant."""
         rates = "all" if self.n <= limits.AUTO_ALL_RATES else "unaliased"
-        settings = Settings(self.model, constant=False, rates=rates)
+        settings = Settings(self.model, criterion="bic", constant=False, rates=rates)
         return Problem(
             even_sampling(self.n), data, rounding_floor(np.atleast_2d(data)[0]), settings
         )

@@ -14,7 +14,7 @@ from chirplike.support import bundle
 
 def described(source: dict[str, Any], threads: int) -> tuple[Fit, dict[str, Any]]:
     path = Path(source["path"])
-    fit = description_of(path, Settings(AUTO, criterion=None), source["options"], threads)
+    fit = description_of(path, Settings(AUTO), source["options"], threads)
     row = {"stand_in": bundle.is_stand_in(fit.notes)} | description_row(fit)
     flags = list(zip(fit.flags, fit.warnings, strict=True))
     return fit, {"row": row, "flags": flags} | provenance(path, source["options"])

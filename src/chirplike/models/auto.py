@@ -1,0 +1,81 @@
+"""All families at once. The fit takes the name of its strongest component's model."""
+
+from dataclasses import replace
+
+from chirplike import models
+from chirplike.core.problem import Problem
+from chirplike.core.samples import Samples
+from chirplike.core.settings import Settings
+from chirplike.core.solution import Solution
+from chirplike.models.families.chirplet import MODEL as CHIRPLETS
+from chirplike.models.families.runaway import MOST_SAMPLES
+from chirplike.models.model import Model
+from chirplike.models.select.criterion import leading_voice
+from chirplike.models.select.finishing import finished
+from chirplike.models.select.growth import select
+from chirplike.models.select.ridges import MISFIT, touching
+from chirplike.models.select.shapes import only_fades, rises
+from chirplike.support.errors import InputError
+
+_NONLINEAR = 0.1  # of its energy, which is a third of a radian
+_MEMBERS = [models.model_of(name) for name in models.NAMES]
+
+
+class Auto(Model):
+    def check(self, settings: Settings) -> None:
+        if settings.p is not None or settings.q is not None:
+            raise InputError("auto chooses the order too. Leave p and q out, or name a model.")
+        if settings.method == "sequential":
+            raise InputError(f"auto has no {settings.method} estimator. Leave method out.")
+
+    def select(self, samples: Samples, settings: Settings, sample_rate: float | None) -> Solution:
+        if settings.trend is None and settings.constant:
+            settings = replace(settings, trend="auto")
+        found = super().select(samples, settings, sample_rate)
+        model, degree = _MEMBERS[0], found.terms - 1
+        if found.size:
+            first, *others = dict.fromkeys(own.family for own in found.components)
+            model = next(member for member in _MEMBERS if first in member.families)
+            extras = [f"{each.noun}s" for each in others if each not in model.families]
+            extras += [f"a trend of degree {degree}"] * (degree > 0)
+            reason = (
+                f"Chose the {model.name} model{f' with {_listed(extras)}' * bool(extras)}, because "
+                "no other family fits better for its number of parameters."
+            )
+        else:
+            reason = (
+                f"Nothing fits{f' but a trend of degree {degree}' * (degree > 0)}: no family has a "
+                "component that stands out from the noise."
+            )
+        return found.asked(replace(found.settings, model=model.name)).having(reason=reason)
+
+    def selected(self, problem: Problem) -> Solution:
+        found = super().selected(problem)
+        if not found.size:
+            return found
+        is_voice = leading_voice(found).any()
+        # A real ring-down is never quite linear, and still has its modes and their Q.
+        if only_fades(found) and not is_voice:
+            modes = select(problem, [family for family in self.families if family.is_tone])
+            if modes.size and modes.sse - found.sse < _NONLINEAR * found.energies.sum():
+                return modes
+        # A rising sweep that no family follows is left in pieces, if one law joins those.
+        is_patched = found.misfit > MISFIT or (len(found.stacks) > 1 and not is_voice)
+        if is_patched and problem.sampling.n <= MOST_SAMPLES and _may_run_away(found):
+            pieces = finished(CHIRPLETS.selected(problem), problem.settings)
+            if pieces.size and CHIRPLETS.as_one_sweep(pieces):
+                return pieces.having(misfit=0.0)
+        return found
+
+
+def _may_run_away(found: Solution) -> bool:
+    """The pieces of one sweep lie within a few bandwidths of one another."""
+    apart = ~touching(found, 4).any(axis=1)
+    return rises(found) and (found.misfit > MISFIT or not apart.any())
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+MODEL = Auto(*(family for member in _MEMBERS for family in member.families), name=models.AUTO)
