@@ -83,7 +83,7 @@ def false_alarms(solution: Solution, before: Solution | None = None) -> np.ndarr
         if not is_short(sampling):
             left = bins[index] - 1 - search.dimensions / 2  # the fit took a bin for two parameters
             ratio = gains[index] / solution.noise[index] * left / bins[index]
-            seen = _samples_in_a_burst(solution, index)
+            seen = _samples_in_a_burst(solution, int(index))
             spare = max(1 - component.parameters / seen, 1 / seen)  # the fit took the others
             chances[index] = search.chance(ratio * spare, min(_DOF_PER_BIN * left, seen * spare))
         if is_short(sampling) or at_an_end[index]:
