@@ -5,7 +5,7 @@ import numpy as np
 from chirplike.api.extent.stretch import Stretch
 from chirplike.core import limits
 from chirplike.core.design import detrended
-from chirplike.core.uncertainty.sandwich import t_quantile
+from chirplike.models.select.candidates import amplitude_widths
 
 # A longer description may miss this share of the first window beyond its noise. That is a tenth
 # of a radian, which any real tone wanders, and which the intervals then count as noise.
@@ -53,9 +53,8 @@ def still_holds(longer: Stretch, current: Stretch, first: Stretch) -> bool:
 
 def _has_an_amplitude(stretch: Stretch) -> bool:
     """Whether the strongest's interval leaves out zero. Beside a far louder band, it may not."""
-    own, errors = stretch.solution, stretch.solution.uncertainty
-    widest = np.sqrt(errors.covariance.diagonal()[:2].max()) * t_quantile(0.95, errors.dof[0])
-    return bool(np.hypot(*own.amplitudes[0]) > widest)
+    own = stretch.solution
+    return bool(np.hypot(*own.amplitudes[0]) > amplitude_widths(own)[0])
 
 
 def _energy(stretch: Stretch) -> float:

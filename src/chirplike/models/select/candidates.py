@@ -91,6 +91,8 @@ class Candidates:
         return first if beats_in_red_noise(first, current) else None, False
 
     def _alone(self, current: Solution, families: list[Family]) -> Iterator[Solution]:
+        if not families:
+            return
         # Other sweeps miss only one that aliases. That is white, and so below the lowest floor.
         is_white = current.noise_floor.spectrum.min() * current.problem.n > (
             current.trendless_energy() / 100
@@ -155,10 +157,14 @@ def vague(trial: Solution) -> np.ndarray:
     """Which rows, but for harmonics, have an amplitude whose interval holds zero."""
     if not (is_single := ridges.is_single(trial)).any():
         return is_single
-    errors = trial.uncertainty
-    widest = errors.covariance.diagonal()[: 2 * trial.size].reshape(-1, 2).max(axis=1) ** 0.5
-    widest *= t_quantile(0.95, errors.dof[: trial.size])
-    return is_single & (widest >= np.hypot(*trial.amplitudes.T))
+    return is_single & (amplitude_widths(trial) >= np.hypot(*trial.amplitudes.T))
+
+
+def amplitude_widths(solution: Solution) -> np.ndarray:
+    """For each row, half the 95% interval of its a or its b, whichever is wider."""
+    errors = solution.uncertainty
+    variances = errors.covariance.diagonal()[: 2 * solution.size].reshape(-1, 2).max(axis=1)
+    return variances**0.5 * t_quantile(0.95, errors.dof[: solution.size])
 
 
 def is_distinct(trial: Solution) -> bool:

@@ -207,9 +207,10 @@ def _grown(start: Solution, families: Sequence[Family], rival: Solution | None =
 
 def _is_too_slow(solution: Solution) -> bool:
     """Unless more components were asked for. A refinement takes n·P² operations."""
-    dear = sum(own.family.sweeps and own.family.has_envelope for own in solution.components)
-    # Each of those has a scan of its own and no tables, which costs as much again as its terms.
-    work = solution.problem.n * (solution.parameters + 7 * dear) ** 2
+    # A sweep with an envelope has a scan of its own and no tables, so its parameters count twice.
+    families = (own.family for own in solution.components)
+    again = sum(each.parameters for each in families if each.sweeps and each.has_envelope)
+    work = solution.problem.n * (solution.parameters + again) ** 2
     return work > _MOST_WORK and solution.settings.max_components <= DEFAULT_MAX_COMPONENTS
 
 
