@@ -13,8 +13,9 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
 from chirplike.audio.calls.call import EDGE
-from chirplike.audio.calls.smoothing import Curve, Splines, loosened, smoothed
-from chirplike.audio.events.event_stft import Ridge
+from chirplike.models.ridges.baseband import analytic, means, phasors, scatter
+from chirplike.models.ridges.follower import Ridge
+from chirplike.models.ridges.smoothing import Curve, Splines, loosened, smoothed
 
 _BLOCKS = 160
 _PARTS = 4  # of a block, each of at least one sample
@@ -53,7 +54,7 @@ def fit_contour(
     block = max(round(count / _BLOCKS / _PARTS) * _PARTS, _PARTS)
     t = np.arange(count // block * block, dtype=float)
     times = t.reshape(-1, block).mean(axis=1)
-    signal = _analytic(samples, first, span.stop, ridge.frequencies.min() / 2, window)[: len(t)]
+    signal = analytic(samples, first, span.stop, ridge.frequencies.min() / 2, window)[: len(t)]
     splines = Splines(count - 1, min(_INTERVALS, len(times) // 3))
     basis = splines.basis(times)
     # White noise of variance σ² leaves 2σ²/block in each part of a block's mean.
@@ -63,13 +64,13 @@ def fit_contour(
     rough = 2 * np.pi * np.cumsum(np.interp(t, ridge.times - first, ridge.frequencies))
     shifted = signal * phasors(-rough)
     # No more smoothing than the noise needs, since it also takes off what is not on the ridge.
-    variance = np.median(np.maximum(background, scatter(_means(shifted, block))))
+    variance = np.median(np.maximum(background, scatter(means(shifted, block))))
     needed = _FIRST_SNR * variance / (6 * ridge.powers.max() / window)
     width = max(min(_FIRST_SMOOTHING * window / block, needed), _APART / room / block, 0.7)
     phase = None
     # The second pass follows the first one's phase, which a steep sweep's blurred ridge is not.
     for _ in range(2):
-        angles, weights = _unwrapped(_means(shifted, block), background, width)
+        angles, weights = _unwrapped(means(shifted, block), background, width)
         angles += np.interp(times, t, rough)
         phase = smoothed(basis, angles, weights * (on_ridge + 1e-9), 3, phase)
         rough = splines.at(t, phase.coefficients)
@@ -79,11 +80,11 @@ def fit_contour(
         shifted = _narrowed(shifted, room)
 
     # What is left to correct changes slowly, so a few parts of each block stand for its samples.
-    parts, start = _means(shifted, block // _PARTS), phase.coefficients
-    at_parts = _means(t, block // _PARTS)
+    parts, start = means(shifted, block // _PARTS), phase.coefficients
+    at_parts = means(t, block // _PARTS)
 
     def at_baseband(phase: Curve) -> np.ndarray:
-        return _means(parts * phasors(splines.at(at_parts, start - phase.coefficients)), _PARTS)
+        return means(parts * phasors(splines.at(at_parts, start - phase.coefficients)), _PARTS)
 
     envelope, phase = _refined(at_baseband, splines, times, background, phase)
     height, turn = (
@@ -132,17 +133,6 @@ def _refined(
     return envelope, loosened(basis, angles, weights, 3, phase)
 
 
-def _means(values: np.ndarray, count: int) -> np.ndarray:
-    return values.reshape(-1, count) @ np.full(count, 1 / count)
-
-
-def phasors(angles: np.ndarray) -> np.ndarray:
-    """Single precision is several times faster, and enough within one turn."""
-    turns = angles / (2 * np.pi)
-    angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
-    return np.cos(angles) + 1j * np.sin(angles)
-
-
 def _narrowed(shifted: np.ndarray, room: float) -> np.ndarray:
     """Without what lies further than half the room from the contour."""
     spare = min(round(4 / room), len(shifted))
@@ -150,22 +140,3 @@ def _narrowed(shifted: np.ndarray, room: float) -> np.ndarray:
     spectrum = fft.fft(np.pad(shifted, (spare, size - len(shifted) - spare), "reflect"))
     passed = np.clip(2 - 3 * np.abs(fft.fftfreq(size)) / room, 0, 1)
     return fft.ifft(spectrum * np.sin(np.pi / 2 * passed) ** 2)[spare:][: len(shifted)]
-
-
-def _analytic(samples: np.ndarray, first: int, stop: int, lowest: float, spare: int) -> np.ndarray:
-    """The positive frequencies above `lowest`, so that rumble does not count as noise."""
-    start = max(first - spare, 0)
-    part = samples[start : stop + spare]
-    length = fft.next_fast_len(len(part) + spare)
-    spectrum = fft.rfft(part - part.mean(), length)
-    spectrum *= 2 * np.clip(2 * fft.rfftfreq(length) / lowest - 1, 0, 1)
-    return fft.ifft(spectrum, length)[first - start : stop - start]
-
-
-def scatter(baseband: np.ndarray) -> np.ndarray:
-    """The local variance of each part, from what differs between neighbouring blocks.
-
-    Echoes and harmonics come and go with the call, so the background alone would be too low.
-    """
-    second = np.pad(np.diff(baseband, 2), 1, "edge")
-    return gaussian_filter1d(np.abs(second) ** 2 / 12, len(baseband) / 16)

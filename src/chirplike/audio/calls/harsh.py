@@ -6,7 +6,8 @@ from scipy import fft, ndimage
 from chirplike.audio.calls.call import EDGE, VARIANTS, Box, Call, Units, edges, with_errors
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.sound import Sound
-from chirplike.audio.events.spectrogram import HOPS_PER_WINDOW, Band
+from chirplike.audio.events.spectrogram import Band
+from chirplike.models.ridges.follower import HOPS_PER_WINDOW
 
 _POINTS = 256  # of the envelope, and at most of the spectrum
 _DEGREES = 8  # that each point averages, if that blurs the call by no more than

@@ -9,10 +9,10 @@ from chirplike.audio.calls.call import Box, Call, Units
 from chirplike.audio.calls.contour import Contour, fit_contour
 from chirplike.audio.calls.quality import has_echo, repeats
 from chirplike.audio.calls.tonal import measure_tonal
-from chirplike.audio.events.event_stft import EventStft, Ridge
+from chirplike.audio.events.event_stft import EventStft
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.sound import Sound
-from chirplike.audio.events.spectrogram import HOPS_PER_WINDOW
+from chirplike.models.ridges.follower import HOPS_PER_WINDOW, Ridge
 
 # Heights above the background, in dB, and the share of a ridge's length that is then fitted on each
 # side of it. A faint call goes on well past the point where its ridge is lost.

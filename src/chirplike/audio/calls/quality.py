@@ -5,10 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from chirplike.audio.calls.call import Call
-from chirplike.audio.events.event_stft import EventStft, Ridge
+from chirplike.audio.events.event_stft import EventStft
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.sound import Sound
-from chirplike.audio.events.spectrogram import Band, powers
+from chirplike.audio.events.spectrogram import Band
+from chirplike.models.ridges.follower import Ridge, powers
 
 # Each doubt, and what it means for the row.
 MEANINGS = {

@@ -3,8 +3,9 @@
 import numpy as np
 
 from chirplike.audio.calls.call import EDGE, VARIANTS, edges
-from chirplike.audio.calls.contour import Contour, scatter
-from chirplike.audio.calls.smoothing import Splines, smoothed
+from chirplike.audio.calls.contour import Contour
+from chirplike.models.ridges.baseband import scatter
+from chirplike.models.ridges.smoothing import Splines, smoothed
 
 # An envelope's rise over one spacing of the knots, and the error of its edge in such spacings, as
 # measured on straight, raised-cosine and exponential ramps of every length.

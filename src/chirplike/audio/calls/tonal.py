@@ -6,8 +6,9 @@ import numpy as np
 from scipy import fft, ndimage
 
 from chirplike.audio.calls.call import EDGE, VARIANTS, Call, Units, at, edges, with_errors
-from chirplike.audio.calls.contour import Contour, phasors
+from chirplike.audio.calls.contour import Contour
 from chirplike.audio.calls.sharp_edges import sharpened
+from chirplike.models.ridges.baseband import phasors
 
 _BODY = 0.3  # of a note's peak: a dip between two parts as loud as this does not end the call
 # Shares of the envelope that a spline misses: in a smooth stretch, and beside the sudden edges

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from chirplike.audio.events import grouping
-from chirplike.audio.events.event_stft import Ridge
 from chirplike.audio.events.harmonics import are_in_tune, harmonics
 from chirplike.audio.events.patches import Patch, patch_within, patches
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.sound import CALL, CLICK, OUTSIDE, Sound
 from chirplike.audio.events.spectrogram import Band
 from chirplike.audio.events.verdicts import worth_a_look
+from chirplike.models.ridges.follower import Ridge
 
 LISTED = 40.0  # of evidence, which plain noise reaches less than once in 10⁹ samples
 _CLICK_SAMPLES = 12  # for half of its energy: a few cycles at most, with no shape to measure

@@ -1,19 +1,24 @@
 """One sound in the spectrogram that suits it, and the ridges that its loudest partial leaves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
 
-from chirplike.audio.events.spectrogram import HOPS_PER_WINDOW, Band, powers
+from chirplike.audio.events.spectrogram import Band
+from chirplike.models.ridges.follower import (
+    HOPS_PER_WINDOW,
+    TO_GO_ON,
+    Ridge,
+    followed,
+    powers,
+    width_of,
+)
 
 _SHORTEST_WINDOW = 32
-_NOISE_BINS = 1.5  # the width of a Hann window's bin
 _CYCLES = 3
 _TRIED_FRAMES = 32
 _NEARLY_AS_SHARP = 0.7  # the shorter of two such windows blurs the steepest part less
-_TO_GO_ON = 6.0  # over the background, which noise reaches in one cell of 400
 _TO_BEGIN = 20.0  # for a further note; noise reaches it in one cell of 5·10⁸
 _DEPTH = 10**-2.6  # how far below the top a ridge is followed: 6 dB past a call's edges
 _NOTE = 10**-1.5  # a further note is at least this loud, so that it has edges of its own
@@ -21,24 +26,8 @@ _FLUTTER_DB = 3.5  # twice what noise gives a tone that stands 15 dB above it
 _NARROW = 24  # bins from 0 Hz, where a ridge is an eighth as wide as it is high
 _WANDER = 1.5  # bins, by which the peak of an unresolved noise moves
 _MOST_NOTES = 8
-_MISSES = 2  # frames in a row that a ridge may be lost
-_REACH = 4  # bins, at least, by which a ridge may leave its course in one frame
 _SURROUNDINGS = 12  # bins on each side, against which a ridge must stand out
 _BESIDE = 0.35  # their quantile; harmonics or an echo may fill more than half of them
-
-
-@dataclass(frozen=True)
-class Ridge:
-    times: np.ndarray
-    frequencies: np.ndarray
-    powers: np.ndarray
-
-    def times_ratio(self, ratio: float) -> "Ridge":
-        return replace(self, frequencies=self.frequencies * ratio)
-
-    def pieces(self, count: int) -> list["Ridge"]:
-        parts = (np.array_split(x, count) for x in (self.times, self.frequencies, self.powers))
-        return [Ridge(*part) for part in zip(*parts, strict=True)]
 
 
 class EventStft:
@@ -70,7 +59,7 @@ class EventStft:
         self.heights = powers(white, centres, self.window)  # over the background
         self.background = self.background_at(fft.rfftfreq(self.window))
         # Without what may be the background alone, which a steady tone makes strong.
-        self.power = self.heights * self.background * (self.heights > _TO_GO_ON)
+        self.power = self.heights * self.background * (self.heights > TO_GO_ON)
         self.is_during = (self.times >= span.start) & (self.times <= span.stop)
 
     def background_at(self, frequencies: np.ndarray) -> np.ndarray:
@@ -93,11 +82,8 @@ class EventStft:
             frame = int(np.argmax(heights * ~tried))
             if tried[frame] or len(found) == _MOST_NOTES:
                 break
-            before, after = (
-                self._trace(guide, frame, places[frame], way, least) for way in (-1, 1)
-            )
-            path = np.array([*before[::-1], places[frame], *after])
-            frames = frame - len(before) + np.arange(len(path))
+            width = width_of(self.power[frame], places[frame])
+            frames, path = followed(guide, frame, places[frame], least, width)
             tried[frames] = True
             power = self.power[frames, path]
             # A partial that sounds along with a louder one is no note of its own.
@@ -105,8 +91,8 @@ class EventStft:
             own &= ~taken[frames]
             is_new = own.sum() >= HOPS_PER_WINDOW and power[own].sum() > power.sum() / 2
             if not found or (is_new and self.heights[frame, places[frame]] > _TO_BEGIN):
-                taken[frames[own]] = True
-                found.append(self._ridge(frames[own], path[own]))
+                taken[frames := frames[own]] = True
+                found.append(Ridge.along(self.times[frames], self.power[frames], path[own]))
         return sorted(found, key=lambda ridge: ridge.times[0])
 
     def contrast(self, notes: list[Ridge]) -> float:
@@ -196,37 +182,3 @@ class EventStft:
             places = places[places < len(bins)]
             total[:, : len(places)] += sizes[:, places]
         return total**2
-
-    def _trace(
-        self, guide: np.ndarray, frame: int, start: int, way: int, least: float
-    ) -> list[int]:
-        """The ridge's bins in the frames before (`way` = −1) or after `frame`."""
-        path, slope, misses, last = [int(start)], 0.0, 0, self.window // 2 - 1
-        reach = max(_REACH, self._width(frame, start))
-        # Of two equal peaks, the one that keeps the course is the likelier.
-        ease = 1 / (1 + 5 * (np.arange(-reach, reach + 1) / reach) ** 2)
-        while misses <= _MISSES and 0 <= (frame := frame + way) < len(self.power):
-            expected = min(max(round(path[-1] + slope), 1), last)
-            low = max(expected - reach, 1)
-            near = guide[frame, low : min(expected + reach, last) + 1]
-            best = int((near * ease[low - expected + reach :][: len(near)]).argmax())
-            if near[best] <= least:
-                path.append(expected)
-                misses += 1
-            else:
-                slope, misses = (slope + low + best - path[-1]) / 2, 0
-                path.append(low + best)
-        return path[1 : len(path) - misses]
-
-    def _width(self, frame: int, peak: int) -> int:
-        """The bins within 6 dB of a peak. The steeper a sweep, the wider it is."""
-        below = np.flatnonzero(self.power[frame] < self.power[frame, peak] / 4)
-        below = np.concatenate([[-1], below, [self.power.shape[1]]])
-        after = np.searchsorted(below, peak)
-        return int(below[after] - below[after - 1] - 1)
-
-    def _ridge(self, frames: np.ndarray, path: np.ndarray) -> Ridge:
-        around = np.clip(path[:, None] + np.arange(-2, 3), 0, self.power.shape[1] - 1)
-        power = self.power[frames[:, None], around].astype(float) + 1e-30
-        bins = (around * power).sum(axis=1) / power.sum(axis=1)
-        return Ridge(self.times[frames], bins / self.window, power.sum(axis=1) / _NOISE_BINS)

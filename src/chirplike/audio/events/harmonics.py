@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from chirplike.audio.events.event_stft import EventStft, Ridge
+from chirplike.audio.events.event_stft import EventStft
 from chirplike.audio.events.spectrogram import Band
+from chirplike.models.ridges.follower import Ridge
 
 _HIGHEST = 12  # number that a ridge may have
 _LISTED = 16  # harmonics

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import ndimage
 
 from chirplike.audio.events.background import raised
-from chirplike.audio.events.spectrogram import HOPS_PER_WINDOW, Band, Spectrogram
+from chirplike.audio.events.spectrogram import Band, Spectrogram
+from chirplike.models.ridges.follower import HOPS_PER_WINDOW
 
 EDGE = 0.01  # of a sound's peak power: the customary −20 dB
 DIP = 10**-0.9  # of the lower of two peaks; a sound that is steady but for noise stays above it

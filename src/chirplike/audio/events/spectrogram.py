@@ -1,38 +1,13 @@
 """The spectrogram in which sounds are found."""
 
-from functools import cache
-
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
-from scipy import fft
 
 from chirplike.audio.events.background import BLOCK, buzz_level, steady_level
+from chirplike.models.ridges.follower import HOPS_PER_WINDOW, powers
 
-HOPS_PER_WINDOW = 4
 Band = tuple[float, float]
 
-_AT_ONCE = 2**16  # values, which stay in the cache
 _MOST_GAIN = 30.0  # about the range of a microphone's response within its band
-
-
-def powers(samples: np.ndarray, centres: range, window: int) -> np.ndarray:
-    """Shape (frames, bins). Beyond the samples there are zeros."""
-    taper = _taper(window)
-    first, stop = centres[0] - window // 2, centres[-1] + window // 2
-    part, inside = np.zeros(stop - first, np.float32), samples[max(first, 0) : stop]
-    part[max(-first, 0) :][: len(inside)] = inside
-    frames = as_strided(part, (len(centres), window), (centres.step * part.itemsize, part.itemsize))
-    found, count = np.empty((len(frames), window // 2 + 1), np.float32), _AT_ONCE // window
-    for done in range(0, len(frames), count):
-        spectra = fft.rfft(frames[done : done + count] * taper)
-        np.add(spectra.real**2, spectra.imag**2, out=found[done : done + count])
-    return found
-
-
-@cache
-def _taper(window: int) -> np.ndarray:
-    taper = np.hanning(window + 1)[:-1]
-    return (taper / np.sqrt(taper @ taper)).astype(np.float32)
 
 
 class Spectrogram:

@@ -1,0 +1,35 @@
+"""A ridge that is shifted to 0 Hz and averaged in blocks, so that its length costs little."""
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import gaussian_filter1d
+
+
+def means(values: np.ndarray, count: int) -> np.ndarray:
+    return values.reshape(-1, count) @ np.full(count, 1 / count)
+
+
+def phasors(angles: np.ndarray) -> np.ndarray:
+    """Single precision is several times faster, and enough within one turn."""
+    turns = angles / (2 * np.pi)
+    angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+    return np.cos(angles) + 1j * np.sin(angles)
+
+
+def analytic(samples: np.ndarray, first: int, stop: int, lowest: float, spare: int) -> np.ndarray:
+    """The positive frequencies above `lowest`, so that rumble does not count as noise."""
+    start = max(first - spare, 0)
+    part = samples[start : stop + spare]
+    length = fft.next_fast_len(len(part) + spare)
+    spectrum = fft.rfft(part - part.mean(), length)
+    spectrum *= 2 * np.clip(2 * fft.rfftfreq(length) / lowest - 1, 0, 1)
+    return fft.ifft(spectrum, length)[first - start : stop - start]
+
+
+def scatter(baseband: np.ndarray) -> np.ndarray:
+    """The local variance of each part, from what differs between neighbouring blocks.
+
+    Echoes and harmonics come and go with the call, so the background alone would be too low.
+    """
+    second = np.pad(np.diff(baseband, 2), 1, "edge")
+    return gaussian_filter1d(np.abs(second) ** 2 / 12, len(baseband) / 16)
