@@ -34,7 +34,7 @@ _OF_FILES = tuple(name for name in signal_choice({}) if name != "sample_rate")
 _OF_READING = ("start", "length", "sample_rate", "resample", *_OF_FILES)
 _OF_FITTING = (
     *("method", "p", "q", "criterion", "constant", "rates", "max_components"),
-    *("trend", "f0_range", "band", "known"),
+    *("trend", "f0_range", "band", "known", "law"),
 )
 _NEARLY_ALL = 0.9
 

@@ -29,6 +29,7 @@ def fit(
     errors: Any = None,
     band: tuple[float | str, float | str] | None = None,
     known: Sequence[float | str] | float | str | None = None,
+    law: str = "auto",
 ) -> Fit:
     """Fit a sum of tones or sweeps to a short signal, with standard errors.
 
@@ -36,9 +37,10 @@ def fit(
     ----------
     y : array-like or Recording
         The samples, evenly spaced unless there are `times`. NaN marks a gap.
-    model : {"chirp-like", "chirp", "harmonic", "chirplet", "damped", "auto"}
+    model : {"chirp-like", "chirp", "harmonic", "chirplet", "damped", "sweep", "auto"}
         The paper's p sinusoids plus q quadratics, or p chirps; p harmonics of a gliding pitch;
-        p sweeps that swell and fade; p decaying tones; or whichever of these describes y best.
+        p brief sweeps under a Gaussian; p decaying tones; p sweeps of any law, with their edges;
+        or whichever of these describe y best.
     method : {"joint", "robust", "sequential"}
         Full least squares; the same without outliers and clipped samples, and weighted by the
         noise's level and colour; or the paper's estimator, which is biased and serves only its
@@ -72,6 +74,9 @@ def fit(
         Hz (without a sample rate, rad/sample).
     known : sequence of float or str, optional
         Periods or frequencies, likewise, that are fitted as they are. `p` counts them.
+    law : str
+        For the sweep model: "linear", "quadratic", "cubic", "exponential", "hyperbolic", "power",
+        "sinusoidal", "doppler", or "smooth" for none. By default each sweep's is chosen.
 
     Raises
     ------
@@ -86,7 +91,7 @@ def fit(
     >>> result.p, result.q
     (1, 1)
     """
-    searched = rates, max_components, trend, f0_range, band, known
+    searched = rates, max_components, trend, f0_range, band, known, law
     settings = Settings(model, method, p, q, criterion, constant, *searched)  # type: ignore[arg-type]
     recording = measured(y, times, errors)
     result = fit_recording(recording, settings, checked_sample_rate(sample_rate))

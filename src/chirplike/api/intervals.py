@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from chirplike.core.design import layout
-from chirplike.core.quantities import free_quantities, parameter_units
+from chirplike.core.quantities import free_quantities, frequency_at, parameter_units
 from chirplike.core.uncertainty.sandwich import t_quantile
 from chirplike.models.fitting.result import FitResult
 from chirplike.models.paper.asymptotic import asymptotic_covariance
@@ -23,6 +23,19 @@ def of_signal(fit: FitResult, t: np.ndarray, level: float) -> "DataFrame":
     estimate, half = fit.signal_at(t), fit.solution.problem.scale * np.sqrt(variances) * quantile
     columns = np.column_stack([estimate, estimate - half, estimate + half])
     return frame_of(columns, ["estimate", "lower", "upper"])
+
+
+def instantaneous(fit: FitResult, seconds: np.ndarray) -> "DataFrame":
+    rate, solution = fit.rate or 1.0, fit.solution
+    t = fit.sampling.first + (seconds - fit.start_s) * rate
+    amplitudes, parts = fit.stacked("amplitude") * solution.envelopes_at(t), [np.empty((0, 5))]
+    for row, (own, _) in enumerate(solution.rows):
+        (first, last), errors = own.family.ends(own, fit.sampling)
+        is_off = ((t < first - 0.5) & (errors[0] > 0)) | ((t > last + 0.5) & (errors[1] > 0))
+        hertz = np.where(is_off, np.nan, frequency_at(solution, row, t)) * rate / (2 * np.pi)
+        parts.append(np.column_stack([0 * t + row, seconds, *hertz, amplitudes[row] * ~is_off]))
+    columns = ["component", "time_s", "frequency_hz", "frequency_hz_se", "amplitude"]
+    return frame_of(np.vstack(parts), columns).astype({"component": int})
 
 
 def of_parameters(fit: FitResult, level: float) -> "DataFrame":

@@ -9,6 +9,7 @@ import numpy as np
 from chirplike.api import intervals
 from chirplike.api.saved import fit_document, tracks
 from chirplike.audio.result import TrackResult
+from chirplike.core.settings import checked_vector
 from chirplike.core.times import in_seconds
 from chirplike.models.fitting.result import FitResult
 from chirplike.support.errors import InputError
@@ -84,6 +85,18 @@ class Fit(FitResult):
         scatter further, by the noise.
         """
         return intervals.of_signal(self, self._own_times(t).ravel(), level)
+
+    def instantaneous(self, times: Any) -> "DataFrame":
+        """Each component's frequency and amplitude at `times`, in seconds from the file's start.
+
+        Returns
+        -------
+        DataFrame
+            A row per component and time: component (a row of `components`), time_s, frequency_hz,
+            frequency_hz_se and amplitude. Outside a sweep's edges, its frequency is NaN. Without
+            a sample rate, a second stands for a sample.
+        """
+        return intervals.instantaneous(self, checked_vector(times, "times"))
 
     def conf_int(self, level: float = 0.95) -> "DataFrame":
         """Intervals for every estimated quantity, allowing for the noise's colour and level.

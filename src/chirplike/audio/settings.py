@@ -35,6 +35,11 @@ class TrackSettings:
                 "A track does not choose its model. Set model to harmonic for a voice, or to "
                 "chirplet for calls."
             )
+        if model_of(self.model).follows_ridges:
+            raise InputError(
+                "A track has no sweep model. Use describe for a sweep's law, or set model to "
+                "chirplet for the contour of each call."
+            )
         model_of(self.model).check(Settings(self.model, p=self.p, q=self.q))
         checked = Settings(self.model, p=self.p, f0_range=self.f0_range)
         object.__setattr__(self, "p", checked.p)

@@ -76,7 +76,7 @@ class Component:
 
     @property
     def parameters(self) -> int:
-        return len(self.free) + (2 - self.at_rest) * self.harmonics
+        return len(self.free) + self.family.measured + (2 - self.at_rest) * self.harmonics
 
     def tau(self, t: np.ndarray) -> np.ndarray:
         return t - self.origin[..., None]

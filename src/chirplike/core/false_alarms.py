@@ -83,10 +83,12 @@ def false_alarms(solution: Solution, before: Solution | None = None) -> np.ndarr
         if not is_short(sampling):
             left = bins[index] - 1 - search.dimensions / 2  # the fit took a bin for two parameters
             ratio = gains[index] / solution.noise[index] * left / bins[index]
+            ratio -= 4 * component.family.measured  # each of which has taken its pick of the noise
             seen = _samples_in_a_burst(solution, int(index))
             spare = max(1 - component.parameters / seen, 1 / seen)  # the fit took the others
             chances[index] = search.chance(ratio * spare, min(_DOF_PER_BIN * left, seen * spare))
-        if is_short(sampling) or at_an_end[index]:
+        # A sweep's sudden edges would decide its likelihood in red noise.
+        if is_short(sampling) or (at_an_end[index] and not component.family.follows_ridges):
             chances[index] = max(chances[index], _in_red_noise(solution, parts[index], search))
     return chances
 

@@ -38,6 +38,11 @@ class Family:
     order = "p"  # or "q": which of the paper's orders counts it
     told_by_ends = False  # whether its frequency is given at the first and the last sample
     searches_rates = False  # whether the setting `rates` applies
+    follows_ridges = False  # whether it is sought by `along_ridges`, rather than by `search`
+    law = ""  # in the column `law`, for a family whose components are sweeps
+    measured = 0  # parameters that the search measures, and refinement leaves as they are
+    swells = False  # whether its amplitude changes by a measured gain
+    is_exact = True  # whether its laws alone give its phase
 
     def __post_init__(self) -> None:
         FAMILIES[self.name] = self
@@ -53,7 +58,7 @@ class Family:
     @property
     def parameters(self) -> int:
         """Of a component without harmonics."""
-        return 2 + len(self.names)
+        return 2 + len(self.names) + self.measured
 
     @property
     def has_envelope(self) -> bool:
@@ -145,6 +150,44 @@ class Family:
     def alone(self, start: "Solution") -> "Solution | None":
         """Of a family with harmonics: the best series, if it stands out."""
         raise NotImplementedError
+
+    def along_ridges(
+        self, start: "Solution", is_alone: bool, hint: "Component | None"
+    ) -> "Solution":
+        """Of a family that `follows_ridges`: all its components, the first along any `hint`.
+
+        `is_alone` if no other family is searched.
+        """
+        raise NotImplementedError
+
+    def as_polynomials(self, component: "Component", sampling: Sampling) -> "Component":
+        """A like one from which other families can start, if there is one."""
+        return component
+
+    def ends(self, component: "Component", sampling: Sampling) -> tuple[np.ndarray, np.ndarray]:
+        """The times of its first and its last sample, and their errors."""
+        return sampling.times[[0, -1]], np.zeros(2)
+
+    # What a search has measured is as uncertain as it says, besides the errors of theta.
+
+    def added_covariance(self, a: float, b: float) -> np.ndarray:
+        """To that of a row's a, b and theta."""
+        return np.zeros((2 + len(self.names),) * 2)
+
+    def frequency_error(self, tau: Any) -> Any:
+        return np.zeros(np.shape(tau))
+
+    def own_errors(self, component: "Component", sampling: Sampling) -> dict[str, float]:
+        """Of what `derive` gives."""
+        return {}
+
+    @property
+    def form(self) -> dict[str, Any]:
+        """What a saved fit needs for `shaped` to make it again."""
+        return {}
+
+    def shaped(self, form: dict[str, Any], harmonics: bool) -> "Family":
+        return self
 
     def prior(self, starts: "Component", sampling: Sampling) -> Any:
         """−2·ln of each one's odds, to decide between those that fit alike."""

@@ -7,6 +7,7 @@ MAX_SAMPLES = 32_768
 # second, which is 11 minutes at 48 kHz, they are narrowed to the bands of their lines, in 1 GB.
 MAX_UNNARROWED = 2**17
 MAX_NARROWED = 2**25
+MAX_SWEPT = 2**21  # in which sweeps are sought: 44 s at 48 kHz
 MAX_UNEVEN_SAMPLES = 262_144
 MAX_CYCLES = 2**22  # of the highest frequency that is searched, over a record of uneven times
 MAX_SAMPLES_ALL_RATES = 4_096
@@ -30,4 +31,8 @@ CHOICES = {
     "method": ("joint", "sequential", "robust"),
     "criterion": ("test", "bic", "ar-bic"),
     "rates": ("auto", "all", "unaliased"),
+    "law": (
+        *("auto", "linear", "quadratic", "cubic", "exponential", "hyperbolic", "power"),
+        *("sinusoidal", "doppler", "smooth"),
+    ),
 }

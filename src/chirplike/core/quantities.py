@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,20 @@ PHYSICAL = {
     "end_frequency": ("end_hz", 1 / (2 * math.pi), 1),
     "duration": ("duration_s", 1.0, -1),
     "decay": ("decay_per_s", 1.0, 1),
+    "octaves": ("octaves_per_s", 1.0, 1),
+    "peak_frequency": ("peak_hz", 1 / (2 * math.pi), 1),
+    **{name: (f"{name}_s", 1.0, -1) for name in ("start", "end", "closest", "peak")},
+    **{
+        name: (f"{name}_hz", 1 / (2 * math.pi), 1)
+        for name in ("modulation", "deviation", "rest", "lowest", "highest")
+    },
 }
+_MOMENTS = ("centre", "start", "end", "closest", "peak")  # in seconds from the file's start
+# Those that are h times as large for harmonic h.
+_OF_A_HARMONIC = (
+    *("alpha", "beta", "gamma", "centre_frequency", "peak_frequency"),
+    *("deviation", "rest", "lowest", "highest"),
+)
 _PAPERS = ("a", "b", "alpha", "beta")
 ENDS = ("start_frequency", "end_frequency")
 
@@ -50,16 +63,13 @@ def columns(physical: bool, families: Iterable[Family] = ()) -> list[str]:
 
 def free_quantities(family: Family, physical: bool) -> list[str]:
     """The columns that are estimated for this family, rather than pinned to zero."""
-    return _with_units(["a", "b", *family.names, "amplitude", "phase", *family.derived], physical)
+    free = [name for name in family.names if name in (*_PAPERS, *family.columns)]
+    names = ["a", "b", *free, "amplitude", "phase", *family.derived]
+    return _with_units(dict.fromkeys(names), physical)
 
 
 def _with_units(names: Iterable[str], physical: bool) -> list[str]:
     return [*names, *(PHYSICAL[name][0] for name in names if physical and name in PHYSICAL)]
-
-
-@cache
-def _columns_of(family: Family, physical: bool) -> list[str]:
-    return columns(physical, [family])
 
 
 def component_rows(
@@ -75,46 +85,75 @@ def component_rows(
             fundamental = _of_laws(component, covariance[2:, 2:], sampling)
         quantities = _of_amplitudes(amplitudes[index], covariance[:2, :2], solution.problem.scale)
         for name, (value, error) in fundamental.items():
-            times = h if name in ("alpha", "beta", "gamma", "centre_frequency") else 1
-            quantities[name] = value, error = times * value, times * error
-            if sample_rate and name in PHYSICAL:
-                physical, factor, power = PHYSICAL[name]
-                factor *= sample_rate**power
-                zero = start_s - factor * sampling.first if name == "centre" else 0.0
-                quantities[physical] = zero + value * factor, error * factor
+            times = h if name in _OF_A_HARMONIC else 1
+            quantities[name] = times * value, times * error
+        quantities |= _in_units(quantities, sampling, sample_rate, start_s)
         row = {"kind": family.name, "dof": float(errors.dof[index])}
         row["origin"] = float(component.origin)
         for name, (value, error) in quantities.items():
             row[name], row[f"{name}_se"] = float(value), float(error)
-        rows.append({name: row[name] for name in _columns_of(family, bool(sample_rate))})
+        rows.append({name: row[name] for name in columns(bool(sample_rate), [family])})
     return rows
 
 
-def end_columns(physical: bool) -> list[str]:
-    names = [PHYSICAL[name][0] if physical else name for name in ENDS]
-    return [name + suffix for name in names for suffix in ("", "_se")]
+def _in_units(
+    quantities: Quantities, sampling: Sampling, sample_rate: float | None, start_s: float
+) -> Quantities:
+    found = {}
+    for name, (value, error) in quantities.items():
+        if sample_rate and name in PHYSICAL:
+            physical, factor, power = PHYSICAL[name]
+            factor *= sample_rate**power
+            zero = start_s - factor * sampling.first if name in _MOMENTS else 0.0
+            found[physical] = zero + value * factor, error * factor
+    return found
+
+
+def end_columns(physical: bool, has_law: bool = False) -> list[str]:
+    names = [PHYSICAL[x][0] if physical else x for x in (*ENDS, *("start", "end") * has_law)]
+    return [*(name + suffix for name in names for suffix in ("", "_se")), *["law"] * has_law]
 
 
 def with_ends(
-    rows: list[dict[str, Any]], solution: Solution, sample_rate: float | None
+    rows: list[dict[str, Any]], solution: Solution, sample_rate: float | None, start_s: float
 ) -> list[dict[str, Any]]:
-    """With each one's frequency at the first and the last sample."""
-    sampling, covariance = solution.sampling, solution.uncertainty.covariance
-    ends, factor = (
-        np.array([sampling.first, sampling.times[-1]]),
-        (sample_rate or math.tau) / math.tau,
-    )
-    found = []
-    for row, (own, h), places in zip(
-        rows, solution.rows, layout(solution.components, solution.terms), strict=True
-    ):
-        steps = 1e-5 / scaled_slopes(own, sampling)[1]
-        up, down = (own.at(own.theta + sign * np.diag(steps)).frequency(ends) for sign in (1, -1))
-        slopes, its = (up - down) / (2 * steps[:, None]), places[2:]
-        errors = np.abs(np.vecdot(slopes.T @ covariance[np.ix_(its, its)], slopes.T)) ** 0.5
-        cells = h * factor * np.column_stack([own.frequency(ends), errors]).ravel()
-        found.append(row | dict(zip(end_columns(bool(sample_rate)), cells.tolist(), strict=True)))
+    """With each one's frequency at its first and its last sample, and a sweep's law and times."""
+    found, sampling = [], solution.sampling
+    for index, (row, (own, _)) in enumerate(zip(rows, solution.rows, strict=True)):
+        times, doubts = own.family.ends(own, sampling)
+        ends, errors = frequency_at(solution, index, times)
+        # Where an edge is uncertain, so is the frequency there.
+        moved = frequency_at(solution, index, times + doubts * [1, -1])[0]
+        cells = zip([*ends, *times], [*np.hypot(errors, moved - ends), *doubts], strict=True)
+        quantities = dict(zip((*ENDS, "start", "end"), cells, strict=True))
+        added: dict[str, Any] = {"law": own.family.law}
+        for name, pair in (
+            quantities | _in_units(quantities, sampling, sample_rate, start_s)
+        ).items():
+            added[name], added[f"{name}_se"] = map(float, pair)
+        names = end_columns(bool(sample_rate), bool(own.family.law))
+        found.append(row | {name: added[name] for name in names})
     return found
+
+
+def frequency_at(solution: Solution, row: int, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """In radians per unit of t, and its standard error."""
+    (own, h), its = solution.rows[row], layout(solution.components, solution.terms)[row][2:]
+    steps = _steps(own, solution.sampling)
+    up, down = (own.at(own.theta + sign * np.diag(steps)).frequency(t) for sign in (1, -1))
+    slopes = ((up - down) / (2 * steps[:, None])).T
+    variances = np.abs(
+        np.vecdot(slopes @ solution.uncertainty.covariance[np.ix_(its, its)], slopes)
+    )
+    # The error of a measured frequency includes that of the line through it.
+    errors = np.maximum(variances**0.5, own.family.frequency_error(own.tau(t)))
+    return h * own.frequency(t), h * errors
+
+
+@lru_cache(maxsize=8)
+def _steps(component: Component, sampling: Sampling) -> np.ndarray:
+    """For the delta method, by central differences: the energy's moments have no closed form."""
+    return 1e-5 / scaled_slopes(component, sampling)[1]
 
 
 def trend_table(solution: Solution) -> list[dict[str, Any]]:
@@ -168,12 +207,11 @@ def _of_laws(component: Component, covariance: np.ndarray, sampling: Sampling) -
     values = dict(zip(family.names, theta, strict=True))
     errors = dict(zip(family.names, np.sqrt(np.abs(covariance.diagonal())), strict=True))
     if family.derived:
-        # The delta method, by central differences: the energy's moments have no closed form.
-        steps = 1e-5 / scaled_slopes(component, sampling)[1]
+        steps, least = _steps(component, sampling), family.own_errors(component, sampling)
         moved = theta + np.vstack([np.diag(steps), -np.diag(steps), 0 * steps])
         for name, found in family.derive(component.at(moved), sampling).items():
             gradient = (found[: len(steps)] - found[len(steps) : -1]) / (2 * steps)
             values.setdefault(name, found[-1])
-            errors[name] = math.sqrt(abs(gradient @ covariance @ gradient))
+            errors[name] = max(math.sqrt(abs(gradient @ covariance @ gradient)), least.get(name, 0))
     names = ("alpha", "beta", *family.columns)
     return {name: (values.get(name, 0.0), errors.get(name, 0.0)) for name in names}

@@ -28,6 +28,7 @@ class Settings:
     f0_range: tuple[float, float] | None = None
     band: tuple[float | str, ...] = ()
     known: tuple[float | str, ...] = ()
+    law: str = "auto"
     sets_aside: bool = False  # outliers and clipped samples, as it does if no method is named
 
     @property

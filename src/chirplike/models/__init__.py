@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 # In the order in which the workflow writes their fits.
 PAPER_MODELS = ("chirp-like", "chirp")
-NAMES = (*PAPER_MODELS, "harmonic", "chirplet", "damped")
+TRACKED = (*PAPER_MODELS, "harmonic", "chirplet", "damped")
+NAMES = (*TRACKED, "sweep")
 DEFAULT = NAMES[0]
 AUTO = "auto"  # the choice among them
 CHOICES = (*NAMES, AUTO)

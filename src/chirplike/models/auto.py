@@ -3,18 +3,18 @@
 from dataclasses import replace
 
 from chirplike import models
+from chirplike.core.component import Component
+from chirplike.core.family import FAMILIES
 from chirplike.core.problem import Problem
 from chirplike.core.samples import Samples
 from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
-from chirplike.models.families.chirplet import MODEL as CHIRPLETS
-from chirplike.models.families.runaway import MOST_SAMPLES
 from chirplike.models.model import Model
+from chirplike.models.select import sweeps
+from chirplike.models.select.choice import select
 from chirplike.models.select.criterion import leading_voice
-from chirplike.models.select.finishing import finished
-from chirplike.models.select.growth import select
-from chirplike.models.select.ridges import MISFIT, touching
-from chirplike.models.select.shapes import only_fades, rises
+from chirplike.models.select.shapes import only_fades
+from chirplike.models.select.trends import nothing
 from chirplike.support.errors import InputError
 
 _NONLINEAR = 0.1  # of its energy, which is a third of a radian
@@ -34,7 +34,7 @@ class Auto(Model):
         found = super().select(samples, settings, sample_rate)
         model, degree = _MEMBERS[0], found.terms - 1
         if found.size:
-            first, *others = dict.fromkeys(own.family for own in found.components)
+            first, *others = dict.fromkeys(FAMILIES[own.family.name] for own in found.components)
             model = next(member for member in _MEMBERS if first in member.families)
             extras = [f"{each.noun}s" for each in others if each not in model.families]
             extras += [f"a trend of degree {degree}"] * (degree > 0)
@@ -59,19 +59,18 @@ class Auto(Model):
             modes = select(problem, [family for family in self.families if family.is_tone])
             if modes.size and modes.sse - found.sse < _NONLINEAR * found.energies.sum():
                 return modes
-        # A rising sweep that no family follows is left in pieces, if one law joins those.
-        is_patched = found.misfit > MISFIT or (len(found.stacks) > 1 and not is_voice)
-        if is_patched and problem.sampling.n <= MOST_SAMPLES and _may_run_away(found):
-            pieces = finished(CHIRPLETS.selected(problem), problem.settings)
-            if pieces.size and CHIRPLETS.as_one_sweep(pieces):
-                return pieces.having(misfit=0.0)
         return found
 
 
-def _may_run_away(found: Solution) -> bool:
-    """The pieces of one sweep lie within a few bandwidths of one another."""
-    apart = ~touching(found, 4).any(axis=1)
-    return rises(found) and (found.misfit > MISFIT or not apart.any())
+class AroundSweeps(Auto):
+    """The same where there is a sweep, and otherwise nothing. It is quick on a long record."""
+
+    def __init__(self, model: Model, hint: Component | None) -> None:
+        super().__init__(*model.families, name=model.name)
+        self.hint = hint
+
+    def selected(self, problem: Problem) -> Solution:
+        return sweeps.among(start := nothing(problem), self.families, self.hint) or start
 
 
 def _listed(words: list[str]) -> str:

@@ -1,7 +1,6 @@
 """A model: a sum of components of some families, as many as are resolved."""
 
 from dataclasses import replace
-from typing import Any
 
 from chirplike.core import limits
 from chirplike.core.component import Component
@@ -10,19 +9,21 @@ from chirplike.core.problem import Problem
 from chirplike.core.samples import Samples, Sampling
 from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
+from chirplike.models.select.choice import select
 from chirplike.models.select.finishing import finished
-from chirplike.models.select.growth import select
 from chirplike.support.errors import InputError
 
 
 class Model:
     follows = "frames"  # what a track of a whole recording follows: or "voice", or "calls"
     is_papers = False  # whether it has the paper's criteria, and its sequential estimator
+    most_samples = limits.MAX_SAMPLES
     longest_pursued = 0  # frames of up to so many samples can be fitted by `pursue`
 
     def __init__(self, *families: Family, name: str = "") -> None:
         self.families, self.name = families, name or " + ".join(each.name for each in families)
         self.has_pitch = all(family.harmonics for family in families)
+        self.follows_ridges = any(family.follows_ridges for family in families)
         self.has_q = any(family.order == "q" for family in families)
 
     def parameters(self, p: int, q: int, known: int = 0) -> int:
@@ -46,6 +47,10 @@ class Model:
         if settings.q and not (self.has_q and self.is_papers):
             raise InputError(
                 f"The {self.name} model has no quadratics. Leave q out and set p alone."
+            )
+        if settings.law != "auto" and not all(family.follows_ridges for family in self.families):
+            raise InputError(
+                f"The {self.name} model has no law to name. Leave law out, or set model to sweep."
             )
         if settings.f0_range and not self.has_pitch:
             raise InputError(
@@ -108,7 +113,3 @@ class Model:
     def pursue(self, frames: Problem, p: int) -> Solution:
         """A quick fit of p components and a constant to each of a batch."""
         raise NotImplementedError
-
-    def as_one_sweep(self, solution: Solution) -> Any:
-        """The one sweep of which all the components are pieces, if the model can find one."""
-        return None

@@ -43,7 +43,8 @@ def is_trend(fit: FitResult, line: Line) -> bool:
 
 def shown_of(fit: FitResult) -> list[str]:
     """The quantities of the family that p counts, and of any other that the fit has."""
-    families = [fit.families[0], *(component.family for component in fit.solution.components)]
+    families = [fit.families[0]] * (not fit.families[0].follows_ridges)
+    families += [component.family for component in fit.solution.components]
     names = {name: None for family in families for name in _shown_by(family, fit)}
     if "alpha" in names:  # one column serves both
         names.pop("centre_frequency", None)
@@ -55,6 +56,8 @@ def _shown_by(family: Family, fit: FitResult) -> tuple[str, ...]:
     """Per sample, the paper's α stands for a chirp's frequency. In Hz, its ends do."""
     if not (family.told_by_ends and fit.rate):
         return family.shown
+    if family.follows_ridges:
+        return (*ENDS, *family.shown)
     return (*ENDS, *(name for name in family.shown if name != "alpha"))
 
 
@@ -80,7 +83,8 @@ def component_cells(
             cells.append([str(index), "baseline", *(own.get(name, "–") for name in shown)])
         elif line.resolved:
             row = fit.component_rows[index]
-            kind = f"{row['kind']} {h}" if component.family.harmonics else row["kind"]
+            kind = row["law"] if component.family.follows_ridges else row["kind"]
+            kind += f" {h}" * component.family.harmonics
             cells.append(
                 [
                     str(index),
@@ -106,10 +110,15 @@ def _chance(value: float) -> str:
 
 
 def _cell(row: dict, name: str, family: Family, scale: Scale, fit: FitResult) -> str:
-    free, own = [*free_quantities(family, physical=False), *ENDS], _shown_by(family, fit)
+    free, own = (
+        [*free_quantities(family, physical=False), *ENDS, "start", "end"],
+        _shown_by(family, fit),
+    )
     if name in ("alpha", "period") and "centre_frequency" in own:
         row = row | {"alpha": row["centre_frequency"], "alpha_se": row["centre_frequency_se"]}
     elif {"period": "alpha"}.get(name, name) not in (*own, "beta", "phase"):
+        return "–"
+    if name in ("beta", "phase") and family.follows_ridges and name not in own:
         return "–"
     if name == "period":
         return scale.cell(row, name) if "alpha" in free else "–"

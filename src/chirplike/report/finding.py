@@ -1,20 +1,16 @@
 """What a fit found, as one sentence and as one row of a table."""
 
-import math
 from typing import Any
-
-import numpy as np
 
 from chirplike.core.family import Family
 from chirplike.core.limits import PITCHES_HZ
 from chirplike.core.quantities import ENDS, end_columns
 from chirplike.models import PAPER_MODELS
-from chirplike.models.families.runaway import Runaway
 from chirplike.models.fitting.result import FitResult
 from chirplike.report.component_table import is_trend, lines_of
-from chirplike.report.moments import own_times
-from chirplike.report.numbers import counted, from_to, percent, with_error
+from chirplike.report.numbers import counted, from_to, percent
 from chirplike.report.scales import Scale
+from chirplike.report.sweep_finding import sweep_text, train_text
 from chirplike.support.flags import as_cells
 
 _TROUBLES = {
@@ -36,6 +32,7 @@ DESCRIPTION_COLUMNS = [
     "hnr_db",
     *(name + suffix for name in _OF_STRONGEST for suffix in ("", "_se")),
     *("dof", "finding", "reason", "warnings", "flags", *end_columns(physical=True)),
+    *("law", "octaves_per_s", "octaves_per_s_se"),
 ]
 
 
@@ -70,49 +67,27 @@ def _found(fit: FitResult) -> str:
     ending = f", on {' and '.join(grounds)}" * bool(grounds)
     if fit.explained_variance < 0.5:
         ending += f"; the fit explains only {percent(fit.explained_variance)} of the variance"
+    if (index := _strongest(fit)) is not None and fit.family_of(index).follows_ridges:
+        count, text = len(fit.solution.components) - baselines, sweep_text(fit, index, scale)
+        lead = f"Of {count} components, the strongest is {text}" if count > 1 else f"A{text[1:]}"
+        return f"{lead}{ending}.{train_text(fit, scale)}"
     if fit.pitch:
         row = fit.component_rows[0]
-        course = "taken as known" if fit.sampling.known else _sweep(row, scale, "gliding")
+        course = "taken as known" if fit.sampling.known else f"gliding {scale.sweep(row)}"
         is_sound = not fit.rate or row["frequency_hz"] >= PITCHES_HZ[0]
         return (
             f"A {'pitch' if is_sound else 'cycle'} of {_frequency(row, 'alpha', scale)}, {course}, "
             f"with {order_text(fit)} and a harmonics-to-noise ratio of "
             f"{fit.pitch['hnr_db']:.1f} dB{ending}."
         )
-    if fit.runaway:
-        pieces = (
-            f"the {count} chirplets that were fitted are its pieces, and mean little alone"
-            if count > 1
-            else "the chirplet that was fitted only approximates it"
-        )
-        return f"One rising chirp, {_course(fit, fit.runaway, scale)}{ending}; {pieces}."
-    if (index := _strongest(fit)) is None:
+    if index is None:
         if count == 1:
             return "The one component is not resolved."
         return f"None of the {count} components is resolved."
     row, family = fit.component_rows[index], fit.family_of(index)
     resolved = "resolved one " * (not max(lines_of(fit), key=lambda line: line.energy).resolved)
     lead = f"Of {count} components, the strongest {resolved}is a" if count > 1 else "One"
-    return f"{lead} {family.noun} {_particulars(row, family, scale)}{ending}."
-
-
-def _course(fit: FitResult, runaway: Runaway, scale: Scale) -> str:
-    first, top = (
-        f"{with_error(*(scale.frequency(x / (2 * math.pi)) for x in pair))} {scale.unit('alpha')}"
-        for pair in (runaway.first_frequency, runaway.peak_frequency)
-    )
-    elapsed, width = runaway.peak_time
-    t = fit.sampling.first + elapsed
-    # As in the table, seconds count from the first sample, and samples from 1.
-    time = with_error((elapsed if fit.rate else t) / scale.samples, width / scale.samples)
-    text = f"from {first} at the start to {top} at its peak, at {time} {scale.unit('centre')}"
-    own, axes = own_times(fit, np.array([t])), fit.axes
-    if own is None or not axes or not axes.first_time:
-        return text
-    if axes.dated:
-        return f"{text} after the first sample"
-    own_width = width / (fit.rate or 1.0) / axes.seconds_per_unit
-    return f"{text} ({axes.time_label} = {with_error(float(own[0]), own_width)})"
+    return f"{lead} {f'{family.law} '.lstrip()}{family.noun} {_particulars(row, family, scale)}{ending}."
 
 
 def better_option(fit: FitResult) -> str | None:
@@ -134,16 +109,11 @@ def description_row(fit: FitResult) -> dict[str, Any]:
     """Cells for DESCRIPTION_COLUMNS. Errors are standard errors."""
     row: dict[str, Any] = {name: getattr(fit, name) for name in DESCRIPTION_COLUMNS[:6]}
     if fit.sample_rate:
-        start = (
-            fit.source["start"] / (fit.source["file_rate"] or fit.sample_rate)
-            if fit.source
-            else 0.0
-        )
-        row |= {"start_s": start, "length_s": fit.sampling.n / fit.sample_rate}
+        row |= {"start_s": fit.start_s, "length_s": fit.sampling.n / fit.sample_rate}
     elif fit.step:
         row["length_s"] = float(fit.sampling.times[-1])
         if fit.source and fit.source["file_rate"]:
-            row["start_s"] = fit.source["start"] / fit.source["file_rate"]
+            row["start_s"] = fit.start_s
     if (index := _strongest(fit)) is not None:
         row |= fit.component_rows[index]
     row |= (fit.pitch or {}) | {"explained_variance": fit.explained_variance}
@@ -167,7 +137,7 @@ def _particulars(row: dict[str, Any], family: Family, scale: Scale) -> str:
         known = "the known " * (not row["alpha_se"])
         parts.append(f"at {known}{_frequency(row, 'alpha', scale)}")
     if "beta" in family.shown and row["beta_se"]:
-        parts.append(_sweep(row, scale, "sweeping"))
+        parts.append(f"sweeping {scale.sweep(row)}")
     if "duration" in family.shown:
         parts.append(
             f"lasting {scale.phrase(row, 'duration')} around {scale.phrase(row, 'centre')}"
@@ -184,9 +154,3 @@ def _frequency(row: dict[str, Any], name: str, scale: Scale) -> str:
         return scale.phrase(row, name)
     own = row | {"alpha": row[name], "alpha_se": row[f"{name}_se"]}
     return f"{scale.phrase(row, name)} (a period of {scale.phrase(own, 'period')})"
-
-
-def _sweep(row: dict[str, Any], scale: Scale, verb: str) -> str:
-    """Per sample, the frequency changes by 2β."""
-    doubled = row | {"beta": 2 * row["beta"], "beta_se": 2 * row["beta_se"]}
-    return f"{verb} {scale.phrase(doubled, 'beta')}"

@@ -20,6 +20,15 @@ _NAMES = {
     "duration": ("duration", "samples", "ms", "{}s"),
     "decay": ("decay", "per sample", "per s", "per {}"),
     "period": ("period", "samples", "s", "{}s"),
+    "start": ("from", "samples", "s", "{}s"),
+    "end": ("until", "samples", "s", "{}s"),
+    "closest": ("closest", "samples", "s", "{}s"),
+    "peak": ("peak", "samples", "s", "{}s"),
+    "octaves": ("rate", "octaves/sample", "octaves/s", "octaves/{}"),
+    **{
+        name: (name.replace("_frequency", ""), "rad/sample", "Hz", "cycles/{}")
+        for name in ("peak_frequency", "modulation", "deviation", "rest", "lowest", "highest")
+    },
     "q_factor": ("Q", "", "", ""),
     "amplitude": ("amplitude", "", "", ""),
     "phase": ("phase", "rad", "rad", "rad"),
@@ -77,6 +86,8 @@ class Scale:
     def cell(self, row: dict, name: str) -> str:
         value, width = self.interval(row, name)
         known = not width and name in ("alpha", "period")
+        if not width and name in ("start", "end"):  # it is the window's
+            return roughly(value, 6)
         return f"{value:.8g} (known)" if known else self.number(value, width)
 
     def number(self, value: float, width: float) -> str:
@@ -84,6 +95,10 @@ class Scale:
 
     def phrase(self, row: dict, name: str) -> str:
         return f"{self.cell(row, name).removesuffix(' (known)')} {self.unit(name)}".rstrip()
+
+    def sweep(self, row: dict) -> str:
+        """Per sample, the frequency changes by 2β."""
+        return self.phrase(row | {"beta": 2 * row["beta"], "beta_se": 2 * row["beta_se"]}, "beta")
 
     def frequency(self, cycles_per_sample: float) -> float:
         return cycles_per_sample * (self.samples if self.sample_rate else 2 * math.pi)

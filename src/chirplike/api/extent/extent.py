@@ -5,10 +5,12 @@ Every length here is in samples or cycles, so the sample rate has no say.
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from chirplike import models
+from chirplike.api.extent import sweeps
 from chirplike.api.extent.doubling import WORTH_GROWING, around, forced, grown
 from chirplike.api.extent.fitter import SEARCHED_AS_IT_IS, Fitter
 from chirplike.api.extent.holding import FEW_WINDOWS, MISSED, is_better
@@ -40,13 +42,41 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
             return everything
 
     survey = Survey.of(record, outline, whole)
+    if fitter.only_sweeps:
+        return sweeps.of_all(fitter, survey) or fitter.searched(survey.typical())
+    part = cache(lambda: replace(_part(fitter, survey, outline), survey=survey))
+    other = cache(lambda: _without_sweeps(fitter, outline, survey, part(), everything))
+    # Whichever is likelier to settle the matter is tried first.
+    is_ring = fades(outline.within(whole)[1]) and size > SEARCHED_AS_IT_IS and other().rings_down
+    if not (is_searched or is_ring) and (
+        size <= SEARCHED_AS_IT_IS or sweeps.may_be(part(), outline)
+    ):
+        found = (
+            sweeps.of_all(fitter, survey)
+            if not (size > SEARCHED_AS_IT_IS and part().is_a_voice and not sweeps.glides(survey))
+            else None
+        )
+        if found and sweeps.is_evident(found, part):
+            return found
+        if part().is_a_series and sweeps.may_be(part(), outline):
+            found = sweeps.of_a_cycle(fitter, part()) or found
+            if found and sweeps.is_evident(found, part):
+                return found
+        if found and sweeps.is_preferred(found, other()):
+            return found
+    return sweeps.as_a_pulse(fitter, other(), whole) if other().call else other()
+
+
+def _without_sweeps(
+    fitter: Fitter, outline: Outline, survey: Survey, part: Stretch, everything: Stretch | None
+) -> Stretch:
+    record, whole, is_searched = fitter.record, survey.within, everything is not None
     most, dies = int(fitter.most_samples / record.ratio), fades(outline.within(whole)[1])
     if not is_searched and dies and whole.length <= most and _rings(fitter, outline, whole):
         everything, is_searched = _all_of(fitter, outline, whole), True
         if everything and everything.rings_down and everything.left < MISSED:
             return replace(everything, survey=survey)
 
-    part = replace(_part(fitter, survey, outline), survey=survey)
     if whole.length > most:
         why = "as the most that can be fitted at once"
         whole = replace(around(part.window, most, whole), why=why)
@@ -80,6 +110,13 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
 def obeyed(fitter: Fitter, outline: Outline, window: Window) -> Stretch:
     """All of a window. If it is too long to search for a pitch, a typical part's is followed."""
     record, model = fitter.record, fitter.model
+    if (
+        window.length * record.ratio > SEARCHED_AS_IT_IS
+        and window.length * record.ratio <= limits.MAX_SWEPT
+        and (found := fitter.around_sweeps(window))
+        and sweeps.is_evident(found)
+    ):
+        return found
     is_long = window.length * record.ratio > limits.MAX_SAMPLES and record.source.times is None
     if is_long and (model.has_pitch or model.name == models.AUTO):
         part = Survey.of(record, outline, replace(window, fixed=False)).typical()

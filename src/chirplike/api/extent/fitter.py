@@ -9,6 +9,7 @@ from chirplike.api.extent.narrow_fits import on_narrowed, unaliased
 from chirplike.api.extent.narrowing import narrowed
 from chirplike.api.extent.stretch import Stretch
 from chirplike.core import limits
+from chirplike.core.component import Component
 from chirplike.core.family import Family
 from chirplike.core.placing import Placing
 from chirplike.core.recording import Recording
@@ -17,7 +18,7 @@ from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
 from chirplike.io.record import Record
 from chirplike.io.window import Window
-from chirplike.models.auto import Auto
+from chirplike.models.auto import AroundSweeps, Auto
 from chirplike.models.fitting.preparation import Prepared, named_frequencies, prepared
 from chirplike.models.fitting.procedure import selected
 from chirplike.models.model import Model
@@ -37,6 +38,10 @@ class Fitter:
     @property
     def model(self) -> Model:
         return models.model_of(self.settings.model)
+
+    @property
+    def only_sweeps(self) -> bool:
+        return all(family.follows_ridges for family in self.model.families)
 
     @property
     def most_samples(self) -> int:
@@ -60,16 +65,31 @@ class Fitter:
 
     def _searched(self, window: Window, recording: Recording, thoroughly: bool) -> Stretch:
         n, most = len(recording.samples), limits.MAX_SAMPLES if thoroughly else SEARCHED_AS_IT_IS
-        if n > most and self._can_narrow(recording):
+        if n > most and not self.only_sweeps and self._can_narrow(recording):
             settings = self.settings
             if not thoroughly and settings.max_components == limits.DEFAULT_MAX_COMPONENTS:
                 settings = replace(settings, max_components=_MOST_ON_TRIAL)
             found = self._searched_narrowly(window, recording, settings)
             if found.size or not thoroughly or n > limits.MAX_UNNARROWED:
                 return found
-        ready = prepared(recording, self.settings, limits.MAX_UNNARROWED)
+        ready = prepared(
+            recording, self.settings, max(self.model.most_samples, limits.MAX_UNNARROWED)
+        )
         solution = selected(ready, self.settings, self.model.select)
         return Stretch(window, ready, solution, self._pace(ready))
+
+    def around_sweeps(self, window: Window, hint: Component | None = None) -> Stretch | None:
+        """None if it has no sweep."""
+        model, source = self.model, self.record.source
+        if not model.follows_ridges or self.settings.known or source.times is not None:
+            return None
+        if isinstance(model, Auto):
+            model = AroundSweeps(model, hint)
+        ready = prepared(self.record.cut(window), self.settings, limits.MAX_SWEPT)
+        found = Stretch(
+            window, ready, selected(ready, self.settings, model.select), self._pace(ready)
+        )
+        return found if found.size else None
 
     def carried(self, stretch: Stretch, window: Window) -> Stretch:
         """The same components, refined on another window."""

@@ -39,6 +39,11 @@ def is_better(long: Stretch, short: Stretch) -> bool:
     return _holds(long, short, _WANDERING if is_voice or short.call else MISSED)
 
 
+def is_as_close(long: Stretch, short: Stretch) -> bool:
+    """Whether, in the short one's window, it leaves at most about twice as much."""
+    return _holds(long, short, _WANDERING + short.left)
+
+
 def still_holds(longer: Stretch, current: Stretch, first: Stretch) -> bool:
     """Of one description on ever longer windows. A voice's pitch is not let wander."""
     wandering, (left, total) = _WANDERING * (not first.family.harmonics), current.variances

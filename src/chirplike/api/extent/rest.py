@@ -17,6 +17,8 @@ _MOST = (0.1, 0.9)  # quantiles that pass over a probe or two that are an octave
 
 
 def with_the_rest(fit: FitResult, part: Stretch, record: Record, is_given: bool) -> FitResult:
+    if part.train:
+        return replace(fit, train=part.train)
     if part.call:
         command = "chirplike track --model chirplet"
         several = f"this is the strongest of several calls; {command} measures each"

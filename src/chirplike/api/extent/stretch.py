@@ -19,6 +19,7 @@ from chirplike.models.select.criterion import FEW, order_row
 from chirplike.models.select.finishing import finished, refined
 from chirplike.models.select.ridges import MISFIT
 from chirplike.models.select.trends import nothing
+from chirplike.models.sweeps.trains import Train
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Stretch:
     survey: Survey | None = None  # of the record, if a part of it was sought
     call: ShortCall | None = None  # if it is one
     is_a_sample: bool = False  # of a record that no description holds for
+    train: Train | None = None  # in the record, if this is one of its pulses
 
     @property
     def size(self) -> int:

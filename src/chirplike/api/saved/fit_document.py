@@ -16,8 +16,8 @@ from chirplike.core.samples import Samples
 from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
 from chirplike.core.uncertainty.sandwich import Uncertainty
-from chirplike.models.families.runaway import Runaway
 from chirplike.models.fitting.result import PAPER_CRITERIA, FitResult
+from chirplike.models.sweeps.trains import Train
 from chirplike.support.files import StrPath, write_json
 from chirplike.support.flags import flags_from
 
@@ -42,7 +42,6 @@ def document_of(fit: FitResult) -> dict[str, Any]:
         "families": [family.name for family in fit.families],
         "components": fit.component_rows,
         "trend": fit.trend_rows,
-        "runaway": fit.runaway and asdict(fit.runaway),
         "orders": solution.tried,
         "laws": [laws_of(component) for component in solution.components],
         "covariance": lower_triangle(solution, fit.covariance_table),
@@ -56,6 +55,8 @@ def document_of(fit: FitResult) -> dict[str, Any]:
         document["unfiltered"] = fit.unfiltered
     if fit.over_the_record:
         document["over_the_record"] = fit.over_the_record
+    if fit.train:
+        document["train"] = asdict(fit.train)
     if fit.outline is not None:
         document["outline"] = with_nulls(fit.outline)
     return document
@@ -68,7 +69,14 @@ def laws_of(component: Component) -> dict[str, Any]:
         "origin": float(component.origin),
         "harmonics": component.harmonics,
         "held": component.held,
-    }
+    } | ({"shape": form} if (form := component.family.form) else {})
+
+
+def _component(laws: dict[str, Any]) -> Component:
+    family = FAMILIES[laws["kind"]].shaped(laws.get("shape", {}), laws["harmonics"] > 1)
+    if len(laws["theta"]) != len(family.names):
+        raise KeyError("laws")
+    return Component(family, laws["theta"], laws["origin"], laws["harmonics"], laws["held"])
 
 
 def lower_triangle(solution: Solution, matrix: np.ndarray) -> dict[str, list[float]]:
@@ -89,7 +97,7 @@ def result_of(document: dict[str, Any]) -> FitResult:
     errors = Uncertainty(matrix / factors / factors[:, None], np.array(dof, float))
     if not all(0 <= row < solution.size for group in document["unresolved"] for row in group):
         raise KeyError("unresolved")
-    runaway, axes, unfiltered = document["runaway"], document["axes"], document.get("unfiltered")
+    axes, unfiltered = document["axes"], document.get("unfiltered")
     return FitResult(
         **{key: document[key] for key in _AS_THEY_ARE},
         **{key: _array(document.get(key)) for key in ("samples", "times", "errors", "outline")},
@@ -98,11 +106,11 @@ def result_of(document: dict[str, Any]) -> FitResult:
         component_rows=document["components"],
         trend_rows=document["trend"],
         covariance_table=matrix,
-        runaway=runaway and Runaway(**{key: tuple(pair) for key, pair in runaway.items()}),
         notes=tuple(document["notes"]),
         axes=axes and Axes(**axes),
         unfiltered=unfiltered and tuple(unfiltered),
         over_the_record=(span := document.get("over_the_record")) and tuple(span),
+        train=(train := document.get("train")) and Train(**train),
     )
 
 
@@ -113,15 +121,11 @@ def solution_of(document: dict[str, Any]) -> Solution:
     asked = {key: document[key] for key in ("model", "method", "rates")}
     settings = Settings(**asked, criterion=criterion, constant=bool(trend))
     problem = Problem.of(samples, settings)
-    components = tuple(
-        Component(FAMILIES[x["kind"]], x["theta"], x["origin"], x["harmonics"], x["held"])
-        for x in document["laws"]
-    )
+    components = tuple(map(_component, document["laws"]))
     flags = flags_from(document["flags"], document["warnings"])
     tried = tuple(document["orders"])
     solution = Solution(problem, components, len(trend), tried, "order_limit" in document["flags"])
-    kinds = [(own.family.name, own.theta.shape) for own, _ in solution.rows]
-    if kinds != [(x["kind"], (len(FAMILIES[x["kind"]].names),)) for x in document["components"]]:
+    if [own.family.name for own, _ in solution.rows] != [x["kind"] for x in document["components"]]:
         raise KeyError("laws")
     linear = [row[name] for row in document["components"] for name in "ab"]
     linear += [row["coefficient"] - problem.offset * (not row["degree"]) for row in trend]

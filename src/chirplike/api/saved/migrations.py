@@ -1,7 +1,7 @@
 """Bring the files of earlier releases to today's form. No other module knows their forms."""
 
 import re
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -63,7 +63,7 @@ def with_fit_keys(document: dict[str, Any]) -> dict[str, Any]:
         return document
     for since, added in _ADDED_TO_FITS.items():
         document = added | document if version < since else document
-    if document["model"] not in models.NAMES:
+    if document["model"] not in models.TRACKED:
         raise KeyError("model")
     families = [family.name for family in models.model_of(document["model"]).families]
     return document | {"families": families, "flags": _codes(document["warnings"])}
@@ -88,16 +88,18 @@ def with_solution(document: dict[str, Any]) -> dict[str, Any]:
     )
     differs = version < 3 or np.abs(ratios - 1).max(initial=0) > _SAME_ERROR
     is_tested = all("false_alarm" in row for row in rows)
-    runaway, errors = model.as_one_sweep(solution), solution.uncertainty
+    errors = solution.uncertainty
     scaled = replace(errors, covariance=errors.covariance * np.outer(ratios, ratios))
     tested = rows if is_tested else with_false_alarms(rows, solution)
     rate = 1.0 if document["step"] else document["sample_rate"]
+    source = document["source"] or {}
+    file_rate = source.get("file_rate") or document["sample_rate"]
+    start_s = source.get("start", 0) / file_rate if file_rate else 0.0
     return document | {
         "notes": document["notes"] + [note] * bool(differs),
-        "components": with_ends(tested, solution.having(uncertainty=scaled), rate),
+        "components": with_ends(tested, solution.having(uncertainty=scaled), rate, start_s),
         "covariance": fit_document.lower_triangle(solution, covariance),
         "unresolved": unresolved_groups(solution, rows),
-        "runaway": runaway and asdict(runaway),
     }
 
 

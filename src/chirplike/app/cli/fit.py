@@ -36,7 +36,7 @@ Outcome = Fit | str  # or why there is none
 def fit_files(options: argparse.Namespace, stop: Stop) -> int:
     chosen = given(
         options,
-        ("model", "method", "p", "q", "trend", "f0_range", "band", "known", *SEARCH_OPTIONS),
+        ("model", "method", "p", "q", "trend", "f0_range", "band", "known", "law", *SEARCH_OPTIONS),
     )
     settings = Settings(constant=not options.no_constant, **chosen)
     check_settings(settings)

@@ -40,6 +40,7 @@ def add_fit_options(fit: argparse.ArgumentParser, model: str) -> None:
         "-p", type=int, metavar="N", help="sinusoids, chirps, harmonics, … (default: chosen)"
     )
     fit.add_argument("-q", type=int, metavar="N", help="quadratics (default: chosen)")
+    fit.add_argument("--law", choices=limits.CHOICES["law"], help="of a sweep (default: chosen)")
     fit.add_argument("--trend", type=_degree, metavar="N", help="a polynomial's degree, or auto")
     fit.add_argument(
         "--f0-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of a pitch, in Hz"
@@ -67,7 +68,7 @@ def _degree(text: str) -> int | str:
 
 def add_run_track_options(run: argparse.ArgumentParser) -> None:
     track = run.add_argument_group("for the target track").add_argument
-    track("--model", choices=models.NAMES, help="harmonic (the default) or, for calls, chirplet")
+    track("--model", choices=models.TRACKED, help="harmonic (the default) or, for calls, chirplet")
     track("--f0-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of the pitch or calls")
     track("--hold", help="the longest break within one call, such as 10ms")
     track("--segments", metavar="PATH|auto", help="labels, or their folder; auto looks beside")

@@ -23,7 +23,7 @@ def add_track_command(commands: "argparse._SubParsersAction") -> argparse.Argume
     add("files", nargs="*", type=Path, metavar="FILE", help="audio, text, .npy, .mat or .xlsx")
     add(
         "--model",
-        choices=models.NAMES,
+        choices=models.TRACKED,
         help="harmonic (the default) follows a voice, chirplet finds calls, and the others are "
         "fitted frame by frame",
     )

@@ -97,7 +97,7 @@ def _by_autoregression(
     coloured = transform.view(float) * np.repeat(np.sqrt(density), 2, axis=1)[:, None]
 
     shares = (members @ power + 1e-12) * (density / density.max(axis=1, keepdims=True))[:, None]
-    dof = noise.degrees_of_freedom(shares / shares.sum(axis=2, keepdims=True))
+    dof = noise.degrees_of_freedom(bins.summed(shares) / shares.sum(axis=2, keepdims=True))
     dof = level.degrees_of_freedom(dof, members @ basis**2 + 1e-30)
     return Uncertainty(coloured @ coloured.mT, dof)
 

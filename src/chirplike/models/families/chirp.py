@@ -24,6 +24,7 @@ from chirplike.support.errors import InputError
 
 
 class _Chirp(ScannedFamily):
+    law = "linear"
     told_by_ends = True
     searches_rates = True
 

@@ -10,7 +10,6 @@ from chirplike.core.laws import Exponential, Polynomial
 from chirplike.core.problem import Problem
 from chirplike.core.samples import Sampling
 from chirplike.core.solution import Solution
-from chirplike.models.families.runaway import Runaway, runaway_of
 from chirplike.models.families.sinusoid import as_steady_start
 from chirplike.models.model import Model
 from chirplike.models.scans.chirplets import chirplet_starts
@@ -50,9 +49,6 @@ def strongest_chirplet(problem: Problem) -> Solution:
 
 class _Chirplets(Model):
     follows = "calls"
-
-    def as_one_sweep(self, solution: Solution) -> Runaway | None:
-        return runaway_of(solution)
 
 
 MODEL = _Chirplets(CHIRPLET)

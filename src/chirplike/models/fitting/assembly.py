@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from chirplike.core.false_alarms import false_alarms
+from chirplike.core.family import FAMILIES
 from chirplike.core.quantities import component_rows, covariance_table, trend_table, with_ends
 from chirplike.core.rounding import rounding_floor
 from chirplike.core.solution import Solution
@@ -14,6 +15,7 @@ from chirplike.models.fitting.checks import flags_of
 from chirplike.models.fitting.doubt import rival_of, widened
 from chirplike.models.fitting.groups import unresolved_groups
 from chirplike.models.fitting.preparation import Prepared
+from chirplike.models.fitting.pulses import train_in
 from chirplike.models.fitting.result import FitResult
 from chirplike.models.fitting.weighing import reading_flags, weighing_notes
 from chirplike.models.paper.criteria import bic
@@ -27,8 +29,10 @@ def assemble(
 ) -> FitResult:
     recording, settings, sampling = prepared.recording, solution.settings, solution.sampling
     model, (p, q) = model_of(settings.model), solution.order
-    families = dict.fromkeys([*model.families, *(own.family for own in solution.components)])
-    runaway, rival = model.as_one_sweep(solution), rival_of(solution)
+    families = dict.fromkeys(
+        [*model.families, *(FAMILIES[own.family.name] for own in solution.components)]
+    )
+    rival = rival_of(solution)
     rate = recording.file_rate or recording.sample_rate
     start_s = recording.start / rate if rate else 0.0
     rows = component_rows(solution, prepared.rate, start_s)
@@ -55,11 +59,12 @@ def assemble(
         constant_dof=constant.get("dof"),
         solution=solution,
         families=tuple(families),
-        component_rows=with_ends(with_false_alarms(rows, solution), solution, prepared.rate),
+        component_rows=with_ends(
+            with_false_alarms(rows, solution), solution, prepared.rate, start_s
+        ),
         trend_rows=slopes,
         covariance_table=covariance_table(solution),
         unresolved=unresolved,
-        runaway=runaway,
         samples=recording.samples,
         times=recording.times,
         errors=recording.errors,
@@ -68,6 +73,7 @@ def assemble(
         time_unit=unit_for_span(recording.time_unit, sampling.span / (prepared.rate or 1)),
         axes=recording.axes,
         unfiltered=unfiltered,
+        train=train_in(solution),
     )
     return fit.remarked(
         weighing_notes(fit), [*reading_flags(fit, recording), *flags_of(fit, rival)]

@@ -21,7 +21,7 @@ _EDGE = 0.01  # of the resolution
 def flags_of(fit: FitResult, rival: Solution | None) -> Iterator[Flag]:
     solution, described = fit.solution, fit.is_tested
     is_papers = fit.model in PAPER_MODELS and not fit.reason
-    if is_misfit(solution) and not fit.runaway:
+    if is_misfit(solution):
         yield Flag(
             "misfit",
             f"The fit leaves out {solution.misfit:.0%} of the energy on its components' ridges, "

@@ -35,6 +35,10 @@ def widened(solution: Solution, rival: Solution | None) -> Solution:
         least[free] *= inverse_gram(slopes[None])[0].diagonal()
         factors = np.sqrt(np.maximum(least / (errors.covariance.diagonal() + 1e-300), 1)) ** free
         added = errors.covariance * (np.outer(factors, factors) - 1)
+    places = layout(solution.components, solution.terms)
+    for (own, h), its, pair in zip(solution.rows, places, solution.amplitudes, strict=True):
+        its = its if h == 1 else its[:2]
+        added[np.ix_(its, its)] += own.family.added_covariance(*pair)[: len(its), : len(its)]
     if rival:
         own, its = solution.components[0], layout(solution.components, solution.terms)[0]
         # Each of the two has no sweep and no envelope, and an amplitude of its own.

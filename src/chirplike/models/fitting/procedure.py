@@ -39,8 +39,9 @@ def fit_recording(
 ) -> FitResult:
     with named_in_errors(recording.name), using_threads(threads):
         own = replace(recording, sample_rate=checked_sample_rate(recording.sample_rate))
-        ready = prepared(own.at_rate(sample_rate), settings)
-        (model := model_of(settings.model)).check(settings)
+        model = model_of(settings.model)
+        ready = prepared(own.at_rate(sample_rate), settings, model.most_samples)
+        model.check(settings)
         fit = assemble(ready, selected(ready, settings, model.select))
     return fit.remarked(flags=unused_options(settings))
 

@@ -18,7 +18,7 @@ from chirplike.core.recording import Axes
 from chirplike.core.rounding import rounding_floor
 from chirplike.core.samples import Sampling
 from chirplike.core.solution import Solution
-from chirplike.models.families.runaway import Runaway
+from chirplike.models.sweeps.trains import Train
 from chirplike.support.flags import Flag, codes_of
 
 PAPER_CRITERIA = ("bic", "ar-bic")
@@ -48,7 +48,6 @@ class FitResult:
     covariance_table: np.ndarray = field(repr=False)
     # Rows that mean nothing one by one, each with those that lie on it.
     unresolved: list[list[int]] = field(repr=False)
-    runaway: Runaway | None = field(repr=False)
     samples: np.ndarray = field(repr=False)
     times: np.ndarray | None = field(repr=False)
     errors: np.ndarray | None = field(repr=False)
@@ -62,6 +61,7 @@ class FitResult:
     outline: np.ndarray | None = field(default=None, repr=False)
     # And the range of its strongest frequency over most of the record, in cycles per unit of t.
     over_the_record: tuple[float, float] | None = field(default=None, repr=False)
+    train: Train | None = field(default=None, repr=False)  # of which the strongest is a pulse
 
     def remarked(self, notes: Iterable[str] = (), flags: Iterable[Flag] = ()) -> Self:
         solution = self.solution.having(flags=(*self.solution.flags, *flags))
@@ -90,12 +90,12 @@ class FitResult:
 
     @property
     def pitch(self) -> dict[str, float] | None:
-        """For the harmonic model, at the middle of the window; otherwise None.
+        """Of harmonics, in mid-window, and of a cycle that wanders, on average; otherwise None.
 
         The keys are f0_hz and glide_hz_per_s, each with _se, and hnr_db. Without a sample rate,
         f0 (rad/sample) and glide (rad/sample²) take the place of the first two.
         """
-        if not (self.solution.size and self.family_of(0).harmonics):
+        if not (self.solution.size and (self.family_of(0).harmonics or self.wanders(0))):
             return None
         row = self.component_rows[0]
         pitch: dict[str, float] = {}
@@ -179,6 +179,12 @@ class FitResult:
         """The units of t in a second."""
         return 1.0 if self.step else self.sample_rate
 
+    @property
+    def start_s(self) -> float:
+        """The time of the first sample, from the start of its file. Without a rate, in samples."""
+        source = self.source or {"start": 0, "file_rate": None}
+        return source["start"] / (source["file_rate"] or self.sample_rate or 1.0)
+
     @cached_property
     def placing(self) -> Placing:
         return Placing.of(self.n, self.times, self.sample_rate, self.step)
@@ -209,11 +215,21 @@ class FitResult:
 
     @property
     def columns(self) -> list[str]:
-        own = quantities.columns(bool(self.rate), self.families)
-        return [*own, "false_alarm", *quantities.end_columns(bool(self.rate))]
+        families = [*self.families, *(own.family for own in self.solution.components)]
+        own, has_laws = quantities.columns(bool(self.rate), families), any(x.law for x in families)
+        return [*own, "false_alarm", *quantities.end_columns(bool(self.rate), has_laws)]
 
     def family_of(self, row: int) -> Family:
         return self.solution.components[self.solution.owners[row]].family
+
+    def wanders(self, row: int) -> bool:
+        """Whether it has no law, and stays near its mean frequency rather than goes somewhere."""
+        if "lowest" not in (own := self.component_rows[row]):
+            return False
+        component = self.solution.rows[row][0]
+        ends = component.frequency(component.family.ends(component, self.sampling)[0])
+        extent = own["highest"] - own["lowest"]
+        return bool(extent < own["alpha"] * (2 / 3 if np.ptp(ends) < 3 / 4 * extent else 1 / 10))
 
     def signal_at(self, t: np.ndarray) -> np.ndarray:
         """From the reported numbers, so that a saved fit gives the very same."""

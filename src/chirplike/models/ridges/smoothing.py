@@ -6,7 +6,7 @@ smoothing as well as for noise.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,12 +18,14 @@ _CUBICS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]])
 _PANEL = 8  # columns that LAPACK takes at once
 _NEARBY, _LOOSER = 13, 2.0  # knots, and a factor: each variance rests on a few differences
 _NEAR = 2.0  # knots over which the variances are pooled
+# A stationary curve's lengths of correlation, and its variance over that of the noise.
+_BENDS, _STRENGTHS = 1.3 ** np.arange(14), 2.0 ** np.arange(-2, 60)
 
 
 @dataclass(frozen=True)
 class Curve:
     coefficients: np.ndarray  # (K,)
-    root: np.ndarray  # (K, K): the covariance is root @ root.T
+    root: np.ndarray  # (K, K or fewer): the covariance is root @ root.T
     roughness: np.ndarray  # the prior variances
 
     def variants(self, noise: np.ndarray) -> np.ndarray:
@@ -94,6 +96,38 @@ def loosened(
     roughness = _LOOSER * ndimage.maximum_filter1d(earlier.roughness, _NEARBY)
     differences, _ = _differences(basis.shape[1], degree)
     return _posterior(_data(basis, values, weights), differences, roughness)
+
+
+def stationary(basis: np.ndarray, values: np.ndarray, weights: np.ndarray, order: int) -> Curve:
+    """A Gaussian process for the curve (`order` 0) or its slope (1), by the marginal likelihood.
+
+    Where a curve bends alike all along, this needs far fewer parameters, and has calmer ends.
+    """
+    factor, size = _data(basis, values, weights)[:-1], basis.shape[1]
+    data, seen = factor[:, :-1], factor[:, -1]
+    free = np.vander(np.linspace(-1, 1, size), order + 1)
+    taken, best = np.linalg.qr(data @ free).Q, (-np.inf, free)
+    for bends in _BENDS[size / 2 > _BENDS]:
+        shapes = np.cumsum(_process(size, bends), axis=0) if order else _process(size, bends)
+        effects = data @ shapes
+        axes, sizes, _ = np.linalg.svd(effects - taken @ (taken.T @ effects), full_matrices=False)
+        ratios = _STRENGTHS[:, None] * (sizes / sizes[0]) ** 2
+        evidence = (ratios / (1 + ratios)) @ (seen @ axes) ** 2 - np.log1p(ratios).sum(axis=1)
+        if evidence.max() > best[0]:
+            best = evidence.max(), shapes * _STRENGTHS[evidence.argmax()] ** 0.5 / sizes[0]
+    both = np.hstack([free, best[1]])
+    axes, triangle = np.linalg.qr(np.vstack([data @ both, np.eye(both.shape[1])[order + 1 :]]))
+    root = both @ np.linalg.inv(triangle)
+    return Curve(root @ (seen @ axes[:size]), root, np.zeros(0))
+
+
+@lru_cache(maxsize=64)
+def _process(size: int, bends: float) -> np.ndarray:
+    """Columns whose random sum has Matérn's correlation, with so many lengths in `size` knots."""
+    # Sines over a wider span, weighted by the root of its spectrum (Solin and Särkkä, 2020).
+    span, places = bends + 8, np.linspace(4, bends + 4, size)
+    rates = np.arange(1, min(12 * span, size)) * np.pi / span
+    return np.sin(places[:, None] * rates) * (1 + rates**2 / 9) ** -2.5
 
 
 def _data(basis: np.ndarray, values: np.ndarray, weights: np.ndarray) -> np.ndarray:

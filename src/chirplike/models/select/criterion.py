@@ -23,6 +23,7 @@ TWO_AMPLITUDES = -2 * math.log(limits.FALSE_ALARM)
 _BESIDE = slice(2, 6)
 _BY_CHANCE = 1.5  # the mean of eight squares exceeds this one time in seven
 _SLOWER = 4  # drift has a spectrum of about 1/f, so the slowest change is so much larger than those
+_LEFT_BY_A_CHANNEL = 0.02
 FEW = 4  # components, a voice among them. More are that voice's own irregularity
 _UNEVEN = 4  # jitter grows as h², so it smears harmonics up to twice the median one so much more
 
@@ -63,6 +64,9 @@ def leading_voice(solution: Solution) -> np.ndarray:
 def unsteadiness(solution: Solution) -> float:
     """What a leading voice leaves beside its harmonics. Its jitter leaves as much between them."""
     rows = leading_voice(solution)
+    loose = [not own.family.is_exact for own, _ in solution.rows]
+    if any(loose):  # what a channel or a wandering phase leaves is not all noise
+        return _LEFT_BY_A_CHANNEL * float(solution.energies @ loose)
     if not rows.any() or (rows := rows & evident(solution)).sum() < 4:  # fewer may be chance
         return 0.0
     beside, energies = left_beside(solution)[rows], solution.energies[rows]
@@ -85,7 +89,7 @@ def prices(solution: Solution) -> np.ndarray:
         rows = solution.owners == place
         is_heard = solution.energies[rows].sum() > solution.sse and is_a_voice(solution, place)
         each = 2.0 if is_heard else law_price(solution)
-        own = search_price(solution) + each * (len(component.free) - 1)
+        own = search_price(solution) + each * (len(component.free) + component.family.measured - 1)
         found[np.argmax(solution.energies * rows)] = own
     return found
 

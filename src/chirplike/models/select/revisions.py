@@ -49,6 +49,11 @@ def swapped(current: Solution, place: int, families: Sequence[Family]) -> Soluti
             continue
         if not (start := recast(own, family, current)):
             continue
+        if (
+            own.family.follows_ridges
+            and Solution(alone, (start,)).gains[0] < current.gains[row] / 2
+        ):
+            continue
         found = best_of(start[None], alone)
         if found.sse - current.sse > -2 * min(more, 0) * unit:
             continue
@@ -60,6 +65,7 @@ def swapped(current: Solution, place: int, families: Sequence[Family]) -> Soluti
 
 def recast(own: Component, family: Family, solution: Solution) -> Component | None:
     """With the parameters that both have, where its energy is. Only polynomials share any."""
+    own = own.family.as_polynomials(own, solution.sampling)
     laws = own.family.phase, own.family.envelope, family.phase, family.envelope
     if family.harmonics or not all(isinstance(law, Polynomial) for law in laws):
         return None

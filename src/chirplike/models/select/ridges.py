@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from chirplike.core.component import Component
 from chirplike.core.family import DURATION_IN_DEVIATIONS
 from chirplike.core.noise.floor import is_short
+from chirplike.core.samples import Sampling
 from chirplike.core.solution import Solution
 from chirplike.models.select.criterion import evident, leading_voice
 
@@ -25,6 +27,13 @@ def samples(solution: Solution) -> np.ndarray:
     sampling = solution.sampling
     deviations = np.hstack([stack.moments(sampling)[1] for stack in solution.stacks])
     return DURATION_IN_DEVIATIONS * deviations[solution.owners] * sampling.count / sampling.span
+
+
+def excursion(component: Component, sampling: Sampling) -> float:
+    """By how many cycles it departs from a tone: its spread in frequency times its duration."""
+    t = np.linspace(*component.family.ends(component, sampling)[0], _TIMES)
+    moments = np.cov([t, component.frequency(t)], aweights=component.envelope(sampling, t) ** 2)
+    return component.harmonics * float(12 * moments.diagonal().prod()) ** 0.5 / (2 * np.pi)
 
 
 def touching(solution: Solution, within: float = _REACH, share: float = 1 / 2) -> np.ndarray:

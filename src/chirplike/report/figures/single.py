@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from chirplike.models.fitting.result import FitResult
-from chirplike.report.figures import panels, series, style
+from chirplike.report.figures import panels, series, style, sweeps
 
 HEIGHT = 7.5
 
@@ -14,6 +14,26 @@ def overview(fit: FitResult, figure: Figure | None = None) -> Figure:
         from matplotlib import pyplot
 
         figure = pyplot.figure(figsize=(style.WIDTH, HEIGHT), layout="constrained")
+    if any(own.family.follows_ridges for own in fit.solution.components):
+        _draw_sweeps(fit, figure)
+    else:
+        _draw_waves(fit, figure)
+    style.legend_below(figure, columns=2 if fit.outline is None else 3)
+    style.set_title(
+        figure, fit.source["name"] if fit.source else "", f"{fit.method} fit", fit.notes
+    )
+    return figure
+
+
+def _draw_sweeps(fit: FitResult, figure: Figure) -> None:
+    has_outline = fit.outline is not None
+    axes = figure.subplots(2 + has_outline, height_ratios=[1] * has_outline + [3, 3])
+    if fit.outline is not None:
+        series.draw_outline(axes[0], fit, fit.outline, "Signal")
+    sweeps.draw(*axes[-2:], fit)
+
+
+def _draw_waves(fit: FitResult, figure: Figure) -> None:
     if fit.outline is None:
         axes = figure.subplot_mosaic("AA;BB;CD", height_ratios=[3, 2, 3])
     else:
@@ -30,8 +50,3 @@ def overview(fit: FitResult, figure: Figure | None = None) -> Figure:
         series.draw_folded(axes["D"], fit)
     else:
         panels.draw_time_frequency(axes["D"], fit, top)
-    style.legend_below(figure, columns=2 if fit.outline is None else 3)
-    style.set_title(
-        figure, fit.source["name"] if fit.source else "", f"{fit.method} fit", fit.notes
-    )
-    return figure

@@ -1,0 +1,88 @@
+"""From a ridge to a sweep: its law, its gain and its edges, each in turn until they settle."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from chirplike.models.sweeps.blocks import Blocks
+from chirplike.models.sweeps.curves import with_gain, with_wander
+from chirplike.models.sweeps.edges import extended, with_edges
+from chirplike.models.sweeps.found import Found
+from chirplike.models.sweeps.naming import Track, named
+from chirplike.models.sweeps.seeds import Seed
+from chirplike.models.sweeps.shape import Shape
+from chirplike.models.sweeps.wave import Wave
+
+_MOST_ROUNDS = 7  # each may double a sweep's length
+
+
+@dataclass(frozen=True)
+class Meter:
+    values: np.ndarray  # weighted, and zero in a gap
+    weights: np.ndarray
+    law: str  # that was asked for, or "auto"
+    price: float  # of a parameter
+    keeps_steady: bool  # whether a tone counts as a sweep, since no other family would take it
+
+    def blocks(self, span: range, window: int, harmonics: int = 1) -> Blocks:
+        return Blocks(self.values, self.weights, span, window, harmonics)
+
+    def gain(self, found: Found) -> float:
+        """By how much it lowers the sum of squares."""
+        own, wave = self.blocks(found.span, 1), found.wave()
+        return float(wave @ (2 * own.y - own.w * wave))
+
+    def from_seed(self, seed: Seed) -> Found:
+        ridge, spare = seed.ridge, seed.window // 4
+        span = range(max(ridge.times[0] - spare, 0), min(ridge.times[-1] + spare, len(self.values)))
+        frequencies = np.interp(np.arange(span.start, span.stop), ridge.times, ridge.frequencies)
+        phase = 2 * np.pi * frequencies.cumsum()
+        return self.settled(self.round(self.blocks(span, seed.window, seed.harmonics), phase, True))
+
+    def settled(self, found: Found) -> Found:
+        for _ in range(_MOST_ROUNDS):
+            if self.passes_over(found):
+                break
+            own = self.blocks(found.span, found.window, len(found.amplitudes))
+            before, blocks = found, replace(own, span=extended(found, own))
+            found = self.round(blocks, found.guide(blocks.t))
+            moved = max(abs(found.span[end] - before.span[end]) for end in (0, -1))
+            # Without an exact law, a fade's end is never quite the same twice.
+            reach = max(len(found.span) / 50, found.window) if found.shape.wander else blocks.size
+            if found.shape.law == before.shape.law and moved <= reach:
+                break
+        return found
+
+    def passes_over(self, found: Found) -> bool:
+        return found.is_steady and not self.keeps_steady
+
+    def round(self, blocks: Blocks, rough: np.ndarray, is_first: bool = False) -> Found:
+        """From a phase whose frequency is within a bin or two of the sweep's."""
+        t, times = blocks.t, blocks.times
+        ahead, sizes = blocks.aligned(rough)
+        sizes /= sizes.max() + 1e-300
+        wave = Wave.of(blocks, rough + np.interp(t, times, ahead), np.interp(t, times, sizes))
+        origin = float(round(np.average(times, weights=sizes**2 + 1e-300)))
+        track = Track(times - origin, *wave.angles(), sizes, wave.centres())
+        is_hopeless = not self.keeps_steady and track.is_steady(wave.number, True)
+        choice = named(track, "linear" if is_hopeless else self.law, self.price, is_first)
+        is_steady = track.is_steady(wave.number, choice.is_exact)
+        found = Found(
+            Shape(choice.law),
+            choice.theta,
+            origin,
+            wave.amplitudes,
+            blocks.span,
+            blocks.window,
+            is_steady,
+        )
+        if self.passes_over(found):  # it is only to be taken out, so a rough copy will do
+            wave = Wave.of(blocks, found.phase(t), np.ones(len(t)))
+            return replace(found, amplitudes=wave.amplitudes, noise=wave.noise())
+        for again in range(1 + (not choice.is_exact)):
+            if not choice.is_exact:
+                angles = wave.angles() if again else (track.angles, track.weights)
+                found = with_wander(found, choice, wave, *angles)
+            found, wave = with_gain(found, Wave.of(blocks, found.phase(t), wave.size))
+        found = replace(found, is_steady=is_steady or not found.moves(wave.number))
+        return with_edges(replace(found, noise=wave.noise()), blocks)
