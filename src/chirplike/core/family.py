@@ -32,13 +32,13 @@ class Family:
     phase: Law = field(repr=False)
     envelope: Law = field(default=STEADY, repr=False)
     harmonics: bool = field(default=False, repr=False)
-    # Starts for the best component of a problem's signal, along their first axis.
-    search: Callable[["Problem"], "Component"] = field(kw_only=True, repr=False)
+    # Starts for the best component of a problem's signal, along their first axis. None if it
+    # `follows_ridges`, and is sought by `along_ridges`.
+    search: Callable[["Problem"], "Component"] | None = field(kw_only=True, repr=False)
 
     order = "p"  # or "q": which of the paper's orders counts it
     told_by_ends = False  # whether its frequency is given at the first and the last sample
     searches_rates = False  # whether the setting `rates` applies
-    follows_ridges = False  # whether it is sought by `along_ridges`, rather than by `search`
     law = ""  # in the column `law`, for a family whose components are sweeps
     measured = 0  # parameters that the search measures, and refinement leaves as they are
     swells = False  # whether its amplitude changes by a measured gain
@@ -59,6 +59,10 @@ class Family:
     def parameters(self) -> int:
         """Of a component without harmonics."""
         return 2 + len(self.names) + self.measured
+
+    @property
+    def follows_ridges(self) -> bool:
+        return self.search is None
 
     @property
     def has_envelope(self) -> bool:

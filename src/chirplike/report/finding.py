@@ -87,7 +87,8 @@ def _found(fit: FitResult) -> str:
     row, family = fit.component_rows[index], fit.family_of(index)
     resolved = "resolved one " * (not max(lines_of(fit), key=lambda line: line.energy).resolved)
     lead = f"Of {count} components, the strongest {resolved}is a" if count > 1 else "One"
-    return f"{lead} {f'{family.law} '.lstrip()}{family.noun} {_particulars(row, family, scale)}{ending}."
+    noun = f"{family.law} {family.noun}".lstrip()
+    return f"{lead} {noun} {_particulars(row, family, scale)}{ending}."
 
 
 def better_option(fit: FitResult) -> str | None:

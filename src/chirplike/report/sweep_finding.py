@@ -69,7 +69,8 @@ def _when(fit: FitResult, row: dict[str, Any], scale: Scale) -> str:
             else f"until {scale.phrase(row, 'end')}"
         )
     length = fit.sampling.span / scale.samples
-    return f"in {length:,.{max(3 - math.floor(math.log10(length)), 0) * bool(fit.rate)}f} {scale.unit('end')}"
+    decimals = max(3 - math.floor(math.log10(length)), 0) * bool(fit.rate)
+    return f"in {length:,.{decimals}f} {scale.unit('end')}"
 
 
 def _range(row: dict[str, Any], scale: Scale) -> str:
@@ -92,4 +93,5 @@ def train_text(fit: FitResult, scale: Scale) -> str:
     if not (train := fit.train):
         return ""
     period = with_error(train.period / scale.samples, train.width / scale.samples)
-    return f" It is one of a train of {train.count:,} like pulses, with a period of {period} {scale.unit('end')}."
+    period += f" {scale.unit('end')}"
+    return f" It is one of a train of {train.count:,} like pulses, with a period of {period}."

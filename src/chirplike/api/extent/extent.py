@@ -4,6 +4,7 @@ Every length here is in samples or cycles, so the sample rate has no say.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
@@ -45,30 +46,22 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
     if fitter.only_sweeps:
         return sweeps.of_all(fitter, survey) or fitter.searched(survey.typical())
     part = cache(lambda: replace(_part(fitter, survey, outline), survey=survey))
-    other = cache(lambda: _without_sweeps(fitter, outline, survey, part(), everything))
+    other = cache(lambda: _without_sweeps(fitter, outline, survey, part, everything))
     # Whichever is likelier to settle the matter is tried first.
-    is_ring = fades(outline.within(whole)[1]) and size > SEARCHED_AS_IT_IS and other().rings_down
+    is_ring = size > SEARCHED_AS_IT_IS and fades(outline.within(whole)[1]) and other().rings_down
     if not (is_searched or is_ring) and (
-        size <= SEARCHED_AS_IT_IS or sweeps.may_be(part(), outline)
+        found := sweeps.best(fitter, survey, outline, part, other)
     ):
-        found = (
-            sweeps.of_all(fitter, survey)
-            if not (size > SEARCHED_AS_IT_IS and part().is_a_voice and not sweeps.glides(survey))
-            else None
-        )
-        if found and sweeps.is_evident(found, part):
-            return found
-        if part().is_a_series and sweeps.may_be(part(), outline):
-            found = sweeps.of_a_cycle(fitter, part()) or found
-            if found and sweeps.is_evident(found, part):
-                return found
-        if found and sweeps.is_preferred(found, other()):
-            return found
+        return found
     return sweeps.as_a_pulse(fitter, other(), whole) if other().call else other()
 
 
 def _without_sweeps(
-    fitter: Fitter, outline: Outline, survey: Survey, part: Stretch, everything: Stretch | None
+    fitter: Fitter,
+    outline: Outline,
+    survey: Survey,
+    typical: Callable[[], Stretch],
+    everything: Stretch | None,
 ) -> Stretch:
     record, whole, is_searched = fitter.record, survey.within, everything is not None
     most, dies = int(fitter.most_samples / record.ratio), fades(outline.within(whole)[1])
@@ -77,6 +70,7 @@ def _without_sweeps(
         if everything and everything.rings_down and everything.left < MISSED:
             return replace(everything, survey=survey)
 
+    part = typical()
     if whole.length > most:
         why = "as the most that can be fitted at once"
         whole = replace(around(part.window, most, whole), why=why)

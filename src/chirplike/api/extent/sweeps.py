@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from chirplike.api.extent.doubling import around
-from chirplike.api.extent.fitter import Fitter
+from chirplike.api.extent.fitter import SEARCHED_AS_IT_IS, Fitter
 from chirplike.api.extent.holding import FEW_WINDOWS, MISSED, is_as_close
 from chirplike.api.extent.outline import Outline
 from chirplike.api.extent.stretch import Stretch
@@ -20,28 +20,45 @@ from chirplike.models.fitting.pulses import train_in
 from chirplike.models.select.criterion import FEW
 from chirplike.models.select.ridges import excursion
 from chirplike.models.select.shapes import strongest
+from chirplike.models.sweeps.blocks import MOST_KNOTS
+from chirplike.models.sweeps.harmonics import LEADS
+from chirplike.models.sweeps.shape import SMOOTH
 
-_MOST_CYCLES = 340  # each needs a knot of its own, and a curve has no more
+
+def best(
+    fitter: Fitter,
+    survey: Survey,
+    outline: Outline,
+    part: Callable[[], Stretch],
+    other: Callable[[], Stretch],
+) -> Stretch | None:
+    """If it beats the record's typical `part`, and the `other` families' description.
+
+    Those take time, and are asked for only where they have a say.
+    """
+    is_short = survey.within.length * fitter.record.ratio <= SEARCHED_AS_IT_IS
+    found = of_all(fitter, survey) if is_short or _may_sweep(part(), survey) else None
+    if not (found and is_evident(found, part)) and _may_cycle(part(), survey, outline):
+        found = _of_a_cycle(fitter, part(), survey) or found
+    return found if found and (is_evident(found, part) or _is_preferred(found, other())) else None
 
 
-def may_be(part: Stretch, outline: Outline) -> bool:
-    """No one curve follows a night of calls, speech, or each cycle of a long vowel."""
-    if part.call:  # but a pulse that has a law may have an echo
+def _may_sweep(part: Stretch, survey: Survey) -> bool:
+    """No one curve follows a night of calls, or speech. But a run-up's period changes one way."""
+    if part.call:  # a pulse that has a law may have an echo
         is_few = part.call.count <= FEW_WINDOWS
-        return is_few and part.holds and part.family.law not in ("", "smooth")
-    if not (part.is_a_voice and part.survey):
-        return True
-    is_rich = part.solution.energies.max() < 0.9 * part.solution.energies.sum()
-    cycles = part.survey.within.length * _pitch(part) / part.pace / math.tau
-    return not outline.comes_and_goes and (
-        cycles < _MOST_CYCLES or not is_rich or glides(part.survey)
-    )
+        return is_few and part.holds and part.family.law not in ("", SMOOTH)
+    changes = np.sign(np.diff(survey.periods[survey.periodic]))
+    return not part.is_a_voice or (len(changes) > 1 and abs(changes.mean()) > 1 / 2)
 
 
-def glides(survey: Survey) -> bool:
-    """Whether the period mostly changes one way, as in a run-up."""
-    periods = survey.periods[survey.periodic]
-    return len(periods) > 2 and abs(np.sign(np.diff(periods)).mean()) > 1 / 2
+def _may_cycle(part: Stretch, survey: Survey, outline: Outline) -> bool:
+    """A curve can follow each of a few hundred pulses, and any number of smooth cycles."""
+    if not part.is_a_series or part.call or (part.is_a_voice and outline.comes_and_goes):
+        return False
+    energies = part.solution.energies
+    is_smooth = part.is_a_voice and energies.max() > LEADS * energies.sum()
+    return is_smooth or survey.within.length * _pitch(part) / part.pace / math.tau < MOST_KNOTS
 
 
 def of_all(fitter: Fitter, survey: Survey) -> Stretch | None:
@@ -50,12 +67,11 @@ def of_all(fitter: Fitter, survey: Survey) -> Stretch | None:
     return as_a_pulse(fitter, found, whole) if found and found.solution.at_limit else found
 
 
-def of_a_cycle(fitter: Fitter, part: Stretch) -> Stretch | None:
+def _of_a_cycle(fitter: Fitter, part: Stretch, survey: Survey) -> Stretch | None:
     """The series of a typical part, as one that wanders through all of the record."""
-    assert part.survey
     own = part.solution.components[0]
     steady = replace(Component.of(HARMONIC, alpha=_pitch(part)), harmonics=max(own.harmonics, 2))
-    return fitter.around_sweeps(_searchable(fitter, part.survey), steady)
+    return fitter.around_sweeps(_searchable(fitter, survey), steady)
 
 
 def _pitch(part: Stretch) -> float:
@@ -98,7 +114,7 @@ def is_evident(found: Stretch, part: Callable[[], Stretch] | None = None) -> boo
         return False
     own = strongest(found.solution)
     cycles = excursion(own, found.solution.sampling)
-    is_named = own.family.law != "smooth"
+    is_named = own.family.law != SMOOTH
     if is_named and cycles > FEW**2 and (own.family.is_exact or not part or part().left > 1 / 2):
         return True
     if cycles < FEW or found.left > 1 / 2:
@@ -107,10 +123,10 @@ def is_evident(found: Stretch, part: Callable[[], Stretch] | None = None) -> boo
     return is_plain or not part or not part().is_a_voice or is_as_close(found, part())
 
 
-def is_preferred(found: Stretch, other: Stretch) -> bool:
+def _is_preferred(found: Stretch, other: Stretch) -> bool:
     """To the description that the other families give."""
     own, (first, last) = strongest(found.solution), _span(found)
-    is_named, is_most = own.family.law != "smooth", found.left < 1 / 2
+    is_named, is_most = own.family.law != SMOOTH, found.left < 1 / 2
     is_far = is_named and excursion(own, found.solution.sampling) > FEW
     if not other.holds or other.left > 1 - MISSED / 4:
         return is_far or (is_most and found.holds)

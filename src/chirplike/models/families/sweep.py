@@ -35,7 +35,7 @@ class Sweep(Family):
 
     shape: Shape = field(default=Shape(), kw_only=True, repr=False)
 
-    told_by_ends = follows_ridges = has_envelope = True
+    told_by_ends = has_envelope = True
 
     def __post_init__(self) -> None:
         if self.shape is Sweep.shape:
@@ -166,12 +166,8 @@ class Sweep(Family):
         return start.of(components).having(at_limit=is_cut and not settings.p)
 
 
-def _starts(problem: Problem) -> Component:
-    raise NotImplementedError("a sweep's search is `along_ridges`")
-
-
 def _of(shape: Shape, harmonics: bool = False) -> Sweep:
-    return Sweep("sweep", Course(shape), Gate(shape), harmonics, search=_starts, shape=shape)
+    return Sweep("sweep", Course(shape), Gate(shape), harmonics, search=None, shape=shape)
 
 
 def _shaped(form: dict[str, Any], harmonics: bool) -> Family:

@@ -13,8 +13,9 @@ from chirplike.models.ridges.baseband import analytic, means, phasors, scatter
 from chirplike.models.ridges.smoothing import Curve, Splines, loosened, smoothed, stationary
 from chirplike.models.sweeps.shape import Spline
 
-_BLOCKS = (320, 1024)  # the more have 340 knots, which take a tenth of a second to smooth
+MOST_KNOTS = 340  # which take a tenth of a second to smooth
 _PER_KNOT, _FEWEST_KNOTS = 3, 6
+_BLOCKS = (320, _PER_KNOT * MOST_KNOTS + 4)
 _MOST_STATIONARY = 80  # parameters, which are about all that its shortest length can give
 _SMOOTHING = 1 / 12  # of the spectrogram's window, which passes two bins of error
 _ALIGNED = 16  # harmonics, which place a sharp peak within a twentieth of a cycle

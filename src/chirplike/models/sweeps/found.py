@@ -47,11 +47,14 @@ class Found:
         return bool(number**2 * np.average(left**2, weights=sizes**2) > 1 / 16)
 
     def leaves(self, ridge: Ridge) -> bool:
-        """Whether a ridge runs so close along this one that it is one of its channel's echoes."""
-        t = ridge.times + 1.0
-        own = np.abs(Course(self.shape).slope(self.theta, t - self.origin))
-        is_near = np.abs(own - 2 * np.pi * ridge.frequencies) < own.std() / 4
-        return bool(self.shape.wander and np.average(is_near, weights=ridge.powers) > 1 / 2)
+        """Whether a ridge is one of its channel's echoes, or of its harmonics' own swells."""
+        t, harmonics = ridge.times + 1.0, len(self.amplitudes)
+        own = np.abs(Course(self.shape).slope(self.theta, t - self.origin)) + 1e-300
+        frequencies = 2 * np.pi * ridge.frequencies
+        numbers = np.clip(np.rint(frequencies / own), 1, harmonics)
+        is_near = np.abs(numbers * own - frequencies) < np.minimum(numbers * own.std(), own) / 4
+        is_loose = self.shape.wander or harmonics > 1
+        return bool(is_loose and np.average(is_near, weights=ridge.powers) > 1 / 2)
 
     def meets(self, other: "Found") -> bool:
         """Whether the two come so near that a block of either would hold some of both."""

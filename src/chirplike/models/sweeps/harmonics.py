@@ -11,6 +11,7 @@ from chirplike.models.sweeps.measuring import Meter
 from chirplike.models.sweeps.seeds import DEPTH, PERIODS
 from chirplike.models.sweeps.shape import SMOOTH
 
+LEADS = 0.9  # of a cycle's energy. With that in one harmonic, it has no pulse
 _HIGHEST = 6  # the strongest harmonic of a cycle is one of its first few
 _MOST_ROUNDS = 3  # the higher ones show once the lower have steadied the phase
 _SHARP = 4  # harmonics, with fewer of which a cycle has no pulse
@@ -19,19 +20,13 @@ _FEWEST_CYCLES = 2 * PERIODS
 
 def with_harmonics(meter: Meter, found: Found, most: int) -> Found:
     """If they explain more than they cost."""
+    most = min(most, DEFAULT_MAX_COMPONENTS)
     for _ in range(_MOST_ROUNDS):
         blocks = meter.blocks(found.span, found.window)
         phase = found.phase(blocks.t)
         divisors = range(1, 2 if found.amplitudes[1:].size else _HIGHEST + 1)
         combs = [
-            _comb(
-                found,
-                blocks,
-                phase / divisor,
-                divisor,
-                min(most, DEFAULT_MAX_COMPONENTS),
-                meter.price,
-            )
+            _comb(found, blocks, phase / divisor, divisor, most, meter.price)
             for divisor in divisors
             if abs(phase[-1] - phase[0]) > 2 * np.pi * divisor * _FEWEST_CYCLES
         ]
@@ -40,8 +35,8 @@ def with_harmonics(meter: Meter, found: Found, most: int) -> Found:
             break
         # Where no harmonic leads, a cycle is a pulse, which has to be placed on its own.
         window = 2 * round(PERIODS * np.pi * divisor * len(phase) / np.ptp(phase))
-        is_led = max(found.energy, energies.max()) > 0.9 * (found.energy + energies.sum())
-        window = max(window, found.window * (is_led or len(energies) < _SHARP))
+        is_led = max(found.energy, energies.max()) > LEADS * (found.energy + energies.sum())
+        window = max(window, found.window) if is_led or len(energies) < _SHARP else window
         richer = meter.round(
             replace(blocks, window=window, harmonics=len(energies)), phase / divisor
         )

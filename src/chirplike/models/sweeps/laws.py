@@ -8,6 +8,7 @@ from chirplike.core.laws import Law, Polynomial
 
 # A complex step gives a derivative without cancellation, so one size suits every parameter.
 _STEP = 1e-40
+_STEEPEST = 16.0  # an exponent nearer to 0 than its inverse only draws a corner
 _FARTHEST = 30.0  # e-folds of frequency, which keeps a law finite past its singularity
 
 
@@ -73,7 +74,7 @@ class Power(SweepLaw):
 
     def is_seen(self, theta: np.ndarray, tau: np.ndarray) -> bool:
         s = theta[2] if self.steepness is None else self.steepness
-        return bool((s * theta[1] * tau).max() < 1)
+        return bool((s * theta[1] * tau).max() < 1 and abs(s) < _STEEPEST)
 
     def derive(self, theta: np.ndarray) -> list[np.ndarray]:
         own = -1 / theta[..., 2] if self.steepness is None else theta[..., 1] / np.log(2)

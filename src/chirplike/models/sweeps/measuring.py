@@ -40,17 +40,18 @@ class Meter:
         return self.settled(self.round(self.blocks(span, seed.window, seed.harmonics), phase, True))
 
     def settled(self, found: Found) -> Found:
-        for _ in range(_MOST_ROUNDS):
-            if self.passes_over(found):
-                break
+        spans = [found.span]
+        while len(spans) <= _MOST_ROUNDS and not self.passes_over(found):
             own = self.blocks(found.span, found.window, len(found.amplitudes))
             before, blocks = found, replace(own, span=extended(found, own))
             found = self.round(blocks, found.guide(blocks.t))
-            moved = max(abs(found.span[end] - before.span[end]) for end in (0, -1))
-            # Without an exact law, a fade's end is never quite the same twice.
-            reach = max(len(found.span) / 50, found.window) if found.shape.wander else blocks.size
+            moved = min(max(abs(found.span[end] - x[end]) for end in (0, -1)) for x in spans)
+            # A fade's end is never quite the same twice.
+            is_loose = found.shape.wander or found.shape.gain
+            reach = max(len(found.span) / 50, found.window) if is_loose else blocks.size
             if found.shape.law == before.shape.law and moved <= reach:
                 break
+            spans.append(found.span)
         return found
 
     def passes_over(self, found: Found) -> bool:
