@@ -7,6 +7,7 @@ from chirplike.core.limits import PITCHES_HZ
 from chirplike.core.quantities import ENDS, end_columns
 from chirplike.models import PAPER_MODELS
 from chirplike.models.fitting.result import FitResult
+from chirplike.models.select.shapes import strongest
 from chirplike.report.component_table import is_trend, lines_of
 from chirplike.report.numbers import counted, from_to, percent
 from chirplike.report.scales import Scale
@@ -49,6 +50,7 @@ def finding(fit: FitResult) -> str:
         verdict = "No family fits" if fit.reason else f"The {fit.model} model does not fit"
         rough = f" {where}: {found[0].lower()}{found[1:]}" * bool(fit.solution.size)
         found = f"{verdict} this record.{rough}"
+    found += train_text(fit, scale)
     if fit.over_the_record:
         span = from_to(*map(scale.frequency, fit.over_the_record))
         found += f" Over most of the record it is {span} {scale.unit('alpha')}."
@@ -70,8 +72,8 @@ def _found(fit: FitResult) -> str:
     if (index := _strongest(fit)) is not None and fit.family_of(index).follows_ridges:
         count, text = len(fit.solution.components) - baselines, sweep_text(fit, index, scale)
         lead = f"Of {count} components, the strongest is {text}" if count > 1 else f"A{text[1:]}"
-        return f"{lead}{ending}.{train_text(fit, scale)}"
-    if fit.pitch:
+        return f"{lead}{ending}."
+    if fit.pitch and not fit.family_of(0).follows_ridges:
         row = fit.component_rows[0]
         course = "taken as known" if fit.sampling.known else f"gliding {scale.sweep(row)}"
         is_sound = not fit.rate or row["frequency_hz"] >= PITCHES_HZ[0]
@@ -123,6 +125,8 @@ def description_row(fit: FitResult) -> dict[str, Any]:
 
 
 def _strongest(fit: FitResult) -> int | None:
+    if fit.solution.size and (own := strongest(fit.solution)).family.follows_ridges:
+        return [each is own for each, _ in fit.solution.rows].index(True)
     resting = fit.solution.at_rest
     resolved = [line for line in lines_of(fit) if line.resolved and not resting[line.members[0]]]
     return max(resolved, key=lambda line: line.energy).members[0] if resolved else None

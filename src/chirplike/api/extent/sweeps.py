@@ -54,11 +54,15 @@ def _may_sweep(part: Stretch, survey: Survey) -> bool:
 
 def _may_cycle(part: Stretch, survey: Survey, outline: Outline) -> bool:
     """A curve can follow each of a few hundred pulses, and any number of smooth cycles."""
-    if not part.is_a_series or part.call or (part.is_a_voice and outline.comes_and_goes):
+    if not part.is_a_series or part.call:
+        return False
+    if part.family.follows_ridges:
+        return True
+    if part.is_a_voice and outline.comes_and_goes:
         return False
     energies = part.solution.energies
     is_smooth = part.is_a_voice and energies.max() > LEADS * energies.sum()
-    return is_smooth or survey.within.length * _pitch(part) / part.pace / math.tau < MOST_KNOTS
+    return is_smooth or survey.within.length < MOST_KNOTS * _period(part)
 
 
 def of_all(fitter: Fitter, survey: Survey) -> Stretch | None:
@@ -70,12 +74,18 @@ def of_all(fitter: Fitter, survey: Survey) -> Stretch | None:
 def _of_a_cycle(fitter: Fitter, part: Stretch, survey: Survey) -> Stretch | None:
     """The series of a typical part, as one that wanders through all of the record."""
     own = part.solution.components[0]
-    steady = replace(Component.of(HARMONIC, alpha=_pitch(part)), harmonics=max(own.harmonics, 2))
-    return fitter.around_sweeps(_searchable(fitter, survey), steady)
+    pitch = float(part.solution.frequencies[0].mean())
+    steady = replace(Component.of(HARMONIC, alpha=pitch), harmonics=max(own.harmonics, 2))
+    window, most = _searchable(fitter, survey), 0.9 * MOST_KNOTS * _period(part)
+    if own.family.follows_ridges and window.length > most:
+        why = "as the most cycles that one curve can follow"
+        window = replace(around(part.window, int(most), window), why=why)
+    return fitter.around_sweeps(window, steady)
 
 
-def _pitch(part: Stretch) -> float:
-    return float(part.solution.frequencies[0].mean())
+def _period(part: Stretch) -> float:
+    """In samples of the file."""
+    return math.tau * part.pace / float(part.solution.frequencies[0].mean())
 
 
 def _searchable(fitter: Fitter, survey: Survey) -> Window:
@@ -95,8 +105,8 @@ def as_a_pulse(fitter: Fitter, found: Stretch, whole: Window) -> Stretch:
     first, last = _span(found)
     length = round(min(max(found.pace * train.period, last - first), 3 * (last - first)))
     one = around(Window(round((first + last) / 2), 0), length, replace(whole, fixed=False))
-    pulse = fitter.around_sweeps(replace(one, why="as the strongest pulse of a train"))
-    return replace(pulse or found, train=train)
+    one = replace(one, why="as the strongest pulse of a train")
+    return replace(fitter.around_sweeps(one) or fitter.attempted(one) or found, train=train)
 
 
 def _span(found: Stretch) -> np.ndarray:
@@ -133,5 +143,6 @@ def _is_preferred(found: Stretch, other: Stretch) -> bool:
     if not found.holds or other.window.length >= 0.9 * found.window.length or other.rings_down:
         return False
     is_inside = first < other.window.start + other.window.length / 2 < last
-    is_as_good = bool(is_inside and is_as_close(found, other))
+    is_same = is_most and other.family.follows_ridges
+    is_as_good = bool(is_inside and (is_same or is_as_close(found, other)))
     return is_as_good or (not (other.is_a_voice or other.call) and (is_most or is_far))

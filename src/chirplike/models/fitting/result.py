@@ -227,9 +227,9 @@ class FitResult:
         if "lowest" not in (own := self.component_rows[row]):
             return False
         component = self.solution.rows[row][0]
-        ends = component.frequency(component.family.ends(component, self.sampling)[0])
+        rise = 2 * abs(own["beta"]) * np.ptp(component.family.ends(component, self.sampling)[0])
         extent = own["highest"] - own["lowest"]
-        return bool(extent < own["alpha"] * (2 / 3 if np.ptp(ends) < 3 / 4 * extent else 1 / 10))
+        return bool(extent < own["alpha"] * (2 / 3 if rise < 3 / 4 * extent else 1 / 10))
 
     def signal_at(self, t: np.ndarray) -> np.ndarray:
         """From the reported numbers, so that a saved fit gives the very same."""

@@ -30,6 +30,7 @@ def best_component(family: Family, problem: Problem) -> Solution:
 
 @lru_cache(maxsize=2)  # one family may start from another's best
 def _searched(family: Family, problem: Problem) -> Solution:
+    assert family.search
     return best_of(family.search(problem), problem)
 
 

@@ -85,6 +85,7 @@ def better(swept: Solution | None, other: Solution) -> Solution:
     if not (swept and swept.size and other.size):
         return swept or other
     holds = not (strongest(other).family.sweeps or ridges.is_misfit(other) or other.at_limit)
+    holds &= other.sse - swept.sse < swept.energies.sum() / 4
     if holds and swept.parameters > other.parameters and not strongest(swept).family.is_exact:
         return other
     return swept if advantage(swept, other) > 0 else other

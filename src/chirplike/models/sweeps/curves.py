@@ -13,6 +13,8 @@ from chirplike.models.sweeps.naming import Named, varies
 from chirplike.models.sweeps.shape import SMOOTH, Course
 from chirplike.models.sweeps.wave import Wave
 
+_PEAK = 0.9  # of the energy is at a lower gain. For a Gaussian, that gain is 99.6% of its top
+
 
 def _is_level(sizes: np.ndarray, weights: np.ndarray) -> bool:
     """Whether it has one size from where it starts to where it stops."""
@@ -41,8 +43,11 @@ def with_gain(found: Found, wave: Wave) -> tuple[Found, Wave]:
             own = np.nan_to_num(np.exp(np.clip(best @ rows, -100, 100)))
         if varies((sizes - own) * weights**0.5):
             curve, basis, freedom = blocks.smoothed(blocks.splines(wave.cycles), sizes, weights, 0)
-            peak, coefficients = basis[(basis @ curve.coefficients).argmax()], curve.coefficients
-            top, error = abs(peak @ coefficients), np.linalg.norm(peak @ curve.root)
+            coefficients, gains = curve.coefficients, np.abs(basis @ curve.coefficients)
+            # A spline overshoots at a corner, so its very top only bounds the peak.
+            top = np.quantile(gains, _PEAK, weights=gains**2, method="inverted_cdf")
+            noise = np.linalg.norm(basis[np.abs(gains - top).argmin()] @ curve.root)
+            error = np.hypot(noise, (gains.max() - top) / 2)
         else:
             basis = blocks.splines(math.inf).basis(blocks.times - blocks.t[0])
             coefficients, top, freedom = np.linalg.lstsq(basis, own)[0], own.max(), 2.0 * len(fades)

@@ -36,7 +36,8 @@ def with_harmonics(meter: Meter, found: Found, most: int) -> Found:
         # Where no harmonic leads, a cycle is a pulse, which has to be placed on its own.
         window = 2 * round(PERIODS * np.pi * divisor * len(phase) / np.ptp(phase))
         is_led = max(found.energy, energies.max()) > LEADS * (found.energy + energies.sum())
-        window = max(window, found.window) if is_led or len(energies) < _SHARP else window
+        if is_led or len(energies) < _SHARP or not found.shape.wander:
+            window = max(window, found.window)
         richer = meter.round(
             replace(blocks, window=window, harmonics=len(energies)), phase / divisor
         )

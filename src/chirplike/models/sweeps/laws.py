@@ -9,6 +9,7 @@ from chirplike.core.laws import Law, Polynomial
 # A complex step gives a derivative without cancellation, so one size suits every parameter.
 _STEP = 1e-40
 _STEEPEST = 16.0  # an exponent nearer to 0 than its inverse only draws a corner
+_RUNAWAY = 0.05  # the rise in its last cycle. A slower one has not peaked, but been lost
 _FARTHEST = 30.0  # e-folds of frequency, which keeps a law finite past its singularity
 
 
@@ -98,7 +99,8 @@ class Inspiral(Power):
         return [frequency[peak], (rise**2 - 1) / 2 / max(tau[peak] - tau[first], 1), 2, tau[peak]]
 
     def is_seen(self, theta: np.ndarray, tau: np.ndarray) -> bool:
-        return bool(theta[:3].min() > 0 and 0 < theta[3] < tau[-1])
+        runs_away = 2 * np.pi * theta[1] > _RUNAWAY * theta[0]
+        return bool(theta[:3].min() > 0 and 0 < theta[3] < tau[-1] and runs_away)
 
     def fades(self, theta: np.ndarray, tau: np.ndarray) -> list[np.ndarray]:
         after = theta[0] * np.maximum(tau - theta[3], 0) / (2 * np.pi)

@@ -13,6 +13,7 @@ from chirplike.models.sweeps.seeds import Seed
 from chirplike.models.sweeps.shape import Shape
 from chirplike.models.sweeps.wave import Wave
 
+_SLIGHT = 0.1  # of its size, by which a steady wave's first estimate varies over a few cycles
 _MOST_ROUNDS = 7  # each may double a sweep's length
 
 
@@ -52,31 +53,41 @@ class Meter:
             if found.shape.law == before.shape.law and moved <= reach:
                 break
             spans.append(found.span)
-        return found
+        return self._levelled(found)
+
+    def _levelled(self, found: Found) -> Found:
+        """In blocks shorter than a cycle, an error in the size passes for one in the phase."""
+        blocks = self.blocks(found.span, found.window, len(found.amplitudes))
+        is_slow = np.abs(np.diff(found.phase(blocks.times))).min() * len(found.amplitudes) < np.pi
+        is_level = found.size(blocks.times).std() < _SLIGHT
+        if not (found.shape.wander and is_slow and is_level) or self.passes_over(found):
+            return found
+        level = found
+        for _ in range(2):
+            level = self._measured(blocks, level.guide(blocks.t), np.ones(len(blocks.times)), False)
+        return found if level.shape.wander else replace(level, is_steady=found.is_steady)
 
     def passes_over(self, found: Found) -> bool:
         return found.is_steady and not self.keeps_steady
 
     def round(self, blocks: Blocks, rough: np.ndarray, is_first: bool = False) -> Found:
         """From a phase whose frequency is within a bin or two of the sweep's."""
-        t, times = blocks.t, blocks.times
         ahead, sizes = blocks.aligned(rough)
-        sizes /= sizes.max() + 1e-300
-        wave = Wave.of(blocks, rough + np.interp(t, times, ahead), np.interp(t, times, sizes))
+        phase = rough + np.interp(blocks.t, blocks.times, ahead)
+        return self._measured(blocks, phase, sizes / (sizes.max() + 1e-300), is_first)
+
+    def _measured(
+        self, blocks: Blocks, phase: np.ndarray, sizes: np.ndarray, is_first: bool
+    ) -> Found:
+        t, times = blocks.t, blocks.times
+        wave = Wave.of(blocks, phase, np.interp(t, times, sizes))
         origin = float(round(np.average(times, weights=sizes**2 + 1e-300)))
         track = Track(times - origin, *wave.angles(), sizes, wave.centres())
         is_hopeless = not self.keeps_steady and track.is_steady(wave.number, True)
         choice = named(track, "linear" if is_hopeless else self.law, self.price, is_first)
         is_steady = track.is_steady(wave.number, choice.is_exact)
-        found = Found(
-            Shape(choice.law),
-            choice.theta,
-            origin,
-            wave.amplitudes,
-            blocks.span,
-            blocks.window,
-            is_steady,
-        )
+        shape, where = Shape(choice.law), (blocks.span, blocks.window)
+        found = Found(shape, choice.theta, origin, wave.amplitudes, *where, is_steady)
         if self.passes_over(found):  # it is only to be taken out, so a rough copy will do
             wave = Wave.of(blocks, found.phase(t), np.ones(len(t)))
             return replace(found, amplitudes=wave.amplitudes, noise=wave.noise())

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chirplike.models.sweeps.beats import seed_of_beats
 from chirplike.models.sweeps.found import Found
 from chirplike.models.sweeps.harmonics import with_harmonics
 from chirplike.models.sweeps.measuring import Meter
@@ -30,10 +31,12 @@ class Search:
     def sweeps(self, hint: Seed | None) -> tuple[list[Found], bool]:
         """And whether there may be more. With a `hint`, only the one along that is sought."""
         values = self.meter.values
+        if beats := seed_of_beats(values):
+            found = self._along(beats)
+            if found and self.meter.gain(found[0]) > values @ values / 4:
+                return found, False
         if hint:
-            meter = replace(self.meter, keeps_steady=True)
-            own = with_harmonics(meter, meter.from_seed(hint), self.most_harmonics)
-            return [own] * own.moves(len(own.amplitudes)), False
+            return self._along(hint), False
         first = strongest_ridge(values, self.band)
         tries = [self._greedy(first, NEARLY_ALL)]
         # A short window merges two neighbours into one ridge, which then has no law.
@@ -44,6 +47,12 @@ class Search:
                 tries.append(self._greedy(seed, ONE_OF_TWO))
         found, is_cut = min(tries, key=lambda each: self._cost(each[0]))
         return list(filter(self._counts, found)), is_cut
+
+    def _along(self, seed: Seed) -> list[Found]:
+        meter = replace(self.meter, keeps_steady=True)
+        seed = replace(seed, harmonics=min(seed.harmonics, self.most_harmonics))
+        own = with_harmonics(meter, meter.from_seed(seed), self.most_harmonics)
+        return [own] * own.moves(len(own.amplitudes))
 
     def _counts(self, found: Found) -> bool:
         return not self.meter.passes_over(found)
@@ -63,11 +72,8 @@ class Search:
             if meter.gain(new) > _CHANCE * new.noise[1] * new.all_parameters:
                 if self._counts(new):
                     new = with_harmonics(meter, new, self.most_harmonics)
-                    if (
-                        not found
-                        and (train := train_of(rest, new.wave()))
-                        and train.count > self.most
-                    ):
+                    train = train_of(self.meter.values, new.wave())
+                    if train and train.count > self.most:
                         return [new], True
                 found.append(new)
                 rest = self._beside_the_last(found, self._less(rest, new))
