@@ -227,9 +227,10 @@ class FitResult:
         if "lowest" not in (own := self.component_rows[row]):
             return False
         component = self.solution.rows[row][0]
-        rise = 2 * abs(own["beta"]) * np.ptp(component.family.ends(component, self.sampling)[0])
-        extent = own["highest"] - own["lowest"]
-        return bool(extent < own["alpha"] * (2 / 3 if rise < 3 / 4 * extent else 1 / 10))
+        times = np.linspace(*component.family.ends(component, self.sampling)[0], 2048)
+        track = component.frequency(times)
+        comes_back = np.abs(np.diff(track)).sum() > 2 * np.ptp(track)
+        return bool(np.ptp(track) < own["alpha"] * (2 / 3 if comes_back else 1 / 10))
 
     def signal_at(self, t: np.ndarray) -> np.ndarray:
         """From the reported numbers, so that a saved fit gives the very same."""

@@ -13,7 +13,7 @@ from chirplike.models.sweeps.naming import Named, varies
 from chirplike.models.sweeps.shape import SMOOTH, Course
 from chirplike.models.sweeps.wave import Wave
 
-_PEAK = 0.9  # of the energy is at a lower gain. For a Gaussian, that gain is 99.6% of its top
+_LASTING = 0.9  # of the energy is at a lower gain. For a Gaussian, that is 99.6% of its top
 
 
 def _is_level(sizes: np.ndarray, weights: np.ndarray) -> bool:
@@ -44,10 +44,10 @@ def with_gain(found: Found, wave: Wave) -> tuple[Found, Wave]:
         if varies((sizes - own) * weights**0.5):
             curve, basis, freedom = blocks.smoothed(blocks.splines(wave.cycles), sizes, weights, 0)
             coefficients, gains = curve.coefficients, np.abs(basis @ curve.coefficients)
-            # A spline overshoots at a corner, so its very top only bounds the peak.
-            top = np.quantile(gains, _PEAK, weights=gains**2, method="inverted_cdf")
-            noise = np.linalg.norm(basis[np.abs(gains - top).argmin()] @ curve.root)
-            error = np.hypot(noise, (gains.max() - top) / 2)
+            top, peak = gains.max(), basis[gains.argmax()]
+            # A spline overshoots at a corner, so the interval reaches down to a level that lasts.
+            lasting = np.quantile(gains, _LASTING, weights=gains**2, method="inverted_cdf")
+            error = np.hypot(np.linalg.norm(peak @ curve.root), (top - lasting) / 2)
         else:
             basis = blocks.splines(math.inf).basis(blocks.times - blocks.t[0])
             coefficients, top, freedom = np.linalg.lstsq(basis, own)[0], own.max(), 2.0 * len(fades)
