@@ -16,9 +16,9 @@ from chirplike.models.sweeps.wave import Wave
 _LASTING = 0.9  # of the energy is at a lower gain. For a Gaussian, that is 99.6% of its top
 
 
-def _is_level(sizes: np.ndarray, weights: np.ndarray) -> bool:
+def _is_level(sizes: np.ndarray, weights: np.ndarray, smoothed: np.ndarray) -> bool:
     """Whether it has one size from where it starts to where it stops."""
-    level = np.quantile(sizes, 1 / 2, weights=weights * sizes**2 + 1e-300, method="inverted_cdf")
+    level = np.average(sizes, weights=weights * smoothed**2 + 1e-300)
     gains = np.append(0.0, np.cumsum(weights * (sizes - level / 2)))
     stop = max(int((gains - np.minimum.accumulate(gains)).argmax()), 1)
     own = slice(start := int(gains[:stop].argmin()), stop)
@@ -32,7 +32,7 @@ def with_gain(found: Found, wave: Wave) -> tuple[Found, Wave]:
     """The simplest that the blocks allow: none, the law's own, or a spline."""
     blocks, (sizes, weights) = wave.blocks, wave.sizes()
     gain, error, freedom, size = None, 0.0, 0.0, np.ones(len(blocks.t))
-    if not _is_level(sizes, weights):
+    if not _is_level(sizes, weights, blocks.mean(wave.size)):
         fades = Course(found.shape).law.fades(found.theta, blocks.times - found.origin)
         rows = np.vstack([np.ones(len(sizes)), *fades])
         with np.errstate(all="ignore"):

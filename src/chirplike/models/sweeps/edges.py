@@ -18,7 +18,8 @@ _PAUSE = 16  # a silence of this part of a sweep is longer than any notch of a c
 def with_edges(found: Found, own: Blocks) -> Found:
     """Each is where the wave, carried on past it, stops lowering the sum of squares."""
     n, span = len(own.values), found.span
-    reach = max(found.window, len(span) // 16)
+    # An exact law at one level can be carried far, through noise that hides its ridge.
+    reach = max(found.window, len(span) // (16 if found.shape.wander or found.shape.gain else 3))
     blocks = replace(own, span=range(max(span.start - reach, 0), min(span.stop + reach, n)))
     size, height = found.size(blocks.t), np.linalg.norm(found.amplitudes)
     cycle = cycle_of(found.amplitudes, found.phase(blocks.t))

@@ -57,11 +57,13 @@ class Found:
         return bool(is_loose and np.average(is_near, weights=ridge.powers) > 1 / 2)
 
     def meets(self, other: "Found") -> bool:
-        """Whether the two come so near that a block of either would hold some of both."""
+        """Whether a block of either would hold some of both, or the other covers a sharp edge."""
         first, stop = max(self.span.start, other.span.start), min(self.span.stop, other.span.stop)
         t, window = np.linspace(first, stop, 256), min(self.window, other.window)
         apart = np.abs(np.diff(self.phase(t) - other.phase(t)))
-        return bool(first < stop and apart.min() < 16 * np.pi / window * (t[1] - t[0]))
+        edges = [x + self.origin for x in self.shape.edges if not self.shape.gain]
+        is_near = first < stop and apart.min() < 16 * np.pi / window * (t[1] - t[0])
+        return bool(is_near or any(other.span.start < x < other.span.stop for x in edges))
 
     def phase(self, t: np.ndarray) -> np.ndarray:
         return Course(self.shape).value(self.theta, t - self.origin)

@@ -94,7 +94,7 @@ def named(track: Track, asked: str, price: float, is_first: bool) -> Named:
     exact = {
         key: _by_phase(LAWS[key], rough[key], track)
         for key, stray in strays.items()
-        if stray < 3 * min(strays.values()) + _NEGLIGIBLE * track.spread
+        if stray < 3 * min(strays.values()) + _NEGLIGIBLE**2 * track.spread
     }
     # Of laws with as many parameters, a later one must be a little better.
     costs = {
