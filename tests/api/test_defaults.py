@@ -65,7 +65,7 @@ def test_a_chirp_is_told_by_its_first_and_last_sample(rate, n, start, sweep, opt
     t = np.arange(n) / rate
     y = np.cos(2 * np.pi * (start * t + sweep * t**2 / 2) + 1) + 0.01 * noise(0, n)
     fit = chirplike.describe(y, sample_rate=rate, **options)
-    assert (fit.model, fit.p, fit.n) == ("chirp", 1, n) and "One chirp from" in headline(fit)
+    assert (fit.model, fit.p, fit.n) == ("chirp", 1, n) and "One linear chirp from" in headline(fit)
     assert near(fit, "start_hz", start) and near(fit, "end_hz", start + sweep * t[-1])
     # By symmetry, a level chirp's two ends are known alike.
     row = fit.components.iloc[0]
@@ -99,8 +99,8 @@ def test_what_no_family_fits_is_said_first_and_without_intervals():
     t = np.arange(24_000) / 8000
     hz = 730 * (1 - 0.06 * np.tanh((t - 1.5) / 0.4))
     y = np.cos(2 * np.pi * np.cumsum(hz) / 8000) + 0.05 * noise(0, len(t))
-    text = (fit := chirplike.describe(y, sample_rate=8000)).summary()
-    assert "misfit" in fit.flags and text.startswith("No family fits")
+    text = (fit := chirplike.describe(y, "chirp", sample_rate=8000)).summary()
+    assert "misfit" in fit.flags and text.startswith("The chirp model does not fit")
     assert "±" not in headline(fit) and "1e-6" not in text and "Over most of the record" in text
 
 

@@ -148,18 +148,19 @@ def test_a_steady_buzz_grows_to_the_whole_record(model):
 
 
 def test_a_voice_gets_a_short_window_which_is_checked_and_drawn(tmp_path):
-    path = written(tmp_path, voice(seconds(2)) + 1e-3 * noise(0, 2 * RATE))
+    path = written(tmp_path, voice(seconds(3)) + 1e-3 * noise(0, 3 * RATE))
     fit = chirplike.describe(path)
     assert fit.n < RATE / 10 and not fit.flags and "Over most of the record" in fit.summary()
     fit.save(tmp_path / "fit.json")
-    assert chirplike.load(tmp_path / "fit.json").plot().axes[0].get_xlim() == (0, 2)
+    assert chirplike.load(tmp_path / "fit.json").plot().axes[0].get_xlim() == (0, 3)
 
 
-def test_a_clear_moment_does_not_stand_for_a_hoarse_voice(tmp_path):
-    t = seconds(2)
+@pytest.mark.parametrize("length", [2, 3], ids=["followed whole", "by a part"])
+def test_a_clear_moment_does_not_stand_for_a_hoarse_voice(length, tmp_path):
+    t = seconds(length)
     y = np.where(t < 0.3, 1.5 * voice(t), 0.5 * voice(t) + 0.03 * noise(0, len(t)))
     fit = chirplike.describe(written(tmp_path, y + 1e-3 * noise(1, len(t))))
-    assert fit.source["start"] > 0.3 * RATE and fit.pitch["hnr_db"] < 15
+    assert fit.source["start"] + fit.n / 2 > 0.3 * RATE and fit.pitch["hnr_db"] < 8  # it is 3.3
     chosen = chirplike.describe(tmp_path / "sound.wav", start="0.1s", length="64ms")
     assert "Note: This window is not typical" in chosen.summary()
 

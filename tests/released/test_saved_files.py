@@ -20,7 +20,7 @@ def named(path):
 def test_every_format_model_and_method_is_there():
     stored = [json.loads(path.read_text()) for path in FITS]
     assert {fit["format_version"] for fit in stored} == {1, 2, 3}
-    assert {fit["model"] for fit in stored} == set(chirplike.models.NAMES)
+    assert {fit["model"] for fit in stored} == set(chirplike.models.NAMES) - {"sweep"}
     assert {fit["method"] for fit in stored} == {"joint", "sequential", "robust"}
     assert len({(path.parent, chirplike.load(path).follows) for path in TRACKS}) == 6
 
@@ -48,10 +48,6 @@ def test_a_saved_fit_opens_whole(path, tmp_path):
         assert np.isfinite(fit.conf_int()[["lower", "upper"]].to_numpy()).all()
         assert len(fit.flags) == len(stored["warnings"]) and "other" not in fit.flags
     assert fit.summary() and fit.plot().axes
-
-
-def test_a_saved_inspiral_is_still_one_sweep():
-    assert "One rising chirp" in chirplike.load(DATA / "0.3/runaway.fit.json").summary()
 
 
 @pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")

@@ -108,6 +108,11 @@ class Component:
             [of_phase, family.envelope.log_jacobian(self.envelope_theta, tau)], -2
         )
 
+    def times(self, sampling: Sampling, count: int) -> np.ndarray:
+        """So many, evenly from its start to its end."""
+        first, last = self.family.ends(self, sampling)[0]
+        return np.linspace(first, last, count)
+
     def peak_time(self, sampling: Sampling) -> np.ndarray:
         """Where in the window the envelope is highest, (..., 1). On a grid, that is at a sample."""
         summit, ends = self.family.envelope.summit(self.envelope_theta), sampling.times[[0, -1]]

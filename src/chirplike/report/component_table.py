@@ -54,10 +54,10 @@ def shown_of(fit: FitResult) -> list[str]:
 
 def _shown_by(family: Family, fit: FitResult) -> tuple[str, ...]:
     """Per sample, the paper's α stands for a chirp's frequency. In Hz, its ends do."""
-    if not (family.told_by_ends and fit.rate):
-        return family.shown
     if family.follows_ridges:
         return (*ENDS, *family.shown)
+    if not (family.told_by_ends and fit.rate):
+        return family.shown
     return (*ENDS, *(name for name in family.shown if name != "alpha"))
 
 

@@ -7,7 +7,6 @@ from chirplike.core.limits import PITCHES_HZ
 from chirplike.core.quantities import ENDS, end_columns
 from chirplike.models import PAPER_MODELS
 from chirplike.models.fitting.result import FitResult
-from chirplike.models.select.shapes import strongest
 from chirplike.report.component_table import is_trend, lines_of
 from chirplike.report.numbers import counted, from_to, percent
 from chirplike.report.scales import Scale
@@ -38,7 +37,7 @@ DESCRIPTION_COLUMNS = [
 
 
 def order_text(fit: FitResult) -> str:
-    kinds = [row["kind"] for row in fit.component_rows]
+    kinds = [x.family.name for x, h in fit.solution.rows if h == 1 or not x.family.follows_ridges]
     return " + ".join(counted(kinds.count(family.name), family.noun) for family in fit.families)
 
 
@@ -125,8 +124,8 @@ def description_row(fit: FitResult) -> dict[str, Any]:
 
 
 def _strongest(fit: FitResult) -> int | None:
-    if fit.solution.size and (own := strongest(fit.solution)).family.follows_ridges:
-        return [each is own for each, _ in fit.solution.rows].index(True)
+    if fit.leading_sweep is not None:
+        return fit.leading_sweep
     resting = fit.solution.at_rest
     resolved = [line for line in lines_of(fit) if line.resolved and not resting[line.members[0]]]
     return max(resolved, key=lambda line: line.energy).members[0] if resolved else None

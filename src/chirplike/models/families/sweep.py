@@ -50,19 +50,19 @@ class Sweep(Family):
 
     def shaped(self, form: dict[str, Any], harmonics: bool) -> Family:
         own = {key: _frozen(value) for key, value in form.items()}
-        splines = {key: own[key] and Spline(**own[key]) for key in ("gain", "wander")}
-        return _of(Shape(**own | splines), harmonics)
+        own |= {key: own[key] and Spline(**own[key]) for key in ("gain", "wander")}
+        return _of(Shape(**own), harmonics)
 
     @property
     def law(self) -> str:  # type: ignore[override]
         return SMOOTH if self.shape.law == SMOOTH else Course(self.shape).law.name
 
     @property
-    def swells(self) -> bool:
+    def swells(self) -> bool:  # type: ignore[override]
         return bool(self.shape.gain)
 
     @property
-    def is_exact(self) -> bool:
+    def is_exact(self) -> bool:  # type: ignore[override]
         return not self.shape.wander
 
     @property
@@ -103,7 +103,7 @@ class Sweep(Family):
         """The times of a smooth sweep's lowest and highest frequency."""
         if self.law != SMOOTH:
             return {}
-        t = np.linspace(*self.ends(component, sampling)[0], 4 * _POINTS)
+        t = component.times(sampling, 4 * _POINTS)
         track = component.frequency(t)
         return {"lowest": t[track.argmin()], "highest": t[track.argmax()]}
 
@@ -133,12 +133,12 @@ class Sweep(Family):
         return problem.sampling.frequency_cells * turns ** (len(self.names) - 1)
 
     def as_polynomials(self, component: Component, sampling: Sampling) -> Component:
-        t = np.linspace(*self.ends(component, sampling)[0], _POINTS)
+        t = component.times(sampling, _POINTS)
         sizes, tau = component.envelope(sampling, t), component.tau(t)
         phase = np.polyfit(tau, component.phase(t), 3, w=sizes)[2::-1]
         spread = np.average(tau**2, weights=sizes**2)
         is_steady = not (self.shape.gain or self.shape.start or self.shape.end)
-        envelope = [0.0, 0.0] if is_steady else [0.0, -1 / (4 * spread)]
+        envelope = np.array([0.0, 0.0 if is_steady else -1 / (4 * spread)])
         if self.shape.gain and not (self.shape.start and self.shape.end):
             envelope = np.polyfit(tau, np.log(sizes), 2, w=sizes)[1::-1]
         return Component(CHIRPLET, np.append(phase, envelope), component.origin)
@@ -154,7 +154,7 @@ class Sweep(Family):
         rows = max(_MOST_VALUES // sampling.n, 1)
         most = min(settings.max_components, rows, settings.max_components if is_alone else _MOST)
         found, is_cut = Search(meter, (low, high), settings.p or most, 2 * rows).sweeps(
-            hint and along(hint, sampling)
+            along(hint, sampling) if hint else None
         )
         if is_alone and not (found or hint) and sampling.n <= MAX_SAMPLES:
             hint = strongest_chirplet(problem.on(start.residuals)).components[0]

@@ -112,6 +112,11 @@ class FitResult:
         energy = max(float(voice @ voice) - series.parameters * variance, variance)
         if self.unfiltered:
             variance = max(self.unfiltered[0], rounding_floor(self.samples) / n)
+        if series.family.follows_ridges:  # it spans the record, whose loudest part is not typical
+            left = self.residuals[self.kept][voice != 0]
+            pieces = (np.array_split(x**2, 16) for x in (voice[np.abs(voice) > 0], left))
+            ratios = [x.sum() / (y.sum() + 1e-300) for x, y in zip(*pieces, strict=True)]
+            energy = min(energy, float(np.median(ratios)) * n * variance)
         return pitch | {"hnr_db": 10 * math.log10(energy / (n * variance))}
 
     @cached_property
@@ -222,12 +227,24 @@ class FitResult:
     def family_of(self, row: int) -> Family:
         return self.solution.components[self.solution.owners[row]].family
 
+    @cached_property
+    def leading_sweep(self) -> int | None:
+        """The first row of the strongest component, if that is a sweep."""
+        components = self.solution.components
+        if not any(own.family.follows_ridges for own in components):
+            return None
+        sizes = np.bincount(self.solution.owners, self.stacked("amplitude") ** 2)
+        lengths = [np.sum(x.envelope(self.sampling) ** 2) * (not x.at_rest) for x in components]
+        place = int(np.argmax(sizes * lengths))
+        is_sweep = components[place].family.follows_ridges
+        return int(np.searchsorted(self.solution.owners, place)) if is_sweep else None
+
     def wanders(self, row: int) -> bool:
         """Whether it has no law, and stays near its mean frequency rather than goes somewhere."""
         if "lowest" not in (own := self.component_rows[row]):
             return False
         component = self.solution.rows[row][0]
-        times = np.linspace(*component.family.ends(component, self.sampling)[0], 2048)
+        times = component.times(self.sampling, 2048)
         track = component.frequency(times)
         comes_back = np.abs(np.diff(track)).sum() > 2 * np.ptp(track)
         return bool(np.ptp(track) < own["alpha"] * (2 / 3 if comes_back else 1 / 10))

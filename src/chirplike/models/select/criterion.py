@@ -23,6 +23,7 @@ TWO_AMPLITUDES = -2 * math.log(limits.FALSE_ALARM)
 _BESIDE = slice(2, 6)
 _BY_CHANCE = 1.5  # the mean of eight squares exceeds this one time in seven
 _SLOWER = 4  # drift has a spectrum of about 1/f, so the slowest change is so much larger than those
+# Of a sweep's energy: a smooth gain and delay miss a room's late echoes, and a pulse's own changes.
 _LEFT_BY_A_CHANNEL = 0.02
 FEW = 4  # components, a voice among them. More are that voice's own irregularity
 _UNEVEN = 4  # jitter grows as h², so it smears harmonics up to twice the median one so much more

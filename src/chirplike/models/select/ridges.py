@@ -31,7 +31,7 @@ def samples(solution: Solution) -> np.ndarray:
 
 def excursion(component: Component, sampling: Sampling) -> float:
     """By how many cycles it departs from a tone: its spread in frequency times its duration."""
-    t = np.linspace(*component.family.ends(component, sampling)[0], _TIMES)
+    t = component.times(sampling, _TIMES)
     moments = np.cov([t, component.frequency(t)], aweights=component.envelope(sampling, t) ** 2)
     return component.harmonics * float(12 * moments.diagonal().prod()) ** 0.5 / (2 * np.pi)
 

@@ -10,6 +10,7 @@ from chirplike.models.sweeps.found import Found
 from chirplike.models.sweeps.measuring import Meter
 from chirplike.models.sweeps.seeds import DEPTH, PERIODS
 from chirplike.models.sweeps.shape import SMOOTH
+from chirplike.models.sweeps.wave import Wave
 
 LEADS = 0.9  # of a cycle's energy. With that in one harmonic, it has no pulse
 _HIGHEST = 6  # the strongest harmonic of a cycle is one of its first few
@@ -50,6 +51,25 @@ def with_harmonics(meter: Meter, found: Found, most: int) -> Found:
     return found
 
 
+def trimmed(meter: Meter, found: Found) -> Found:
+    """Without the last harmonics, if they do not pay. They may have been a neighbour's crossing."""
+    if len(found.amplitudes) == 1:
+        return found
+    blocks = meter.blocks(found.span, found.window)
+    size, phase = found.size(blocks.t), found.phase(blocks.t)
+    amplitudes = Wave.of(replace(blocks, harmonics=len(found.amplitudes)), phase, size).amplitudes
+    energies = blocks.w @ size**2 / 2 * np.abs(amplitudes) ** 2
+    evidence = _evidence(found, blocks, phase, energies) - meter.price
+    return replace(found, amplitudes=amplitudes[: 1 + np.cumsum(evidence).argmax()])
+
+
+def _evidence(found: Found, blocks: Blocks, phase: np.ndarray, energies: np.ndarray) -> np.ndarray:
+    """For each harmonic, its energy over the noise along it."""
+    some, numbers = np.abs(np.diff(phase))[:: len(phase) // 64 + 1], 1 + np.arange(len(energies))
+    noise = blocks.floor(blocks.rest(found.wave()), np.outer(numbers, some)).mean(axis=1)
+    return energies / (noise + 1e-300) * (energies > DEPTH * found.energy)
+
+
 def _comb(
     found: Found, blocks: Blocks, phase: np.ndarray, divisor: int, most: int, price: float
 ) -> tuple[float, int, np.ndarray]:
@@ -58,9 +78,7 @@ def _comb(
     known = divisor * len(found.amplitudes)
     count = max(min(int(np.pi / speeds.max()), most), known)
     energies = blocks.w @ size**2 / 2 * np.abs(blocks.folded(rest, phase, size)[:count]) ** 2
-    some = speeds[:: len(speeds) // 64 + 1]
-    noise = blocks.floor(rest, np.outer(np.arange(1, count + 1), some)).mean(axis=1) + 1e-300
-    evidence = energies / noise * (energies > DEPTH * found.energy) - price
+    evidence = _evidence(found, blocks, phase, energies) - price
     evidence[divisor - 1 : known] = 0.0
     totals = np.cumsum(evidence)[known - 1 :]
     return float(totals.max()), divisor, energies[: known + totals.argmax()]

@@ -60,7 +60,7 @@ class Power(SweepLaw):
 
     def value(self, theta: np.ndarray, tau: np.ndarray) -> np.ndarray:
         alpha, growth, *free = _each(theta)
-        s, folds = free[0] if free else self.steepness, growth * tau
+        s, folds = free[0] if free else self.steepness or 0.0, growth * tau
         if free or s:
             folds = -np.log(_at_least(1 - s * folds, np.exp(-_FARTHEST))) / s
         folds = -_at_least(-folds, -_FARTHEST)

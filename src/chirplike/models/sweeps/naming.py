@@ -137,7 +137,8 @@ def _by_frequency(
     """Unlike the phase, the frequency has no false minima, and forgets a slipped cycle."""
     scale = weights**0.5 / np.diff(track.tau)
     with np.errstate(all="ignore"):
-        start = law.start(track.middles, track.frequency, weights) if start is None else start
+        if start is None:
+            start = np.array(law.start(track.middles, track.frequency, weights))
     return _fitted(law, start, track.tau, track.phase, lambda x: np.diff(x) * scale)[0]
 
 

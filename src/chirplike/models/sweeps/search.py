@@ -1,12 +1,13 @@
 """All the sweeps of a signal: follow the strongest ridge, take it out, and look again."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from chirplike.models.sweeps.beats import seed_of_beats
 from chirplike.models.sweeps.found import Found
-from chirplike.models.sweeps.harmonics import with_harmonics
+from chirplike.models.sweeps.harmonics import trimmed, with_harmonics
 from chirplike.models.sweeps.measuring import Meter
 from chirplike.models.sweeps.seeds import DEPTH, NEARLY_ALL, ONE_OF_TWO, Seed, strongest_ridge
 from chirplike.models.sweeps.trains import train_of
@@ -46,12 +47,14 @@ class Search:
             if seed and seed.window > first.window:
                 tries.append(self._greedy(seed, ONE_OF_TWO))
         found, is_cut = min(tries, key=lambda each: self._cost(each[0]))
-        return list(filter(self._counts, found)), is_cut
+        rest = self._rest(found)
+        alone = (replace(self.meter, values=self._less(rest, own, -1)) for own in found)
+        return list(filter(self._counts, map(trimmed, alone, found))), is_cut
 
     def _along(self, seed: Seed) -> list[Found]:
         meter = replace(self.meter, keeps_steady=True)
         seed = replace(seed, harmonics=min(seed.harmonics, self.most_harmonics))
-        own = with_harmonics(meter, meter.from_seed(seed), self.most_harmonics)
+        own = trimmed(meter, with_harmonics(meter, meter.from_seed(seed), self.most_harmonics))
         return [own] * own.moves(len(own.amplitudes))
 
     def _counts(self, found: Found) -> bool:
@@ -113,9 +116,9 @@ class Search:
         rest[span] -= sign * self.meter.weights[span] * found.wave()
         return rest
 
+    def _rest(self, found: list[Found]) -> np.ndarray:
+        return reduce(self._less, found, self.meter.values)
+
     def _cost(self, found: list[Found]) -> float:
-        rest = self.meter.values
-        for own in found:
-            rest = self._less(rest, own)
-        size = sum(own.parameters for own in found)
+        rest, size = self._rest(found), sum(own.parameters for own in found)
         return len(rest) * float(np.log(rest @ rest + 1e-300)) + self.meter.price * size

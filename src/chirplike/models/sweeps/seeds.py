@@ -21,6 +21,7 @@ DEPTH = 1e-4  # of its top, to which a ridge is followed
 _WINDOWS = 2 ** np.arange(4, 15)
 _MOST_FRAMES = 1024  # on each side of a seed. A longer ridge has a longer window, or its law
 _SURELY = 3.0  # over ln(cells): the highest cell of noise exceeds that in one spectrogram of 20
+# Of the most energy on a ridge in any window. Of two that a short one merges, either has half.
 NEARLY_ALL, ONE_OF_TWO = 0.9, 0.35
 PERIODS = 6  # in a window that parts the harmonics, and still sees each cycle's own delay
 _FEWEST_CYCLES = 2  # in a window. Fewer show no frequency

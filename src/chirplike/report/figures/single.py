@@ -30,7 +30,7 @@ def _draw_sweeps(fit: FitResult, figure: Figure) -> None:
     axes = figure.subplots(2 + has_outline, height_ratios=[1] * has_outline + [3, 3])
     if fit.outline is not None:
         series.draw_outline(axes[0], fit, fit.outline, "Signal")
-    sweeps.draw(*axes[-2:], fit)
+    sweeps.draw(axes[-2], axes[-1], fit)
 
 
 def _draw_waves(fit: FitResult, figure: Figure) -> None:

@@ -5,10 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.dates import date2num
 from matplotlib.ticker import ScalarFormatter
 
+from chirplike.core.component import Component
 from chirplike.core.quantities import frequency_at
+from chirplike.core.samples import Sampling
 from chirplike.models.fitting.result import FitResult
 from chirplike.models.ridges.follower import powers
-from chirplike.models.select.shapes import strongest
 from chirplike.report.figures.series import tidy_time, time_axis
 from chirplike.report.figures.spectrogram import draw_band
 from chirplike.report.figures.style import VERMILION
@@ -25,15 +26,17 @@ def draw(above: Axes, below: Axes, fit: FitResult) -> None:
     hertz, tracks = scale.samples / (2 * np.pi), []
     for row, (own, h) in enumerate(fit.solution.rows):
         if h <= _HARMONICS_DRAWN:
-            t = np.linspace(*own.family.ends(own, sampling)[0], _POINTS)
+            t = own.times(sampling, _POINTS)
             track, errors = frequency_at(fit.solution, row, t)
             track = 2 * np.pi * sampling.cycles(track)
             track[own.envelope(sampling, t) < 0.1 * (not own.family.follows_ridges)] = np.nan
             draw_band(above, time_axis(fit, t)[0], hertz * track, hertz * errors)
             above.plot(time_axis(fit, t)[0], hertz * track, color=VERMILION, lw=1, label="fit")
             tracks.append(track)
-    window, (low, high) = _window(fit), (np.nanmin(tracks), np.nanmax(tracks))
-    is_logarithmic = strongest(fit.solution).family.law != "linear" and high > low * 2**_OCTAVES
+    sweeps = [own for own in fit.solution.components if own.family.follows_ridges]
+    leading = sweeps[0] if fit.leading_sweep is None else fit.solution.rows[fit.leading_sweep][0]
+    window, (low, high) = _window(leading, sampling), (np.nanmin(tracks), np.nanmax(tracks))
+    is_logarithmic = leading.family.law != "linear" and high > low * 2**_OCTAVES
     margin = max((high - low) / 6, 8 * np.pi / window)
     rows = np.linspace(max(low - margin, 0), min(high + margin, np.pi), _ROWS)
     rows = np.geomspace(max(low / 2, 1 / window), rows[-1], _ROWS) if is_logarithmic else rows
@@ -51,16 +54,15 @@ def draw(above: Axes, below: Axes, fit: FitResult) -> None:
             places, hertz * rows, image, cmap="Greys", zorder=0, rasterized=True, **shades
         )
         axes.set(yscale="log" if is_logarithmic else "linear", xlim=places[[0, -1]])
-        axes.set_ylim(hertz * rows[[0, -1]])
+        axes.set_ylim(hertz * rows[0], hertz * rows[-1])
         axes.yaxis.set_major_formatter(ScalarFormatter(useOffset=False))
         unit = scale.unit("alpha") if fit.rate else "cycles/sample"
         tidy_time(axes, fit, f"Frequency ({unit})", title)
 
 
-def _window(fit: FitResult) -> int:
-    """In which the strongest typically crosses about two bins, and has six cycles."""
-    own = strongest(fit.solution)
-    t = np.linspace(*own.family.ends(own, fit.sampling)[0], _POINTS)
+def _window(own: Component, sampling: Sampling) -> int:
+    """In which it typically crosses about two bins, and has six cycles."""
+    t = own.times(sampling, _POINTS)
     track = own.frequency(t)
     rate = np.median(np.abs(np.gradient(track, t))) + 1e-30
     window = np.clip((4 * np.pi / rate) ** 0.5, 12 * np.pi / np.abs(track).mean(), np.ptp(t) / 4)
