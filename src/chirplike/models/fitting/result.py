@@ -233,7 +233,7 @@ class FitResult:
         components = self.solution.components
         if not any(own.family.follows_ridges for own in components):
             return None
-        sizes = np.bincount(self.solution.owners, self.stacked("amplitude") ** 2)
+        sizes = np.bincount(self.solution.owners, self.stacked("amplitude")[:, 0] ** 2)
         lengths = [np.sum(x.envelope(self.sampling) ** 2) * (not x.at_rest) for x in components]
         place = int(np.argmax(sizes * lengths))
         is_sweep = components[place].family.follows_ridges
