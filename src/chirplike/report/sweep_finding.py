@@ -4,6 +4,8 @@ import math
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from chirplike.models.fitting.result import FitResult
 from chirplike.report.numbers import from_to, with_error
 from chirplike.report.scales import Scale
@@ -35,11 +37,12 @@ def sweep_text(fit: FitResult, index: int, scale: Scale) -> str:
         )
     elif law == "doppler":
         text = (
-            f"{noun} {course}: {say('rest')} at rest, closest at {say('closest')}, at Mach "
-            f"{say('mach')}, which is a ratio of {say('ratio')}"
+            f"{noun} {course}: {say('rest')} at rest, closest at "
+            f"{_moment(fit, row, 'closest', scale)}, at Mach {say('mach')}, which is a "
+            f"ratio of {say('ratio')}"
         )
     else:
-        text = f"{_way(row, scale)}{noun} {course}{_pace(row, scale)}"
+        text = f"{_way(row, scale)}{noun} {course}{_pace(fit, row, scale)}"
     if own.harmonics > 1:
         loudest = 1 + int(fit.stacked("amplitude")[index : index + own.harmonics].argmax())
         text += f", with {own.harmonics} harmonics"
@@ -60,17 +63,25 @@ def _way(row: dict[str, Any], scale: Scale) -> str:
 
 def _when(fit: FitResult, row: dict[str, Any], scale: Scale) -> str:
     has_start, has_end = (bool(scale.interval(row, name)[1]) for name in ("start", "end"))
+    start, end = (_moment(fit, row, name, scale) for name in ("start", "end"))
     if has_start and has_end:
-        return f"between {scale.cell(row, 'start')} and {scale.phrase(row, 'end')}"
+        return f"between {start.removesuffix(' ' + scale.unit('start'))} and {end}"
     if has_start or has_end:
-        return (
-            f"after {scale.phrase(row, 'start')}"
-            if has_start
-            else f"until {scale.phrase(row, 'end')}"
-        )
+        return f"after {start}" if has_start else f"until {end}"
     length = fit.sampling.span / scale.samples
     decimals = max(3 - math.floor(math.log10(length)), 0) * bool(fit.rate)
     return f"in {length:,.{decimals}f} {scale.unit('end')}"
+
+
+def _moment(fit: FitResult, row: dict[str, Any], name: str, scale: Scale) -> str:
+    """Also by the file's own column of times, if that does not start at 0."""
+    text, axes = scale.phrase(row, name), fit.axes
+    if not (fit.rate and axes and axes.first_time and axes.time_label) or axes.dated:
+        return text
+    elapsed, width = np.multiply(scale.interval(row, name), scale.seconds)
+    own = axes.first_time + (elapsed - fit.start_s) / axes.seconds_per_unit
+    rounded = with_error(own, width / axes.seconds_per_unit).split(" ±")[0]
+    return f"{text} ({axes.time_label} = {f'{own:.6g}' if '(' in rounded else rounded})"
 
 
 def _range(row: dict[str, Any], scale: Scale) -> str:
@@ -78,12 +89,12 @@ def _range(row: dict[str, Any], scale: Scale) -> str:
     return f"{from_to(max(low, 0), high)} {scale.unit('alpha')}"
 
 
-def _pace(row: dict[str, Any], scale: Scale) -> str:
+def _pace(fit: FitResult, row: dict[str, Any], scale: Scale) -> str:
     if row["law"] == "linear":
         return f", at {scale.sweep(row)}"
     if row["law"] == "smooth":
         return f", within {_range(row, scale)}"
-    peak = f" up to its peak at {scale.phrase(row, 'peak')}" if "peak" in row else ""
+    peak = f" up to its peak at {_moment(fit, row, 'peak', scale)}" if "peak" in row else ""
     if "exponent" in row:
         return f", with an exponent of {scale.phrase(row, 'exponent')}{peak}"
     return f", at {scale.phrase(row, 'octaves')}" if "octaves" in row else ""

@@ -97,11 +97,12 @@ def _searchable(fitter: Fitter, survey: Survey) -> Window:
 
 def as_a_pulse(fitter: Fitter, found: Stretch, whole: Window) -> Stretch:
     """If its strongest sweep is one of a train, all of that pulse and no other."""
-    record, own = fitter.record, strongest(found.solution) if found.size else None
-    if not (own and own.family.follows_ridges) or whole.length * record.ratio > limits.MAX_SWEPT:
+    record = fitter.record
+    is_searchable = whole.length * record.ratio <= limits.MAX_SWEPT
+    if not (train := is_searchable and train_in(found.solution, record.samples(whole))):
         return found
-    if not (train := train_in(found.solution, record.samples(whole))):
-        return found
+    if not strongest(found.solution).family.follows_ridges:
+        return replace(found, train=train)
     first, last = _span(found)
     length = round(min(max(found.pace * train.period, last - first), 3 * (last - first)))
     one = around(Window(round((first + last) / 2), 0), length, replace(whole, fixed=False))

@@ -163,7 +163,8 @@ class Sweep(Family):
             Component(_of(x.shape, len(x.amplitudes) > 1), x.theta, x.origin, len(x.amplitudes))
             for x in found
         ]
-        return start.of(components).having(at_limit=is_cut and not settings.p)
+        misfit = sum(x.energy for x in found if not x.holds) / (values @ values + 1e-300)
+        return start.of(components).having(at_limit=is_cut and not settings.p, misfit=misfit)
 
 
 def _of(shape: Shape, harmonics: bool = False) -> Sweep:

@@ -25,8 +25,8 @@ def flags_of(fit: FitResult, rival: Solution | None) -> Iterator[Flag]:
         yield Flag(
             "misfit",
             f"The fit leaves out {solution.misfit:.0%} of the energy on its components' ridges, "
-            "as when a frequency wanders or a sweep has another law. The values are rough; "
-            "chirplike track follows such a signal.",
+            "as when they follow another law. The values are rough; chirplike describe tries "
+            "every law, and chirplike track follows a signal that keeps changing.",
         )
     if rival:
         tones = (phrase(fit, float(own.parameter("alpha"))) for own in rival.components[:2])

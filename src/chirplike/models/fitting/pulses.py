@@ -9,7 +9,9 @@ from chirplike.models.sweeps.trains import Train, train_of
 
 def train_in(solution: Solution, values: np.ndarray | None = None) -> Train | None:
     """Among the fit's own samples, or other `values` at their rate."""
-    if not (solution.size and (own := strongest(solution)).family.follows_ridges):
+    if not (solution.size and (own := strongest(solution)).family.law):
+        return None
+    if values is None and not own.family.follows_ridges:  # it fills the window
         return None
     first, last = own.family.ends(own, solution.sampling)[0]
     rows = np.array([each is own for each, _ in solution.rows])

@@ -37,9 +37,10 @@ def alone(start: Solution, family: Family) -> Solution:
             f"p is {wanted}, but only {len(found.components)} of the spectrogram's ridges stand "
             "out. Leave p out or, for straight sweeps in deep noise, set model to chirp."
         )
+    misfit = found.misfit
     found = with_best_trend(refined(found) if wanted else revisions.pruned(found, found))
     tried = () if wanted is not None else (order_row(start), order_row(found))
-    return found.having(tried=tried, misfit=ridges.misfit(found, found))
+    return found.having(tried=tried, misfit=max(misfit, ridges.misfit(found, found)))
 
 
 def among(

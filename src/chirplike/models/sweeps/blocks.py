@@ -67,6 +67,11 @@ class Blocks:
         return gaussian_filter1d(np.transpose(found), self.smoothing, axis=0)
 
     @property
+    def slow(self) -> int:
+        """How many cosines along it stay within four bins. A faster change is another ridge."""
+        return 8 * max(len(self.span) // self.window, 2)
+
+    @property
     def smoothing(self) -> float:
         return max(_SMOOTHING * self.window / self.size, 0.7)
 

@@ -16,23 +16,23 @@ from chirplike.models.sweeps.wave import Wave
 _LASTING = 0.9  # of the energy is at a lower gain. For a Gaussian, that is 99.6% of its top
 
 
-def _is_level(sizes: np.ndarray, weights: np.ndarray, smoothed: np.ndarray) -> bool:
+def _is_level(wave: Wave, sizes: np.ndarray, weights: np.ndarray) -> bool:
     """Whether it has one size from where it starts to where it stops."""
-    level = np.average(sizes, weights=weights * smoothed**2 + 1e-300)
+    level = np.average(sizes, weights=weights * wave.blocks.mean(wave.size) ** 2 + 1e-300)
     gains = np.append(0.0, np.cumsum(weights * (sizes - level / 2)))
     stop = max(int((gains - np.minimum.accumulate(gains)).argmax()), 1)
     own = slice(start := int(gains[:stop].argmin()), stop)
     left = sizes.copy()
     left[own] -= np.average(sizes[own], weights=weights[own])
     left[max(start - 1, 0) : start + 1] = left[stop - 1 : stop + 1] = 0.0  # an edge lies in these
-    return not varies(left * weights**0.5)
+    return not varies(left * weights**0.5, wave.blocks.slow)
 
 
 def with_gain(found: Found, wave: Wave) -> tuple[Found, Wave]:
     """The simplest that the blocks allow: none, the law's own, or a spline."""
     blocks, (sizes, weights) = wave.blocks, wave.sizes()
     gain, error, freedom, size = None, 0.0, 0.0, np.ones(len(blocks.t))
-    if not _is_level(sizes, weights, blocks.mean(wave.size)):
+    if not _is_level(wave, sizes, weights):
         fades = Course(found.shape).law.fades(found.theta, blocks.times - found.origin)
         rows = np.vstack([np.ones(len(sizes)), *fades])
         with np.errstate(all="ignore"):
@@ -41,7 +41,7 @@ def with_gain(found: Found, wave: Wave) -> tuple[Found, Wave]:
                 lambda x: (sizes - np.exp(x @ rows)) * weights**0.5, start, full_output=True
             )[0]
             own = np.nan_to_num(np.exp(np.clip(best @ rows, -100, 100)))
-        if varies((sizes - own) * weights**0.5):
+        if varies((sizes - own) * weights**0.5, blocks.slow):
             curve, basis, freedom = blocks.smoothed(blocks.splines(wave.cycles), sizes, weights, 0)
             coefficients, gains = curve.coefficients, np.abs(basis @ curve.coefficients)
             top, peak = gains.max(), basis[gains.argmax()]

@@ -19,6 +19,7 @@ class Found:
     span: range
     window: int
     is_steady: bool = False
+    holds: bool = True  # as in `Named`
     noise: tuple[float, ...] = ()  # its variance at the start, where the energy is, and at the end
 
     @property

@@ -82,12 +82,12 @@ class Meter:
         t, times = blocks.t, blocks.times
         wave = Wave.of(blocks, phase, np.interp(t, times, sizes))
         origin = float(round(np.average(times, weights=sizes**2 + 1e-300)))
-        track = Track(times - origin, *wave.angles(), sizes, wave.centres())
+        track = Track(times - origin, *wave.angles(), sizes, wave.centres(), blocks.slow)
         is_hopeless = not self.keeps_steady and track.is_steady(wave.number, True)
         choice = named(track, "linear" if is_hopeless else self.law, self.price, is_first)
         is_steady = track.is_steady(wave.number, choice.is_exact)
         shape, where = Shape(choice.law), (blocks.span, blocks.window)
-        found = Found(shape, choice.theta, origin, wave.amplitudes, *where, is_steady)
+        found = Found(shape, choice.theta, origin, wave.amplitudes, *where, is_steady, choice.holds)
         if self.passes_over(found):  # it is only to be taken out, so a rough copy will do
             wave = Wave.of(blocks, found.phase(t), np.ones(len(t)))
             return replace(found, amplitudes=wave.amplitudes, noise=wave.noise())

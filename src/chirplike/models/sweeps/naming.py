@@ -1,7 +1,7 @@
 """Which law a ridge follows: exactly, through a channel, or none."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.fft import dct
@@ -33,6 +33,7 @@ class Track:
     weights: np.ndarray  # their inverse variances
     wave: np.ndarray  # its size, smoothed
     phase: np.ndarray  # likewise
+    slow: int  # as in `Blocks`
 
     @property
     def middles(self) -> np.ndarray:
@@ -77,6 +78,7 @@ class Named:
     theta: np.ndarray
     is_exact: bool = False
     covariance: np.ndarray | None = None  # from a channel
+    holds: bool = True  # or it was asked for, and no channel would bend it so
 
 
 def named(track: Track, asked: str, price: float, is_first: bool) -> Named:
@@ -103,7 +105,7 @@ def named(track: Track, asked: str, price: float, is_first: bool) -> Named:
         if asked != "auto" or LAWS[key].is_seen(theta, track.tau)
     }
     best = min(costs, key=costs.__getitem__, default=None)
-    if best and not varies(exact[best][1]):
+    if best and not varies(exact[best][1], track.slow):
         return Named(best, exact[best][0], True)
     allowed = min(_AT_MOST * track.fading, max(_TELLING * track.spread, _AT_LEAST * track.fading))
     allowed = max(allowed, (_TELLING if is_first else _NEGLIGIBLE) * track.spread)
@@ -114,13 +116,14 @@ def named(track: Track, asked: str, price: float, is_first: bool) -> Named:
     }
     if not costs:
         return Named(SMOOTH, rough["linear"])
-    return _through_a_channel(key := min(costs, key=costs.__getitem__), rough[key], track)
+    key = min(costs, key=costs.__getitem__)
+    return replace(_through_a_channel(key, rough[key], track), holds=strays[key] < allowed)
 
 
-def varies(scores: np.ndarray) -> bool:
-    """Whether a series of standard scores has slow changes that noise does not give."""
+def varies(scores: np.ndarray, slow: int) -> bool:
+    """Whether standard scores change more than noise does, along their `slow` first cosines."""
     # Each cosine gains 1 by chance, and the noise's own level may be out by a half.
-    return bool(np.cumsum(dct(scores, norm="ortho") ** 2 - 2.5).max() > 2 * ONE_PARAMETER)
+    return bool(np.cumsum(dct(scores, norm="ortho")[:slow] ** 2 - 2.5).max() > 2 * ONE_PARAMETER)
 
 
 def _straying(law: SweepLaw, theta: np.ndarray, track: Track) -> float:
