@@ -46,6 +46,8 @@ bench: .venv/installed .venv-bench/installed
 	$(BENCH)/python -m benchmarks.pitch $(PITCH) --talkers $(TALKERS)
 	$(BIN)/python -m benchmarks.call_speed $(if $(CALLS),$(wildcard $(CALLS)/bat_*.wav))
 	$(if $(CALLS),$(BENCH)/python -m benchmarks.calls $(CALLS) --cuts 2)
+	$(BIN)/python -m benchmarks.sweeps
+	$(BENCH)/python -m benchmarks.sweep_peers
 	$(BIN)/python -m benchmarks.long_records $(TIDES)
 	$(BIN)/python -m benchmarks.jobs
 	$(BIN)/python -m benchmarks.corpus

@@ -38,7 +38,7 @@ def trial(kind, seed, snr_db, n=8000):
     se = found["frequency_hz_se"].to_numpy().reshape(-1, len(t))[own]
     row |= {"named": table.get("law", [None] * len(table))[own] == part.law}
     row["covered"] = np.mean(np.abs(errors[own]) < 1.96 * se)
-    if part.law != "smooth":
+    if row["named"] and part.law != "smooth":
         row["over the bound"] = np.mean(errors[own] ** 2 / part.bound(noise.var())[t])
     return row
 

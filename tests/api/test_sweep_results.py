@@ -11,6 +11,7 @@ from sweeps import RATE, holds, phase_of, seconds, swept
 
 import chirplike
 from chirplike.app.cli.main import main
+from chirplike.report.finding import description_row
 
 T = seconds(0.5)
 OCTAVES = 2 * np.log2(15)
@@ -30,6 +31,7 @@ def test_times_count_from_the_files_start(path, start):
     fit = chirplike.describe(path, start=start)
     (row,) = fit.component_rows
     assert [row["start_s"], row["end_s"]] == pytest.approx([0.3, 0.8], abs=5e-4)
+    assert description_row(fit)["start_s"] == (0.2 if start else 0)
     found = fit.instantaneous([0.25, 0.4, 0.7, 0.85])
     assert list(found) == ["component", "time_s", "frequency_hz", "frequency_hz_se", "amplitude"]
     assert found["amplitude"].tolist() == pytest.approx([0, 0.5, 0.5, 0], abs=0.01)

@@ -116,8 +116,8 @@ def description_row(fit: FitResult) -> dict[str, Any]:
         row["length_s"] = float(fit.sampling.times[-1])
         if fit.source and fit.source["file_rate"]:
             row["start_s"] = fit.start_s
-    if (index := _strongest(fit)) is not None:
-        row |= fit.component_rows[index]
+    if (index := _strongest(fit)) is not None:  # a sweep's start_s is not the window's
+        row |= {name: x for name, x in fit.component_rows[index].items() if name != "start_s"}
     row |= (fit.pitch or {}) | {"explained_variance": fit.explained_variance}
     row |= {"finding": finding(fit), "reason": fit.reason} | as_cells(fit.warnings)
     return {name: row.get(name) for name in DESCRIPTION_COLUMNS}

@@ -18,13 +18,6 @@ def can_ring(family: Family) -> bool:
     return family.is_tone and family.has_envelope
 
 
-def rises(solution: Solution) -> bool:
-    """Whether the strongest's frequency does, where its energy is."""
-    own = strongest(solution)
-    centre, deviation = own.moments(solution.sampling)
-    return bool(np.diff(np.abs(own.frequency(centre + deviation * np.array([-0.5, 0.5]))))[0] > 0)
-
-
 def only_fades(solution: Solution) -> bool:
     """Whether the strongest fades, and is no tone but within a fifth of one while it lasts."""
     own, sampling = strongest(solution), solution.sampling
