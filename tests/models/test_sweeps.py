@@ -8,6 +8,7 @@ from signals import noise
 from sweeps import RATE, heartbeat, holds, in_a_room, phase_of, seconds, swept
 
 import chirplike
+from chirplike.models.sweeps.naming import Track, named
 
 PULSE = chirp(seconds(0.1), 1000, 0.1, 3000)
 
@@ -117,3 +118,10 @@ def test_beating_tones_are_no_sweep():
     t = seconds(0.5)
     y = np.cos(2 * np.pi * 440 * t) + 0.7 * np.cos(2 * np.pi * 449 * t) + 0.01 * noise(0, len(t))
     assert described(y).components["kind"].tolist() == ["sinusoid"] * 2
+
+
+def test_a_law_that_leaves_nothing_of_its_ridge_has_finite_errors():
+    tau, ones = np.arange(-64.0, 64), np.ones(128)
+    noisy = tau + np.sin(tau / 20)
+    found = named(Track(tau, noisy, 1e4 * ones, ones, tau, 16), "linear", 10, False)
+    assert found.theta == pytest.approx([1, 0], abs=1e-9) and np.isfinite(found.covariance).all()

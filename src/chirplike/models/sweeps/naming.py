@@ -184,7 +184,8 @@ def _through_a_channel(key: str, theta: np.ndarray, track: Track) -> Named:
     law, power, count = LAWS[key], track.power, len(track.power)
     for _ in range(2):  # a delay moves the frequency most where the sweep is steepest
         strayed = gaussian_filter1d(power * _left(law, theta, track) ** 2, count / 16)
-        weights = power * gaussian_filter1d(power, count / 16) / (strayed + 1e-3 * strayed.mean())
+        strayed += 1e-3 * strayed.mean() + np.finfo(float).eps ** 2
+        weights = power * gaussian_filter1d(power, count / 16) / strayed
         theta = _by_frequency(law, track, weights, theta)
     slopes = np.diff(law.jacobian(theta, track.tau)) / np.diff(track.tau) * weights**0.5
     variance = weights @ _left(law, theta, track) ** 2 / _SLOW_CHANGES
