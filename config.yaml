@@ -30,6 +30,8 @@ read: # for recordings that do not set their own
   error: null # the column of the standard errors, like time
   series: null # of a table that holds several: its label, or all for one series of all rows
   encoding: null # of text that is not UTF-8, such as cp1251; null assumes cp1252
+  iq: null # true if two channels or columns are I and Q
+  centre: null # the frequency at 0 Hz, such as 433.92MHz
 
 fit:
   criterion: bic # the paper's; ar-bic allows for coloured noise

@@ -25,6 +25,7 @@ dependencies:
   - pip
   - pip: # conda-forge has no Snakemake, and too old a FINUFFT
       - finufft==2.6.0
+      - sigmf==1.14.0
       - snakemake==9.27.2
       - snakemake-executor-plugin-slurm==2.8.0
       - snakemake-interface-logger-plugins==2.1.0

@@ -32,6 +32,8 @@ properties:
         error: *column_or_none
         series: *text
         encoding: *text
+        iq: &switch {type: [boolean, "null"]}
+        centre: &centre {type: [number, string, "null"]}
         segments: &segments {type: [string, "null"]}
         tier: &tier {type: [integer, string, "null"], minimum: 1}
   sample_sheet:
@@ -69,6 +71,8 @@ properties:
       error: *column_or_none
       series: *text
       encoding: *text
+      iq: *switch
+      centre: *centre
   fit:
     type: object
     additionalProperties: false

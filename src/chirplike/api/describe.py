@@ -30,8 +30,8 @@ from chirplike.support.errors import InputError, named_in_errors
 from chirplike.support.flags import issue
 from chirplike.support.threads import using_threads
 
-_OF_FILES = tuple(name for name in signal_choice({}) if name != "sample_rate")
-_OF_READING = ("start", "length", "sample_rate", "resample", *_OF_FILES)
+_OF_FILES = tuple(name for name in signal_choice({}) if name not in ("sample_rate", "centre"))
+_OF_READING = ("start", "length", "sample_rate", "resample", "centre", *_OF_FILES)
 _OF_FITTING = (
     *("method", "p", "q", "criterion", "constant", "rates", "max_components"),
     *("trend", "f0_range", "band", "known", "law"),
@@ -127,5 +127,7 @@ def _opened(source: Any, options: dict[str, Any]) -> Iterator[Record]:
         return
     if given := sorted(options.keys() & set(_OF_FILES)):
         raise InputError(f"{given[0]} is for a file, but these are samples. Leave it out.")
-    recording = measured(source, options.pop("times", None), options.pop("errors", None))
+    recording = measured(
+        source, *(options.pop(name, None) for name in ("times", "errors", "centre"))
+    )
     yield record_of(recording, **options)

@@ -30,13 +30,14 @@ def fit(
     band: tuple[float | str, float | str] | None = None,
     known: Sequence[float | str] | float | str | None = None,
     law: str = "auto",
+    centre: float | str | None = None,
 ) -> Fit:
     """Fit a sum of tones or sweeps to a short signal, with standard errors.
 
     Parameters
     ----------
     y : array-like or Recording
-        The samples, evenly spaced unless there are `times`. NaN marks a gap.
+        The samples, real or complex, and evenly spaced unless there are `times`. NaN marks a gap.
     model : {"chirp-like", "chirp", "harmonic", "chirplet", "damped", "sweep", "auto"}
         The paper's p sinusoids plus q quadratics, or p chirps; p harmonics of a gliding pitch;
         p brief sweeps under a Gaussian; p decaying tones; p sweeps of any law, with their edges;
@@ -77,6 +78,8 @@ def fit(
     law : str
         For the sweep model: "linear", "quadratic", "cubic", "exponential", "hyperbolic", "power",
         "sinusoidal", "doppler", or "smooth" for none. By default each sweep's is chosen.
+    centre : float or str, optional
+        The frequency that a receiver moved to 0 Hz, such as "433.92MHz". It adds the column rf_hz.
 
     Raises
     ------
@@ -93,7 +96,7 @@ def fit(
     """
     searched = rates, max_components, trend, f0_range, band, known, law
     settings = Settings(model, method, p, q, criterion, constant, *searched)  # type: ignore[arg-type]
-    recording = measured(y, times, errors)
+    recording = measured(y, times, errors, centre)
     result = fit_recording(recording, settings, checked_sample_rate(sample_rate))
     # `read` has raised the recording's own.
     issue(flag for flag in result.warnings if flag not in recording.warnings)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from chirplike.core.design import layout
-from chirplike.core.quantities import free_quantities, frequency_at, parameter_units
+from chirplike.core.quantities import free_quantities, frequency_at, parameter_units, trend_names
+from chirplike.core.spectra import split
 from chirplike.core.uncertainty.sandwich import t_quantile
 from chirplike.models.fitting.result import FitResult
 from chirplike.models.paper.asymptotic import asymptotic_covariance
@@ -20,7 +21,8 @@ def of_signal(fit: FitResult, t: np.ndarray, level: float) -> "DataFrame":
     errors, slopes = fit.solution.uncertainty, fit.solution.jacobian(t)
     variances = np.abs((slopes * (errors.covariance @ slopes)).sum(axis=0))
     quantile = t_quantile(_checked(level), errors.dof.min(initial=fit.n))
-    estimate, half = fit.signal_at(t), fit.solution.problem.scale * np.sqrt(variances) * quantile
+    estimate, half = fit.signal_at(t), fit.sampling.joined(np.sqrt(variances))
+    half *= fit.solution.problem.scale * quantile
     columns = np.column_stack([estimate, estimate - half, estimate + half])
     return frame_of(columns, ["estimate", "lower", "upper"])
 
@@ -44,12 +46,10 @@ def of_parameters(fit: FitResult, level: float) -> "DataFrame":
         for index, row in enumerate(fit.component_rows)
         for name in free_quantities(fit.family_of(index), bool(fit.rate))
     ]
-    if fit.constant is not None:
-        rows.append((-1, "constant", "constant", fit.constant, fit.constant_se, fit.constant_dof))
-    rows += [
-        (-1, "trend", f"trend{row['degree']}", row["coefficient"], row["se"], row["dof"])
-        for row in fit.trend_rows
-    ]
+    for term in fit.trend_terms:
+        parts = (split(np.array([term[key]])) for key in ("coefficient", "se"))
+        for name, *cells in zip(trend_names(term["degree"], fit.sampling), *parts, strict=True):
+            rows.append((-1, "trend" if term["degree"] else "constant", name, *cells, term["dof"]))
     frame = frame_of(rows, ["component", "kind", "parameter", "estimate", "se", "dof"])
     half = frame["se"] * t_quantile(_checked(level), frame.pop("dof").to_numpy(float))
     return frame.assign(lower=frame["estimate"] - half, upper=frame["estimate"] + half)
@@ -62,8 +62,8 @@ def covariance(fit: FitResult, asymptotic: bool) -> "DataFrame":
     is_papers = all(isinstance(family, ScannedFamily) for family in fit.families)
     if fit.trend or not is_papers or fit.sampling.known or not fit.sampling.plain:
         raise InputError(
-            "The paper's asymptotic covariance covers only its own two models, on even samples "
-            "of equal weight, with no trend and nothing known. Leave asymptotic out."
+            "The paper's asymptotic covariance covers only its own two models, on even, real "
+            "samples of equal weight, with no trend and nothing known. Leave asymptotic out."
         )
     variance = fit.sse / (fit.n - solution.parameters)
     matrix = np.eye(len(names)) * variance / fit.n

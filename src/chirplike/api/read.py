@@ -23,9 +23,11 @@ def read(
     error: int | str | None = None,
     series: int | str | None = None,
     encoding: str | None = None,
+    iq: bool | None = None,
+    centre: float | str | None = None,
     auto_window: bool = False,
 ) -> Recording:
-    """Read a signal from audio, text, an instrument's export, .npy, .mat or .xlsx.
+    """Read a signal from audio, text, an instrument's export, I/Q, SigMF, .npy, .mat or .xlsx.
 
     Parameters
     ----------
@@ -57,6 +59,11 @@ def read(
         "all" takes all rows for one series, at the times that they give.
     encoding : str, optional
         The code page of text that is not UTF-8, such as "cp1251". By default it is cp1252.
+    iq : bool, optional
+        Two channels or columns are I and Q: the first two, or `channel` or `column` and the next.
+        Complex formats, and columns headed I and Q, need no option.
+    centre : float or str, optional
+        The frequency that a receiver moved to 0 Hz, such as "433.92MHz". It replaces the file's.
     auto_window : bool
         Return a window that suits a fit: by default a short, loud call or else a loud, steady
         50 ms, but all of a series with gaps or uneven times. Otherwise a missing `start` or

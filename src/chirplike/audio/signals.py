@@ -14,7 +14,7 @@ from chirplike.core import limits
 from chirplike.core.recording import Axes, Recording
 from chirplike.core.rounding import is_constant
 from chirplike.core.settings import checked_sample_rate, checked_vector
-from chirplike.io.stream import Stream
+from chirplike.io.stream import Stream, refuse_complex
 from chirplike.support.errors import InputError
 from chirplike.support.flags import Flag, as_flags
 
@@ -49,6 +49,7 @@ def from_memory(y: Any, sample_rate: float | None, settings: TrackSettings) -> S
     if recording.times is not None:
         raise InputError("A track needs even samples, and these times are uneven. Use fit.")
     rate, samples = _required(rate), checked_vector(_masked(recording.samples), gaps=True)
+    refuse_complex(np.iscomplexobj(samples))
     start_s = recording.start / (recording.file_rate or rate)
     part = settings.part(len(samples), rate, recording.file_rate or rate, start_s)
     file_s = max(recording.file_samples / (recording.file_rate or rate), len(samples) / rate)

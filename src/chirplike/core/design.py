@@ -2,7 +2,8 @@
 
 Their rows are in the order of the parameters: (a₁, b₁, a₂, b₂, …), the `terms` of the polynomial
 trend, and then each component's theta. `amplitudes` have the shape (..., rows, 2). Nothing here is
-whitened, and `t` takes the place of the samples' times.
+whitened, and `t` takes the place of the samples' instants. In complex samples a wave is
+(a − ib)·exp(iφ), whose real part is the wave of real ones, and a trend has two terms to a degree.
 """
 
 from collections.abc import Iterator, Sequence
@@ -31,17 +32,21 @@ def design_matrix(
     """Rows cos φ₁, sin φ₁, cos φ₂, … under their envelopes, and then the trend."""
     waves = 2 * sum(stack.theta.shape[-2] * stack.harmonics for stack in stacks)
     batch = stacks[0].theta.shape[:-2] if stacks else ()
-    design = np.empty((*batch, waves + terms, sampling.n if t is None else len(t)))
+    design = np.empty((*batch, waves + terms, sampling.n if t is None else sampling.parts * len(t)))
     for stack, rows in spans(stacks):
         first = turning = _turning(stack, sampling, t)
         if stack.family.has_envelope:
-            turning = first * stack.envelope(sampling, t)
+            turning = (
+                first * stack.envelope(sampling, t)[..., :: sampling.parts if t is None else 1]
+            )
         own = design[..., 2 * rows.start : 2 * rows.stop, :]
         for index in range(stack.harmonics):
             if index:
                 turning = turning * first
-            own[..., 2 * index :: 2 * stack.harmonics, :] = turning.real
-            own[..., 2 * index + 1 :: 2 * stack.harmonics, :] = turning.imag
+            cos, sin = (own[..., 2 * index + i :: 2 * stack.harmonics, :] for i in (0, 1))
+            cos[..., :: sampling.parts], sin[..., :: sampling.parts] = turning.real, turning.imag
+            if sampling.is_complex:
+                cos[..., 1::2], sin[..., 1::2] = turning.imag, -turning.real
     design[..., waves:, :] = (
         _window_trend(sampling, terms) if t is None else trend_rows(t, sampling, terms)
     )
@@ -56,32 +61,40 @@ def _turning(stack: Component, sampling: Sampling, t: np.ndarray | None) -> np.n
     if is_papers and sampling.even and t is None:
         rates = np.zeros((*stack.origin.shape, 2))
         rates[..., law.powers[0] - 1 : law.powers[-1]] = stack.phase_theta
-        found = phasors(rates, sampling.n)
+        found = phasors(rates, sampling.n // sampling.parts)
         return found * np.exp(1j * stack.phase(np.zeros(1))) if is_moved else found
-    return np.exp(1j * stack.phase(sampling.times if t is None else t))
+    return np.exp(1j * stack.phase(sampling.instants if t is None else t))
 
 
 def waveform(
     components: Sequence[Component], amplitudes: np.ndarray, t: np.ndarray, sampling: Sampling
 ) -> np.ndarray:
     """The sum of one signal's components, at times of any shape and in little memory."""
-    total, pairs, times = np.zeros(t.size), iter(amplitudes), t.ravel()
+    total = np.zeros(t.size, complex if sampling.is_complex else float)
+    pairs, times = iter(amplitudes), t.ravel()
     for component in components:
         phase, envelope = component.phase(times), component.envelope(sampling, times)
         for h, (a, b) in zip(range(1, component.harmonics + 1), pairs, strict=False):
-            if a or b:
+            if (a or b) and sampling.is_complex:
+                total += envelope * complex(a, -b) * np.exp(1j * h * phase)
+            elif a or b:
                 total += envelope * (a * np.cos(h * phase) + b * np.sin(h * phase))
     return total.reshape(t.shape)
 
 
+def powers_of_time(t: np.ndarray, sampling: Sampling, count: int) -> np.ndarray:
+    """Powers 0, 1, … of a time that runs from −1 to 1 over the window: (count, len(t))."""
+    return np.vander(2 * (t - sampling.middle) / sampling.span, int(count), increasing=True).T
+
+
 def trend_rows(t: np.ndarray, sampling: Sampling, terms: int) -> np.ndarray:
-    """Powers 0, 1, … of a time that runs from −1 to 1 over the window: (terms, len(t))."""
-    return np.vander(2 * (t - sampling.middle) / sampling.span, int(terms), increasing=True).T
+    powers = powers_of_time(t, sampling, terms // sampling.parts)
+    return np.kron(powers, np.eye(2)) if sampling.is_complex else powers
 
 
 @lru_cache(maxsize=8)
 def _window_trend(sampling: Sampling, terms: int) -> np.ndarray:
-    return trend_rows(sampling.times, sampling, terms)
+    return trend_rows(sampling.instants, sampling, terms)
 
 
 def detrended(y: np.ndarray, sampling: Sampling, terms: int) -> np.ndarray:
@@ -137,7 +150,7 @@ def jacobian(
     """The signal's derivatives by all parameters, the held ones too: (..., P, n)."""
     parts = [design := design_matrix(stacks, sampling, terms, t)]
     for stack, rows in spans(stacks):
-        changes = stack.jacobian(sampling.times if t is None else t)
+        changes = stack.jacobian(sampling.times if t is None else t.repeat(sampling.parts))
         in_phase = len(stack.family.phase.names)
         if stack.family.has_envelope:
             # The envelope stays 1 at its peak, so that a and b give the amplitude there.

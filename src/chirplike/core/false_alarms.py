@@ -108,10 +108,10 @@ def _in_red_noise(solution: Solution, part: np.ndarray, search: Trials, pairs: i
     seems to stand out from the floor. Here the noise is fitted afresh without it.
     """
     problem, residuals = solution.problem, solution.residuals
-    used, dof = problem.sampling.used, max(problem.n - solution.parameters, 1)
-    correlation, left = first_order_fit(residuals[used], problem.floor)
+    kept, dof = problem.sampling.kept, max(problem.n - solution.parameters, 1)
+    correlation, left = first_order_fit(kept(residuals), problem.floor)
     without, fewer = residuals + part, max(dof - 1, 1)
-    ratio = first_order_fit(without[used], problem.floor)[1] / left
+    ratio = first_order_fit(kept(without), problem.floor)[1] / left
     in_red = search.chance(fewer * (ratio - 1), fewer, pairs)
     if not (is_short(problem.sampling) and looks_white(correlation, problem.n)):
         return in_red
@@ -150,9 +150,13 @@ def _places(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
     sweeps = DURATION_IN_DEVIATIONS * np.sqrt(np.vecdot((cycles - centres[:, None]) ** 2, energy))
     brevity = sampling.count * np.vecdot(energy, energy)
     reach = (BINS + sampling.span * sweeps + brevity) / 2
-    below = sampling.span * centres
-    above = sampling.span * (0.5 - centres) if sampling.even else np.full(len(below), np.inf)
+    below = sampling.span * np.abs(centres)
+    above = (
+        sampling.span * (0.5 - np.abs(centres)) if sampling.even else np.full(len(below), np.inf)
+    )
     bins = np.minimum(below, reach) + np.minimum(above, reach)
+    if sampling.is_complex:  # its spectrum has no ends, but red noise still heaps up at 0 Hz
+        bins = np.minimum(2 * reach, sampling.steps)
     return np.minimum(below, above) < reach, np.maximum(bins, BINS / 2)
 
 

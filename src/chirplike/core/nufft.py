@@ -18,6 +18,9 @@ def fourier_sums(phases: np.ndarray, values: np.ndarray, first: int, count: int)
 
 
 def spectrum(values: np.ndarray, sampling: Sampling, length: int, step: float) -> np.ndarray:
-    """What `rfft(values, length)` would give if the values lay on a grid with that step."""
-    phases = 2 * np.pi * (sampling.times - sampling.first) / (length * step)
+    """What the `dft` of that length would give if the samples lay on a grid with that step."""
+    phases = 2 * np.pi * (sampling.instants - sampling.first) / (length * step)
+    if sampling.is_complex:
+        sums = fourier_sums(phases, sampling.joined(values), -(length // 2), length)
+        return np.fft.ifftshift(sums)
     return fourier_sums(phases, values, 0, length // 2 + 1)

@@ -9,6 +9,7 @@ from chirplike.core.limits import ONE_PARAMETER
 from chirplike.core.rounding import rounding_floor
 from chirplike.core.samples import Samples, Sampling
 from chirplike.core.settings import Settings
+from chirplike.core.spectra import split
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,18 +19,19 @@ class Problem:
     floor: float  # the sum of squares below which only rounding is left
     settings: Settings
     scale: float = 1.0
-    offset: float = 0.0
+    offset: complex = 0.0
     values: np.ndarray | None = None  # as they were measured
     rate: float | None = None  # the units of t in a second, for frequencies that a user gave in Hz
 
     @classmethod
     def of(cls, samples: Samples, settings: Settings) -> "Problem":
-        offset = float(samples.kept.mean()) if settings.constant else 0.0
-        centred = samples.sampling.whiten(samples.values - offset)
+        sampling = samples.sampling
+        offset = sampling.kept(samples.values).mean().item() if settings.constant else 0.0
+        centred = sampling.whiten(split(sampling.joined(samples.values) - offset))
         scale = float(np.abs(centred).max()) or 1.0
         floor = rounding_floor(samples.kept) / scale**2
         signal = centred / scale
-        return cls(samples.sampling, signal, floor, settings, scale, offset, samples.values)
+        return cls(sampling, signal, floor, settings, scale, offset, samples.values)
 
     def __getitem__(self, index: Any) -> "Problem":
         return replace(self, signal=self.signal[index])
@@ -45,8 +47,13 @@ class Problem:
 
     @property
     def n(self) -> int:
-        """Of the samples that count."""
+        """Of the real values that count."""
         return self.sampling.count
+
+    @property
+    def terms(self) -> int:
+        """The real coefficients of the trend that the settings ask for."""
+        return self.settings.terms * self.sampling.parts
 
     @property
     def per_parameter(self) -> float:

@@ -157,25 +157,34 @@ def _steps(component: Component, sampling: Sampling) -> np.ndarray:
 
 
 def trend_table(solution: Solution) -> list[dict[str, Any]]:
-    """From degree 0: the coefficient of (t − middle)^degree, its error and its freedom."""
-    errors, size = solution.uncertainty, solution.size
-    se = solution.problem.scale * np.sqrt(
-        errors.covariance.diagonal()[2 * size :][: solution.terms]
+    """From degree 0: the coefficient of (t − middle)^degree, its error and its freedom.
+
+    A complex one's error has those of its two parts.
+    """
+    errors, size, sampling = solution.uncertainty, solution.size, solution.sampling
+    variances = errors.covariance.diagonal()[2 * size :][: solution.terms]
+    se = solution.problem.scale * sampling.joined(np.sqrt(variances))
+    factors = (2 / sampling.span) ** np.arange(len(se))
+    cells = zip(
+        solution.trend * factors, se * factors, errors.dof[size :: sampling.parts], strict=True
     )
-    factors = (2 / solution.sampling.span) ** np.arange(solution.terms)
-    cells = zip(solution.trend * factors, se * factors, errors.dof[size:], strict=True)
     return [
-        {"degree": degree, "coefficient": float(value), "se": float(error), "dof": float(dof)}
+        {"degree": degree, "coefficient": value.item(), "se": error.item(), "dof": float(dof)}
         for degree, (value, error, dof) in enumerate(cells)
     ]
+
+
+def trend_names(degree: int, sampling: Sampling) -> list[str]:
+    name = f"trend{degree}" if degree else "constant"
+    return [f"{name}.real", f"{name}.imag"] if sampling.is_complex else [name]
 
 
 def parameter_units(solution: Solution) -> dict[str, float]:
     """Each parameter's label, and the factor from the solution's units to the tables'."""
     scale, per_t = solution.problem.scale, 2 / solution.sampling.span
     units = {f"{name}[{index}]": scale for index in range(solution.size) for name in "ab"}
-    for degree in range(solution.terms):
-        units[f"trend{degree}" if degree else "constant"] = scale * per_t**degree
+    for degree in range(solution.degree + 1):
+        units |= dict.fromkeys(trend_names(degree, solution.sampling), scale * per_t**degree)
     for index, (component, h) in enumerate(solution.rows):
         units |= {f"{name}[{index}]": 1.0 for name in component.family.names if h == 1}
     return units

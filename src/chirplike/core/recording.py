@@ -32,7 +32,7 @@ class Recording:
     Attributes
     ----------
     samples : ndarray, shape (n,)
-        The window as float64, after any resampling. NaN marks a gap.
+        The window as float64 or, for I and Q, as complex128, after any resampling. NaN marks a gap.
     sample_rate : float or None
         Rate of `samples` in Hz; None if it is unknown or the times are uneven.
     name : str
@@ -59,6 +59,8 @@ class Recording:
     expansion : float
         `file_rate` over the rate that the file itself states: 10 for a bat's call that was saved
         ten times slower. The file's own times are so many times the real ones.
+    centre : float or None
+        The frequency in Hz that a receiver moved to 0 Hz.
     """
 
     samples: np.ndarray
@@ -76,6 +78,7 @@ class Recording:
     errors: np.ndarray | None = None
     axes: Axes | None = None
     expansion: float = 1.0
+    centre: float | None = None
 
     @property
     def flags(self) -> tuple[str, ...]:

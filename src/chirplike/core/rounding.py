@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from chirplike.core.spectra import split
+
 
 def rounding_level(y: np.ndarray) -> float:
     """The r.m.s. error that rounding may have left in these samples, which have no gaps.
@@ -20,14 +22,17 @@ def rounding_floor(y: np.ndarray) -> float:
 
     Both the samples, offset included, and phases of order n² are rounded.
     """
-    n, eps = len(y), np.finfo(float).eps
+    n, eps = len(y := split(y)), np.finfo(float).eps
     level = max(rounding_level(y), max(1e-10, 8 * eps * n * n) * np.ptp(y))
     return float(n * level**2)
 
 
 def is_constant(y: np.ndarray) -> bool:
     """But for rounding, whose errors reach twice their r.m.s. on each side."""
-    return not len(y) or float(y.max()) - float(y.min()) <= 4 * rounding_level(y)
+    if not len(y):
+        return True
+    parts = (y.real, y.imag) if np.iscomplexobj(y) else (y,)
+    return max(float(x.max()) - float(x.min()) for x in parts) <= 4 * rounding_level(split(y))
 
 
 def centred(samples: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
 """What was measured: values, and the times and weights at which they were taken.
 
 The numerics work on whitened values, so that plain, weighted and generalised least squares are one
-fit. A gap is a weight of zero, and so is an outlier.
+fit. A gap is a weight of zero, and so is an outlier. A complex sample is two real values at one
+time, I and then Q, which have one weight.
 """
 
 import math
@@ -16,6 +17,7 @@ from chirplike.core.noise.colour import Colour, whitening_matrix
 
 # Uneven times are summarised on an even grid of at least this many points.
 _LEAST_WINDOW = 1024
+_AT_ONCE = 0.01  # of the band
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +35,34 @@ class Sampling:
     colour: Colour | None = None
     band: tuple[float, float] | None = None  # in radians per unit of t
     known: tuple[float, ...] = ()  # frequencies that are held fixed, likewise
+    is_complex: bool = False
+    carrier: float = 0.0  # the frequency that a receiver moved to 0, likewise
 
     @property
     def n(self) -> int:
+        """Of the real values."""
         return len(self.times)
+
+    @property
+    def parts(self) -> int:
+        return 1 + self.is_complex
+
+    @property
+    def instants(self) -> np.ndarray:
+        """The time of each sample, real or complex."""
+        return self.times[:: self.parts]
+
+    def in_parts(self, parts: int) -> "Sampling":
+        """The same instants, before any weights."""
+        return replace(self, times=self.times.repeat(2), is_complex=True) if parts > 1 else self
+
+    def joined(self, values: np.ndarray) -> np.ndarray:
+        """One value for each sample, along the last axis."""
+        return np.ascontiguousarray(values).view(complex) if self.is_complex else values
+
+    def kept(self, values: np.ndarray) -> np.ndarray:
+        """Likewise, for the samples that have weight."""
+        return self.joined(values[..., self.used])
 
     @cached_property
     def used(self) -> np.ndarray:
@@ -49,7 +75,7 @@ class Sampling:
     @cached_property
     def distinct(self) -> int:
         """How many different times have a sample. A fit can have no more parameters."""
-        return self.count if self.even else len(np.unique(self.times[self.used]))
+        return self.count if self.even else self.parts * len(np.unique(self.times[self.used]))
 
     @property
     def complete(self) -> bool:
@@ -57,9 +83,14 @@ class Sampling:
         return self.even and self.count == self.n
 
     @property
+    def is_level(self) -> bool:
+        """Whether they are even, and need no whitening."""
+        return self.even and self.weights is None and self.colour is None
+
+    @property
     def plain(self) -> bool:
         """Whether these are the paper's samples, for which there are faster ways."""
-        return self.even and self.weights is None and self.colour is None
+        return self.is_level and not self.is_complex
 
     @property
     def first(self) -> float:
@@ -97,12 +128,12 @@ class Sampling:
 
     @property
     def searched(self) -> tuple[float, float]:
-        """By default, from half a cycle in the window to the highest frequency."""
-        return self.band or (np.pi / self.span, self.highest)
+        """By default, from half a cycle in the window to the highest frequency, or all round."""
+        return self.band or (-self.highest if self.is_complex else np.pi / self.span, self.highest)
 
     @property
     def bandwidth(self) -> float:
-        return self.band[1] - self.band[0] if self.band else self.highest
+        return self.band[1] - self.band[0] if self.band else self.parts * self.highest
 
     @cached_property
     def frequency_cells(self) -> float:
@@ -129,9 +160,13 @@ class Sampling:
         return min(self.count // 2 if half else self.count, spare - terms)
 
     def cycles(self, frequencies: np.ndarray) -> np.ndarray:
-        """Cycles per unit of t, as they appear in the data: on a grid, aliased into 0 to ½."""
+        """Cycles per unit of t, as they appear in the data: on a grid, aliased to within ½.
+
+        Only complex samples show a sign.
+        """
         cycles = frequencies / (2 * np.pi)
-        return np.abs(cycles - np.rint(cycles) if self.even else cycles)
+        cycles = cycles - np.rint(cycles) if self.even else cycles
+        return cycles if self.is_complex else np.abs(cycles)
 
     def whiten(self, values: np.ndarray) -> np.ndarray:
         """Along the last axis, so that the noise becomes white and of one level."""
@@ -161,6 +196,14 @@ class Sampling:
         assert self.colour
         weights = np.ones(self.n) if self.weights is None else self.weights
         return whitening_matrix(self.times, weights, self.colour)
+
+
+def turns_into_view(cycles: np.ndarray) -> float:
+    """The whole turns that bring the start of a complex sweep's frequencies to within ±½.
+
+    One that leaves that band at once is taken to come in at its other edge.
+    """
+    return -float(np.rint(cycles[0] + _AT_ONCE * np.sign(cycles[-1] - cycles[0])))
 
 
 def _applied(matrix: Any, values: np.ndarray) -> np.ndarray:

@@ -116,20 +116,17 @@ def checked_sample_rate(rate: Any) -> float | None:
 def checked_vector(
     values: Any, name: str = "samples", gaps: bool = False, copy: bool = True
 ) -> np.ndarray:
-    """Real values as 1-D float64. With `gaps`, what is masked becomes NaN."""
+    """As 1-D doubles. Only samples may be complex. With `gaps`, what is masked becomes NaN."""
     try:
         y = np.asarray(values)
-        if y.dtype.kind in "USMmV":
+        if y.dtype.kind in "USMmV" + "c" * (name != "samples"):
             raise TypeError
-        y = y if y.dtype.kind == "c" else y.astype(float, copy=copy or np.ma.is_masked(values))
+        y = y.astype(
+            complex if y.dtype.kind == "c" else float, copy=copy or np.ma.is_masked(values)
+        )
     except (TypeError, ValueError):
         remedy = "For a file, pass chirplike.read(path)." if name == "samples" else "Convert them."
         raise InputError(f"The {name} are not an array of numbers. {remedy}") from None
-    if y.dtype.kind == "c":
-        raise InputError(
-            f"The {name} are complex, and only real ones can be fitted. Neither part alone keeps "
-            "the sign of a frequency, so use a tool for complex signals."
-        )
     if sum(size > 1 for size in y.shape) > 1:
         raise InputError(f"The {name} have shape {y.shape}. Pass one channel, as a 1-D array.")
     if np.ma.is_masked(values):
@@ -160,6 +157,6 @@ def checked_samples(values: Any, even: bool = True, most: int = limits.MAX_SAMPL
         )
     if is_constant(present):
         raise InputError("The signal is constant, so there is nothing to fit. Choose another part.")
-    if np.abs(present).max() > 1e100 or np.ptp(present) < 1e-100:
+    if np.abs(present).max() > 1e100 or np.abs(present - present[0]).max() < 1e-100:
         raise InputError("The samples are too large or too small to square. Rescale them.")
     return y

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from chirplike.core.component import Component, stacked
-from chirplike.core.design import detrended, harmonic_numbers, jacobian, trend_rows, waveform
+from chirplike.core.design import detrended, harmonic_numbers, jacobian, powers_of_time, waveform
 from chirplike.core.noise.floor import NoiseFloor, is_short
 from chirplike.core.objective import LinearFit
 from chirplike.core.problem import Problem
 from chirplike.core.samples import Sampling
 from chirplike.core.settings import Settings
+from chirplike.core.spectra import split
 from chirplike.core.uncertainty.covariance import uncertainty
 from chirplike.core.uncertainty.sandwich import Uncertainty
 from chirplike.support.flags import Flag
@@ -32,7 +33,7 @@ class Solution:
 
     problem: Problem
     components: tuple[Component, ...] = ()
-    terms: int = 0  # of the polynomial trend: 0 for none, 1 for a constant
+    terms: int = 0  # the real coefficients of the polynomial trend: 1 for a real constant
     tried: tuple[dict[str, float], ...] = ()  # p, q, sse and score of each order
     at_limit: bool = False  # whether more components were wanted than allowed
     misfit: float = 0.0  # the share of their ridges' energy that the components do not follow
@@ -104,6 +105,11 @@ class Solution:
         return len(self.owners)
 
     @property
+    def degree(self) -> int:
+        """Of the trend; −1 without a constant."""
+        return self.terms // self.sampling.parts - 1
+
+    @property
     def order(self) -> Order:
         q = sum(c.harmonics for c in self.components if c.family.order == "q")
         return self.size - q, q
@@ -164,9 +170,9 @@ class Solution:
 
     @property
     def trend(self) -> np.ndarray:
-        """The coefficients of `trend_rows`, in the data's units."""
-        scaled = self.problem.scale * self.coefficients[2 * self.size :]
-        return scaled + self.problem.offset * (np.arange(self.terms) == 0)
+        """The coefficients of `powers_of_time`, in the data's units."""
+        scaled = self.problem.scale * self.sampling.joined(self.coefficients[2 * self.size :])
+        return scaled + self.problem.offset * (np.arange(len(scaled)) == 0)
 
     def wave_at(self, t: np.ndarray, rows: Any = slice(None)) -> np.ndarray:
         """The sum of those rows, in the data's units."""
@@ -175,12 +181,12 @@ class Solution:
         return waveform(self.components, amplitudes, t, self.sampling)
 
     def signal_at(self, t: np.ndarray) -> np.ndarray:
-        return self.wave_at(t) + self.trend @ trend_rows(t, self.sampling, self.terms)
+        return self.wave_at(t) + self.trend @ powers_of_time(t, self.sampling, self.degree + 1)
 
     @cached_property
     def errors(self) -> np.ndarray:
         """The residuals in the data's units, and not whitened."""
-        return self.problem.samples.values - self.signal_at(self.sampling.times)
+        return self.problem.samples.values - split(self.signal_at(self.sampling.instants))
 
     def jacobian(self, t: np.ndarray | None = None) -> np.ndarray:
         return jacobian(self.stacks, self.amplitudes, self.sampling, self.terms, t)

@@ -18,7 +18,7 @@ from chirplike.core.times import checked_errors
 from chirplike.io.common.faults import PathLike, counted, opening
 from chirplike.io.common.quantities import count_option, parse_span, rate_option, rates_differ
 from chirplike.io.common.source import NONE, Selection, Source, array_source
-from chirplike.io.registry import format_of
+from chirplike.io.iq.pairs import opened
 from chirplike.io.samples.mixing import clipping_warnings, load_mono, mixed
 from chirplike.io.samples.resampling import resampled, resampling_note, resampling_ratio
 from chirplike.io.window import Window, check_size, window_of
@@ -93,6 +93,7 @@ class Record:
                 times=None if source.times is None else source.times[rows] - source.times[rows][0],
                 errors=None if source.errors is None else source.errors[rows].copy(),
                 expansion=source.expansion,
+                centre=source.centre,
             )
             return self.moved(whole, window)
 
@@ -111,11 +112,14 @@ class Record:
         )
 
     def extremes(self, edges: np.ndarray) -> np.ndarray:
-        """The least and greatest sample from each edge to the next: NaN if all are gaps."""
+        """The least and greatest sample from each edge to the next: NaN if all are gaps.
+
+        For complex samples, they are minus and plus the greatest magnitude.
+        """
         outline, position = np.full((len(edges), 2), np.nan), 0
         with self.reading():
             for block in self.source.blocks(0, self.source.count()):
-                mono = mixed(block)
+                mono = np.abs(mixed(block)) if self.source.is_complex else mixed(block)
                 first = np.searchsorted(edges, position, side="right") - 1
                 last = np.searchsorted(edges, position + len(mono))
                 cuts = np.maximum(edges[first:last] - position, 0)
@@ -123,7 +127,7 @@ class Record:
                     so_far = outline[first:last, side]
                     extreme(so_far, extreme.reduceat(mono, cuts), out=so_far)
                 position += len(mono)
-        return outline
+        return outline[:, 1:] * [-1, 1] if self.source.is_complex else outline
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -194,7 +198,9 @@ def signal_choice(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _open_source(file: Path, selection: Selection, remarks: Remarks) -> Source:
     """The signal that the user's options name, at the rate that they set."""
-    source, given = format_of(file).open(file, selection, remarks), selection.sample_rate
+    source, given = opened(file, selection, remarks), selection.sample_rate
+    if selection.centre is not None:
+        source = replace(source, centre=selection.centre)
     if isinstance(selection.channel, int):
         source = replace(source, channel=selection.channel)
     if given is None:
@@ -229,6 +235,7 @@ def record_of(recording: Recording, sample_rate: Any = None, resample: Any = Non
         errors=errors,
         axes=recording.axes,
         expansion=recording.expansion,
+        centre=recording.centre,
         has_gaps=bool(np.isnan(samples).any()),
     )
     ratio = resampling_ratio(source, rate_option("resample", resample))

@@ -17,10 +17,13 @@ from chirplike.io.described import (
     rigol,
     tektronix,
 )
+from chirplike.io.iq import raw, sigmf_file
 from chirplike.io.tables import text_file, workbook
 from chirplike.support.errors import InputError
 
 FORMATS = (
+    raw.FORMAT,  # first, since its bytes can look like anything
+    sigmf_file.FORMAT,
     sndfile.FORMAT,
     ffmpeg.FORMAT,
     npy.FORMAT,

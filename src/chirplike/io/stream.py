@@ -96,12 +96,20 @@ class Stream:
         """Pass over the file, or a part: refuse what cannot be followed, and warn of the rest."""
         with opening(self.path), np.errstate(all="ignore"):
             self.source.need_even_times("track", "Use fit, which takes them as they are.")
+            refuse_complex(self.source.is_complex)
             start, stop = 0, self.source.count()
             if part is not None and len(part) < self.count:
                 start, stop = int(part.start / self.ratio), int(part.stop / self.ratio)
             found = [Flag("clipped", text) for text in clipping_warnings(self.source, start, stop)]
+        if self.source.centre is not None:
+            found.append(Flag("ignored", "a track's frequencies leave out the centre"))
         self.remarks.warnings += found
         issue(found)
+
+
+def refuse_complex(is_complex: bool) -> None:
+    if is_complex:
+        raise InputError("A track follows real samples, and these are I and Q. Use describe.")
 
 
 @contextmanager

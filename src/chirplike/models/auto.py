@@ -32,7 +32,7 @@ class Auto(Model):
         if settings.trend is None and settings.constant:
             settings = replace(settings, trend="auto")
         found = super().select(samples, settings, sample_rate)
-        model, degree = _MEMBERS[0], found.terms - 1
+        model, degree = _MEMBERS[0], found.degree
         if found.size:
             first, *others = dict.fromkeys(FAMILIES[own.family.name] for own in found.components)
             model = next(member for member in _MEMBERS if first in member.families)

@@ -82,7 +82,7 @@ class Model:
         known, n = len(sampling.known), sampling.count
         # Where the order is open, there must be room for one component.
         p = max(known, 1) if settings.p is None and not settings.q else settings.p or known
-        parameters = self.parameters(p, settings.q or 0, known) + settings.terms
+        parameters = self.parameters(p, settings.q or 0, known) + settings.terms * sampling.parts
         spare = 1 if n >= limits.MIN_SAMPLES else limits.SPARE_SAMPLES
         if parameters + spare > n:
             raise InputError(

@@ -38,7 +38,7 @@ def lines_of(fit: FitResult) -> list[Line]:
 
 
 def is_trend(fit: FitResult, line: Line) -> bool:
-    return not line.resolved and line.cycles * fit.sampling.span < 2
+    return not line.resolved and abs(line.cycles) * fit.sampling.span < 2
 
 
 def shown_of(fit: FitResult) -> list[str]:
@@ -48,6 +48,7 @@ def shown_of(fit: FitResult) -> list[str]:
     names = {name: None for family in families for name in _shown_by(family, fit)}
     if "alpha" in names:  # one column serves both
         names.pop("centre_frequency", None)
+    names |= {"rf_hz": None} if fit.centre and "alpha" in names else {}
     last = [name for name in ("amplitude", "phase") if name in names]
     return [name for name in names if name not in last] + last
 
@@ -114,6 +115,8 @@ def _cell(row: dict, name: str, family: Family, scale: Scale, fit: FitResult) ->
         [*free_quantities(family, physical=False), *ENDS, "start", "end"],
         _shown_by(family, fit),
     )
+    if name == "rf_hz":
+        return scale.cell(row, name) if {"alpha", "centre_frequency"} & {*own} else "–"
     if name in ("alpha", "period") and "centre_frequency" in own:
         row = row | {"alpha": row["centre_frequency"], "alpha_se": row["centre_frequency_se"]}
     elif {"period": "alpha"}.get(name, name) not in (*own, "beta", "phase"):

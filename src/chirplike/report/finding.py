@@ -32,7 +32,7 @@ DESCRIPTION_COLUMNS = [
     "hnr_db",
     *(name + suffix for name in _OF_STRONGEST for suffix in ("", "_se")),
     *("dof", "finding", "reason", "warnings", "flags", *end_columns(physical=True)),
-    *("law", "octaves_per_s", "octaves_per_s_se"),
+    *("law", "octaves_per_s", "octaves_per_s_se", "rf_hz", "rf_hz_se"),
 ]
 
 
@@ -49,11 +49,23 @@ def finding(fit: FitResult) -> str:
         verdict = "No family fits" if fit.reason else f"The {fit.model} model does not fit"
         rough = f" {where}: {found[0].lower()}{found[1:]}" * bool(fit.solution.size)
         found = f"{verdict} this record.{rough}"
-    found += train_text(fit, scale)
+    found += _with_centre(fit, scale) + train_text(fit, scale)
     if fit.over_the_record:
         span = from_to(*map(scale.frequency, fit.over_the_record))
         found += f" Over most of the record it is {span} {scale.unit('alpha')}."
     return found + " This window is not typical of the file." * ("atypical" in fit.flags)
+
+
+def _with_centre(fit: FitResult, scale: Scale) -> str:
+    """The frequency that the finding quotes."""
+    if not fit.centre or (index := 0 if fit.pitch else _strongest(fit)) is None:
+        return ""
+    row, family = fit.component_rows[index], fit.family_of(index)
+    names = ["centre_hz" if "centre_frequency" in family.shown else "frequency_hz"]
+    if family.told_by_ends and not fit.wanders(index) and family.law != "sinusoidal":
+        names = ["start_hz", "end_hz"]
+    moved = (row | {"rf_hz": fit.centre + row[x], "rf_hz_se": row[f"{x}_se"]} for x in names)
+    return f" With the centre, that is {' to '.join(scale.phrase(x, 'rf_hz') for x in moved)}."
 
 
 def _found(fit: FitResult) -> str:
@@ -75,7 +87,7 @@ def _found(fit: FitResult) -> str:
     if fit.pitch and not fit.family_of(0).follows_ridges:
         row = fit.component_rows[0]
         course = "taken as known" if fit.sampling.known else f"gliding {scale.sweep(row)}"
-        is_sound = not fit.rate or row["frequency_hz"] >= PITCHES_HZ[0]
+        is_sound = not fit.rate or abs(row["frequency_hz"]) >= PITCHES_HZ[0]
         return (
             f"A {'pitch' if is_sound else 'cycle'} of {_frequency(row, 'alpha', scale)}, {course}, "
             f"with {order_text(fit)} and a harmonics-to-noise ratio of "
@@ -111,7 +123,7 @@ def description_row(fit: FitResult) -> dict[str, Any]:
     """Cells for DESCRIPTION_COLUMNS. Errors are standard errors."""
     row: dict[str, Any] = {name: getattr(fit, name) for name in DESCRIPTION_COLUMNS[:6]}
     if fit.sample_rate:
-        row |= {"start_s": fit.start_s, "length_s": fit.sampling.n / fit.sample_rate}
+        row |= {"start_s": fit.start_s, "length_s": fit.sampling.steps / fit.sample_rate}
     elif fit.step:
         row["length_s"] = float(fit.sampling.times[-1])
         if fit.source and fit.source["file_rate"]:

@@ -52,7 +52,7 @@ def timing_lines(fit: FitResult, table: list[Line]) -> list[str]:
             lines.append(
                 f"Component {index} is centred at {own[2:-1]}; the table counts from the first row."
             )
-    if Scale.of(fit).time_unit:
+    if Scale.of(fit).time_unit and not fit.sampling.is_complex:
         shown = [0] if fit.pitch else sorted(cycles[:_PEAKS_SHOWN])
         lines += [_peak_line(fit, index) for index in shown]
     return lines

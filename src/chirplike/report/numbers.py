@@ -21,7 +21,9 @@ def roughly(value: float, digits: int = 3) -> str:
 
 def from_to(low: float, high: float) -> str:
     """With enough digits that the two differ."""
-    digits = 4 if low >= high else max(4, 2 + math.floor(math.log10(high / (high - low))))
+    digits = (
+        4 if low >= high else max(4, 2 + math.floor(math.log10(max(high, -low) / (high - low))))
+    )
     return " to ".join(dict.fromkeys(roughly(x, min(digits, 9)) for x in (low, high)))
 
 

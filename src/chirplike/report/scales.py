@@ -29,6 +29,7 @@ _NAMES = {
         name: (name.replace("_frequency", ""), "rad/sample", "Hz", "cycles/{}")
         for name in ("peak_frequency", "modulation", "deviation", "rest", "lowest", "highest")
     },
+    "rf_hz": ("rf", "", "", ""),
     "q_factor": ("Q", "", "", ""),
     "amplitude": ("amplitude", "", "", ""),
     "phase": ("phase", "rad", "rad", "rad"),
@@ -45,11 +46,20 @@ class Scale:
     time_unit: str | None
     is_brief: bool = True  # whether the window is best spoken of in milliseconds
     is_rough: bool = False  # no family fits, so no interval would mean what it says
+    is_signed: bool = False  # whether frequencies are
+    is_radio: bool = False  # whether, with their centre, they are best spoken of in MHz
 
     @classmethod
     def of(cls, fit: FitResult) -> "Scale":
         is_brief = fit.sampling.span < (fit.rate or 0)
-        return cls(fit.rate, fit.time_unit if fit.rate else None, is_brief, fit.is_rough)
+        return cls(
+            fit.rate,
+            fit.time_unit if fit.rate else None,
+            is_brief,
+            fit.is_rough,
+            fit.sampling.is_complex,
+            abs(fit.centre or 0) >= 1e6,
+        )
 
     @property
     def seconds(self) -> float:
@@ -62,6 +72,8 @@ class Scale:
         return (self.sample_rate or 1.0) * self.seconds
 
     def unit(self, name: str) -> str:
+        if name == "rf_hz":
+            return "MHz" if self.is_radio else "Hz"
         column = 3 if self.time_unit else 2 if self.sample_rate else 1
         unit = _names(name)[column].format(self.time_unit)
         return "s" if unit == "ms" and not self.is_brief else unit
@@ -75,9 +87,10 @@ class Scale:
         """A component's quantity, and half the width of its 95% interval."""
         if name == "period":
             frequency, width = self.interval(row, "alpha")
-            period = (1.0 if self.sample_rate else 2 * math.pi) / max(frequency, 1e-100)
-            return period, period * width / max(frequency, 1e-100)
-        factor = 1000.0 if self.unit(name) == "ms" else 1.0
+            frequency = max(abs(frequency), 1e-100)
+            period = (1.0 if self.sample_rate else 2 * math.pi) / frequency
+            return period, period * width / frequency
+        factor = {"ms": 1000.0, "MHz": 1e-6}.get(self.unit(name), 1.0)
         if self.sample_rate and name in PHYSICAL:
             name, _, power = PHYSICAL[name]
             factor *= self.seconds**power

@@ -1,5 +1,7 @@
 """A fit in words, for the terminal and the report."""
 
+from typing import Any
+
 import numpy as np
 
 from chirplike.core.noise.residual_tests import TITLES, p_value_text
@@ -21,8 +23,8 @@ def criterion_name(criterion: str) -> str:
 
 
 def window_text(fit: FitResult) -> str:
-    places, unit = fit.sampling.n, Scale.of(fit).time_unit
-    text = counted(places, "sample")
+    places, unit = len(fit.sampling.instants), Scale.of(fit).time_unit
+    text = counted(places, "complex " * fit.sampling.is_complex + "sample")
     if fit.unfiltered:
         lasts = units.duration(fit.sampling.times[-1], unit or "second")
         text = f"{lasts}, filtered and thinned to {text}"
@@ -35,6 +37,8 @@ def window_text(fit: FitResult) -> str:
         seconds = places / fit.sample_rate
         length = f"{1000 * seconds:,.5g} ms" if seconds < 1 else f"{seconds:,.6g} s"
         text += f" at {fit.sample_rate:,.6g} Hz ({length})"
+    if fit.centre is not None:
+        text += f" around {fit.centre:,.12g} Hz"
     if missing := places - int(np.isfinite(fit.samples).sum()):
         text += f", {missing:,} of them missing"
     if fit.source and fit.source["length"] < fit.source["file_samples"]:
@@ -87,7 +91,7 @@ def tests_text(fit: FitResult) -> str:
         for test in fit.test_results
     ]
     return "\n".join(
-        [f"Residual tests{', after weighting' * (not fit.sampling.plain)}:", *aligned(rows)]
+        [f"Residual tests{', after weighting' * (not fit.sampling.is_level)}:", *aligned(rows)]
     )
 
 
@@ -129,13 +133,22 @@ def _trend_lines(fit: FitResult, table: list[Line]) -> list[str]:
         return []
     if any(is_trend(fit, line) for line in table):
         return ["Constant: part of the unresolved trend"]
-    level = with_error(fit.constant, fit.constant_se * float(t_quantile(0.95, fit.constant_dof)))
+    level = _term(fit.trend_terms[0], 1.0)
     if not fit.trend:
         return [f"Constant: {level}"]
     scale, terms = Scale.of(fit), [level]
     for row, power in zip(fit.trend_rows, ["", *"²³⁴⁵"], strict=False):
-        factor = scale.samples ** row["degree"]
-        width = factor * row["se"] * float(t_quantile(0.95, row["dof"]))
-        terms.append(f"({with_error(factor * row['coefficient'], width)})·τ{power}")
+        terms.append(f"({_term(row, scale.samples ** row['degree'])})·τ{power}")
     unit = scale.time_unit or ("second" if fit.rate else "sample")
     return [f"Trend: {' + '.join(terms)}, with τ in {unit}s from the middle of the window"]
+
+
+def _term(row: dict[str, Any], factor: float) -> str:
+    value, width = (
+        factor * row["coefficient"],
+        factor * row["se"] * float(t_quantile(0.95, row["dof"])),
+    )
+    text = with_error(value.real, width.real)
+    return (
+        f"{text} + ({with_error(value.imag, width.imag)})i" if isinstance(value, complex) else text
+    )

@@ -86,7 +86,8 @@ def _moment(fit: FitResult, row: dict[str, Any], name: str, scale: Scale) -> str
 
 def _range(row: dict[str, Any], scale: Scale) -> str:
     low, high = (scale.interval(row, name)[0] for name in ("lowest", "highest"))
-    return f"{from_to(max(low, 0), high)} {scale.unit('alpha')}"
+    low = low if scale.is_signed else max(low, 0)
+    return f"{from_to(low, high)} {scale.unit('alpha')}"
 
 
 def _pace(fit: FitResult, row: dict[str, Any], scale: Scale) -> str:

@@ -22,6 +22,7 @@ from chirplike.api.extent.survey import Survey
 from chirplike.audio.windows.call import HARMONICS, ShortCall, short_call
 from chirplike.audio.windows.steady import ALWAYS_WHOLE
 from chirplike.core import limits
+from chirplike.core.spectra import dft
 from chirplike.io.window import Window
 from chirplike.models.select.criterion import FEW, evident
 from chirplike.models.select.shapes import can_ring
@@ -106,7 +107,7 @@ def obeyed(fitter: Fitter, outline: Outline, window: Window) -> Stretch:
     record, model = fitter.record, fitter.model
     if (
         window.length * record.ratio > SEARCHED_AS_IT_IS
-        and window.length * record.ratio <= limits.MAX_SWEPT
+        and window.length <= fitter.most_swept
         and (found := fitter.around_sweeps(window))
         and sweeps.is_evident(found)
     ):
@@ -156,7 +157,7 @@ def _may_be_lines(fitter: Fitter, part: Stretch, whole: Window) -> bool:
         return False
     values = record.samples(around(part.window, int(limits.MAX_UNNARROWED / record.ratio), whole))
     values = np.nan_to_num(values - np.nanmean(values))
-    power = np.sort(np.abs(np.fft.rfft(values / np.ptp(values) * np.hanning(len(values)))) ** 2)
+    power = np.sort(np.abs(dft(values / np.abs(values).max() * np.hanning(len(values)))) ** 2)
     return bool(power[-_LINE_BINS:].sum() > (1 - part.left) / 2 * power.sum())
 
 

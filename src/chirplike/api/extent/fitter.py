@@ -13,7 +13,7 @@ from chirplike.core.component import Component
 from chirplike.core.family import Family
 from chirplike.core.placing import Placing
 from chirplike.core.recording import Recording
-from chirplike.core.samples import Samples, even_sampling
+from chirplike.core.samples import Samples
 from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
 from chirplike.io.record import Record
@@ -50,6 +50,11 @@ class Fitter:
         plain = source.errors is None and not (source.has_gaps or settings.q)
         narrows = plain and source.times is None and settings.method == "joint"
         return limits.MAX_NARROWED if narrows else limits.MAX_UNNARROWED
+
+    @property
+    def most_swept(self) -> int:
+        """In samples of the file."""
+        return int(limits.MAX_SWEPT / self.record.ratio / (1 + self.record.source.is_complex))
 
     def searched(self, window: Window) -> Stretch:
         return self._searched(window, self.record.cut(window), True)
@@ -97,7 +102,8 @@ class Fitter:
 
     def _carried(self, stretch: Stretch, window: Window, recording: Recording) -> Stretch:
         if len(recording.samples) > limits.MAX_UNNARROWED:
-            per_t = np.abs(stretch.solution.frequencies.mean(axis=1))
+            per_t = stretch.solution.frequencies.mean(axis=1)
+            per_t = per_t if stretch.solution.sampling.is_complex else np.abs(per_t)
             thin = narrowed(
                 recording.samples, None, per_t / stretch.pace / float(self.record.ratio)
             )
@@ -120,8 +126,9 @@ class Fitter:
     def _searched_narrowly(self, window: Window, recording: Recording, asked: Settings) -> Stretch:
         band, known = named_frequencies(recording, self.settings)
         thin = narrowed(recording.samples, band, known)
-        sampling = replace(even_sampling(len(thin.values)), known=tuple(map(thin.aliased, known)))
-        samples = Samples(thin.values, sampling)
+        placing = Placing.of(thin.values, None, None, None)
+        sampling = replace(placing.sampling, known=tuple(map(thin.aliased, known)))
+        samples = Samples(placing.placed(thin.values), sampling)
         # Aliased, harmonics lie on no comb, and a quadratic no longer starts at 0 Hz. A chirplet
         # would only cut pieces out of whatever crosses a band.
         settings = replace(asked, method="joint", q=0, band=(), f0_range=None)
@@ -134,7 +141,7 @@ class Fitter:
         solution = unaliased(model.select(samples, settings, None), thin, band)
         ratio = float(self.record.ratio)
         own = Window(window.start + round(thin.first / ratio), window.length)
-        ready = Prepared(recording, Placing(sampling, np.arange(sampling.n)), samples)
+        ready = Prepared(recording, placing, samples)
         found = Stretch(own, ready, solution, thin.stride / ratio)
         if thin.lines_left_out:
             note = f"{thin.lines_left_out:,} weaker lines of the spectrum were not tried"

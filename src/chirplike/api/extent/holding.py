@@ -5,6 +5,7 @@ import numpy as np
 from chirplike.api.extent.stretch import Stretch
 from chirplike.core import limits
 from chirplike.core.design import detrended
+from chirplike.core.spectra import split
 from chirplike.models.select.candidates import amplitude_widths
 
 # A longer description may miss this share of the first window beyond its noise. That is a tenth
@@ -74,7 +75,7 @@ def _holds(long: Stretch, short: Stretch, wandering: float) -> bool:
     own, samples = short.solution, short.solution.problem.samples
     sampling, scale = samples.sampling, own.problem.scale
     with np.errstate(over="ignore", invalid="ignore"):
-        rest = samples.values - long.wave_at(short.zero + short.pace * sampling.times)
+        rest = samples.values - split(long.wave_at(short.zero + short.pace * sampling.instants))
     if not np.isfinite(rest).all():
         return False
     rest = detrended(sampling.whiten(rest) / scale, sampling, own.terms)

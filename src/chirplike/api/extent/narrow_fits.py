@@ -41,10 +41,13 @@ def on_narrowed(
     )
     times, step = np.arange(n) * thin.stride / rate, thin.stride / rate
     band, known = named_frequencies(recording, settings)
-    low, high = np.multiply(band or (np.pi / lasts, np.pi), rate)
-    placing = Placing.of(n, times, None, step)
+    low, high = np.multiply(band or (-np.pi if thin.is_complex else np.pi / lasts, np.pi), rate)
+    placing = Placing.of(thin.values, times, None, step)
     sampling = replace(
-        placing.sampling, band=(low, high), known=tuple(alpha * rate for alpha in known)
+        placing.sampling,
+        band=(low, high),
+        known=tuple(alpha * rate for alpha in known),
+        carrier=2 * np.pi * (recording.centre or 0),
     )
     note = (
         f"the {len(recording.samples):,} samples were filtered to the bands around their lines "
@@ -57,23 +60,24 @@ def on_narrowed(
         times=times,
         notes=(*recording.notes, note),
     )
-    ready = Prepared(short, placing, Samples(thin.values, sampling))
+    ready = Prepared(short, placing, Samples(placing.placed(thin.values), sampling))
     solution = stretch.refined_on(ready.samples, own.start, rate / ratio)
     spots = thin.first + np.random.default_rng(0).integers(0, int(lasts), _SPOT_CHECKS)
     values, fitted = recording.samples[spots], solution.signal_at((spots - thin.first) / rate)
-    unfiltered = float(np.mean((values - fitted) ** 2)), float(values.var())
+    unfiltered = float(np.mean(np.abs(values - fitted) ** 2)), float(values.var())
     return Stretch(own, ready, solution, rate / ratio, unfiltered)
 
 
 def unaliased(solution: Solution, thin: Narrowed, band: tuple[float, float] | None) -> Solution:
     """With true frequencies, per value of the short series."""
-    (low, high), kept = np.multiply(band or (0, np.pi), thin.stride), []
+    (low, high), kept = np.multiply(band or (-np.pi, np.pi), thin.stride), []
     for own in solution.components:
         alpha = float(own.main_frequency(solution.sampling))
-        if not (restoring := thin.unaliased(abs(alpha))):
+        seen = alpha if thin.is_complex else abs(alpha)
+        if not (restoring := thin.unaliased(seen)):
             continue
         sign, turns = restoring
-        own = own.mirrored(sign * np.copysign(1, alpha) < 0)
-        if own.held or low <= sign * abs(alpha) + 2 * np.pi * turns <= high:
+        own = own.mirrored(sign * seen * alpha < 0)
+        if own.held or low <= sign * seen + 2 * np.pi * turns <= high:
             kept.append(own.having(alpha=own.parameter("alpha") + 2 * np.pi * turns))
     return solution.of(kept)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chirplike.core import limits
+from chirplike.core.spectra import dft_frequencies, inverse_dft, split
 from chirplike.support.errors import InputError
 
 # Each band fades into the next as a normal distribution of so many bins does. Five deviations from
@@ -30,55 +31,65 @@ class Narrowed:
     stride: float  # samples of the record from each value to the next
     size: int  # of the short transform; a bin has the same width in both
     borders: np.ndarray  # bins of the short spectrum at which one band gives way to the next
-    zones: np.ndarray  # for each band, how many Nyquist frequencies lie below it
+    zones: np.ndarray  # for each band, how many widths of the short spectrum lie below it
     lines_left_out: int
+
+    @property
+    def is_complex(self) -> bool:
+        return np.iscomplexobj(self.values)
 
     def aliased(self, alpha: float) -> float:
         """From radians per sample of the record to radians per value."""
-        return abs(math.remainder(alpha * self.stride, 2 * math.pi))
+        signed = math.remainder(alpha * self.stride, 2 * math.pi)
+        return signed if self.is_complex else abs(signed)
 
     def unaliased(self, alpha: float) -> tuple[int, int] | None:
-        """The sign and whole turns that restore a frequency in 0 … π. None where two bands mix."""
+        """The sign and whole turns that restore a frequency within π. None where two bands mix."""
         place = alpha * self.size / (2 * math.pi)
-        if place > self.borders[-1] or np.abs(self.borders - place).min() < _EDGE * _DEVIATIONS:
+        if (
+            abs(place) > self.borders[-1] - _EDGE * _DEVIATIONS
+            or np.abs(self.borders - place).min() < _EDGE * _DEVIATIONS
+        ):
             return None
         zone = int(self.zones[np.sum(self.borders[:-1] < place)])
-        return (-1 if zone % 2 else 1), (zone + 1) // 2
+        return _restoring(zone, self.is_complex)
 
 
 def narrowed(values: np.ndarray, band: Sequence[float] | None, known: Iterable[float]) -> Narrowed:
     """Frequencies are in radians per sample."""
-    from scipy.fft import next_fast_len, rfft
+    from scipy.fft import fft, next_fast_len, rfft
 
-    n, length, mean = len(values), next_fast_len(len(values), real=True), float(values.mean())
-    scale = max(values.max() - mean, mean - values.min())
-    centred = np.zeros(length, float if n <= _MOST_IN_DOUBLE else np.float32)
+    n, length, mean = len(values), next_fast_len(len(values), real=True), values.mean()
+    scale, is_complex = float(np.ptp(split(values))), np.iscomplexobj(values)
+    single = np.complex64 if is_complex else np.float32
+    centred = np.zeros(length, values.dtype if n <= _MOST_IN_DOUBLE else single)
     for start in range(0, n, _MOST_IN_DOUBLE // 8):
         part = values[start : start + _MOST_IN_DOUBLE // 8]
         centred[start : start + len(part)] = (part - mean) / scale
-    spectrum = rfft(centred, overwrite_x=True)
+    spectrum = (fft if is_complex else rfft)(centred, overwrite_x=True)
     del centred
     per_radian = length / (2 * math.pi)
     needed = [round(alpha * per_radian) for alpha in known]
-    lines = needed + _lines(spectrum, np.multiply(band or (0, math.pi), per_radian))
-    size, kept = _separating_size(lines, min(limits.MAX_SAMPLES, n))
+    within = np.multiply(band or (-math.pi, math.pi), per_radian)
+    lines = needed + _lines(spectrum, within, is_complex)
+    size, kept = _separating_size(lines, min(limits.MAX_SAMPLES // (1 + is_complex), n), is_complex)
     if missing := len({*needed} - {*kept}):
         raise InputError(
             f"In more than {limits.MAX_UNNARROWED:,} samples there is room for only "
             f"{len(needed) - missing} of these {len(needed)} frequencies. Set a shorter length, "
             "resample, or ask for fewer."
         )
-    borders, zones = _bands(kept, size)
+    borders, zones = _bands(kept, size, is_complex)
 
     stride = length / size
     first = math.ceil(_DEVIATIONS * length / (2 * math.pi * _EDGE))
-    short = _folded(spectrum, size, borders, zones, first / length)
+    short = _folded(spectrum, size, borders, zones, first / length, is_complex)
     count = int((n - 1 - 2 * first) / stride) + 1
-    thinned = np.fft.irfft(short, size)[:count] * (scale / stride) + mean
+    thinned = inverse_dft(short, size, 1 + is_complex)[:count] * (scale / stride) + mean
     return Narrowed(thinned, first, stride, size, borders, zones, len(lines) + 1 - len(kept))
 
 
-def _lines(spectrum: np.ndarray, within: np.ndarray) -> list[int]:
+def _lines(spectrum: np.ndarray, within: np.ndarray, is_complex: bool) -> list[int]:
     """Candidates, strongest first. Noise gives one in about every other record."""
     blocks = -(-len(spectrum) // _BLOCK)
     # The last block overlaps its neighbour rather than falls short.
@@ -92,24 +103,32 @@ def _lines(spectrum: np.ndarray, within: np.ndarray) -> list[int]:
     # A strong line's skirt makes the near end of the next block look like a peak.
     near = np.pad(np.diff(bins) < _BLOCK // 2, 1)
     clear &= ~(near[:-1] & (around[:-2] >= heights)) & ~(near[1:] & (around[2:] > heights))
+    bins -= is_complex * len(spectrum) * (2 * bins >= len(spectrum))
     clear &= (bins >= within[0] - 1) & (bins <= within[1] + 1)
     order = np.argsort(-heights[clear], kind="stable")
     return bins[clear][order][: limits.DEFAULT_MAX_COMPONENTS].tolist()
 
 
-def _aliases(bin_: int, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _aliases(bin_: int, sizes: np.ndarray, is_complex: bool) -> tuple[np.ndarray, np.ndarray]:
     """Its place in a spectrum of each size, and its zone."""
-    return np.abs((bin_ + sizes // 2) % sizes - sizes // 2), 2 * bin_ // sizes
+    turns, place = np.divmod(bin_ + sizes // 2, sizes)
+    place -= sizes // 2
+    return (place, turns) if is_complex else (np.abs(place), 2 * bin_ // sizes)
 
 
-def _separating_size(lines: list[int], most: int) -> tuple[int, list[int]]:
+def _restoring(zone: int, is_complex: bool) -> tuple[int, int]:
+    """The sign and the whole turns from a place in that zone to its bin."""
+    return (1, zone) if is_complex else (-1 if zone % 2 else 1, (zone + 1) // 2)
+
+
+def _separating_size(lines: list[int], most: int, is_complex: bool) -> tuple[int, list[int]]:
     """The least that keeps the bands apart, and the lines that have room, 0 Hz among them."""
-    sizes, kept = np.arange(min(_SHORTEST, most // 2 * 2), most + 1, 2), [0]
+    sizes, kept = np.arange(min(_SHORTEST // (1 + is_complex), most // 2 * 2), most + 1, 2), [0]
     for line in lines:
-        place, zone = _aliases(line, sizes)
-        fits = place < sizes // 2 - 2 * _HALF_BAND
+        place, zone = _aliases(line, sizes, is_complex)
+        fits = np.abs(place) < sizes // 2 - 2 * _HALF_BAND
         for other in kept:
-            other_place, other_zone = _aliases(other, sizes)
+            other_place, other_zone = _aliases(other, sizes, is_complex)
             fits &= (zone == other_zone) | (np.abs(place - other_place) > 2 * _HALF_BAND)
         if fits.any():
             sizes = sizes[fits]
@@ -117,27 +136,35 @@ def _separating_size(lines: list[int], most: int) -> tuple[int, list[int]]:
     return int(sizes[0]), kept
 
 
-def _bands(lines: list[int], size: int) -> tuple[np.ndarray, np.ndarray]:
+def _bands(lines: list[int], size: int, is_complex: bool) -> tuple[np.ndarray, np.ndarray]:
     """Each band's upper border and zone. The last ends short of the fold."""
-    places, zones = np.transpose(sorted(_aliases(line, np.array(size)) for line in lines))
+    places, zones = np.transpose(
+        sorted(_aliases(line, np.array(size), is_complex) for line in lines)
+    )
     changes = np.flatnonzero(np.diff(zones))
     borders = np.append((places[changes] + places[changes + 1]) / 2, size // 2 - _HALF_BAND)
     return borders, zones[np.append(changes, -1)]
 
 
 def _folded(
-    spectrum: np.ndarray, size: int, borders: np.ndarray, zones: np.ndarray, shift: float
+    spectrum: np.ndarray,
+    size: int,
+    borders: np.ndarray,
+    zones: np.ndarray,
+    shift: float,
+    is_complex: bool,
 ) -> np.ndarray:
     """The short spectrum of the filtered record, advanced by a share `shift` of its length."""
     from scipy.special import ndtr
 
-    places = np.arange(size // 2 + 1)
-    below = np.vstack([0.0 * places, ndtr((borders[:, None] - places) / _EDGE)])
+    places = np.rint(dft_frequencies(size, 1 + is_complex) * size / (2 * np.pi)).astype(int)
+    below = ndtr((np.append(-borders[-1], borders)[:, None] - places) / _EDGE)
     short = np.zeros(len(places), complex)
-    for gain, zone in zip(np.diff(below, axis=0), zones, strict=True):
-        bins = (zone + 1) // 2 * size + places * (-1 if zone % 2 else 1)
-        # Past the record's own Nyquist frequency, its spectrum holds nothing new.
-        part = np.where(bins < len(spectrum), spectrum[bins.clip(max=len(spectrum) - 1)], 0)
+    for gain, zone in zip(np.diff(below, axis=0), zones.tolist(), strict=True):
+        sign, turns = _restoring(zone, is_complex)
+        bins = turns * size + sign * places
+        # Past the Nyquist frequency, a real record's spectrum holds nothing new.
+        part = spectrum.take(bins, mode="wrap") * (is_complex | (bins < len(spectrum)))
         part = gain * part * np.exp(2j * np.pi * shift * bins)
-        short += part.conj() if zone % 2 else part
+        short += part.conj() if sign < 0 else part
     return short

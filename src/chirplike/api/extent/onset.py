@@ -65,7 +65,12 @@ def _traced_back(fitter: Fitter, within: Window, peak: int, blur: int) -> int | 
     first = fitted(peak + blur - 1, 0) or fitted(peak + blur - 1, within.length)
     if not first:
         return None
-    period = int(2 * np.pi / strongest(first.solution).parameter("alpha") * first.pace) + 1
+    # Complex samples may hardly turn at all, and what starts them is quicker than that.
+    alpha = (
+        abs(strongest(first.solution).parameter("alpha"))
+        + np.pi / 8 * first.solution.sampling.is_complex
+    )
+    period = int(2 * np.pi / alpha * first.pace) + 1
     # A push or a hammer's contact lasts under a cycle.
     start = min(peak + blur + period, (peak + within.stop) // 2)
     if not (later := fitted(start, _CYCLES * period)):
@@ -83,15 +88,15 @@ def _traced_back(fitter: Fitter, within: Window, peak: int, blur: int) -> int | 
 def _reach(fitter: Fitter, later: Stretch, earliest: int, period: int) -> int:
     """How far back the fit holds."""
     start, ratio = later.window.start, float(fitter.record.ratio)
-    residuals = later.solution.errors * later.solution.sampling.used
+    residuals = later.solution.sampling.joined(later.solution.errors * later.solution.sampling.used)
     cycle = max(round(period * ratio), limits.MIN_SAMPLES)
-    allowed = _MISFIT * np.mean(residuals[:cycle] ** 2)
+    allowed = _MISFIT * np.mean(np.abs(residuals[:cycle]) ** 2)
     if start - earliest < 1 / ratio:
         return start
     before = fitter.record.samples(Window(earliest, start - earliest))
     places = earliest + np.arange(len(before)) / ratio
     with np.errstate(over="ignore"):
-        squares = (before - later.solution.trend[0] - later.wave_at(places)) ** 2
+        squares = np.abs(before - later.solution.trend[0] - later.wave_at(places)) ** 2
     gains = np.cumsum(np.nan_to_num(allowed - squares, neginf=-1e200)[::-1])
     # The earliest place that is as good as the best, but for one sample's chance.
     good = np.flatnonzero(gains >= max(gains.max(), 0) - allowed * ONE_PARAMETER / _MISFIT)

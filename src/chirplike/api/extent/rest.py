@@ -49,7 +49,11 @@ def _held_against(
     own = abs(strongest(part.solution).main_frequency(part.solution.sampling)) / math.tau
     period, noise, _ = period_at(record, window.start + window.length // 2, survey.within)
     periodic, total = survey.periodic, len(survey.places)
-    if periodic.sum() > 1 and abs(own * period / part.pace - 1) < _SAME:
+    if (
+        not part.solution.sampling.is_complex
+        and periodic.sum() > 1
+        and abs(own * period / part.pace - 1) < _SAME
+    ):
         heard = part.pace / survey.periods[periodic]
         if part.is_a_series:  # a probe that is an octave away has caught a harmonic
             heard = np.append(heard[np.abs(np.log2(heard / own)) < 0.9], own)

@@ -54,7 +54,8 @@ class Stretch:
         if self.unfiltered:
             return self.unfiltered
         residuals = self.solution.errors[self.solution.sampling.used]
-        return float(np.mean(residuals**2)), float(self.solution.problem.samples.kept.var())
+        values = self.solution.sampling.joined(self.solution.problem.samples.kept)
+        return float(residuals @ residuals) / len(values), float(values.var())
 
     @property
     def left(self) -> float:

@@ -69,7 +69,7 @@ def period_at(record: Record, place: int, within: Window) -> tuple[float, float,
     ratio = float(record.ratio)
     length = min(int(_SIZES[-1] / ratio), within.length)
     start = _centred(place, length, within)
-    values = record.samples(Window(start, length))
+    values = record.samples(Window(start, length)).real  # I has the period of I and Q
     if not np.ptp(values[np.isfinite(values)] if np.isfinite(values).any() else 0):
         return 1.0, 1.0, 1.0
     values, curve = np.nan_to_num(values - np.nanmean(values)), np.ones(0)

@@ -12,7 +12,6 @@ from chirplike.api.extent.holding import FEW_WINDOWS, MISSED, is_as_close
 from chirplike.api.extent.outline import Outline
 from chirplike.api.extent.stretch import Stretch
 from chirplike.api.extent.survey import Survey
-from chirplike.core import limits
 from chirplike.core.component import Component
 from chirplike.io.window import Window
 from chirplike.models.families.harmonic import HARMONIC
@@ -37,7 +36,8 @@ def best(
     Those take time, and are asked for only where they have a say.
     """
     is_short = survey.within.length * fitter.record.ratio <= SEARCHED_AS_IT_IS
-    found = of_all(fitter, survey) if is_short or _may_sweep(part(), survey) else None
+    is_likely = is_short or fitter.record.source.is_complex  # I and Q are no night of calls
+    found = of_all(fitter, survey) if is_likely or _may_sweep(part(), survey) else None
     if not (found and is_evident(found, part)) and _may_cycle(part(), survey, outline):
         found = _of_a_cycle(fitter, part(), survey) or found
     return found if found and (is_evident(found, part) or _is_preferred(found, other())) else None
@@ -85,11 +85,11 @@ def _of_a_cycle(fitter: Fitter, part: Stretch, survey: Survey) -> Stretch | None
 
 def _period(part: Stretch) -> float:
     """In samples of the file."""
-    return math.tau * part.pace / float(part.solution.frequencies[0].mean())
+    return math.tau * part.pace / abs(float(part.solution.frequencies[0].mean()))
 
 
 def _searchable(fitter: Fitter, survey: Survey) -> Window:
-    if survey.within.length <= (most := int(limits.MAX_SWEPT / fitter.record.ratio)):
+    if survey.within.length <= (most := fitter.most_swept):
         return survey.within
     part = around(survey.typical(), most, survey.within)
     return replace(part, why="as the most in which sweeps are sought")
@@ -98,7 +98,7 @@ def _searchable(fitter: Fitter, survey: Survey) -> Window:
 def as_a_pulse(fitter: Fitter, found: Stretch, whole: Window) -> Stretch:
     """If its strongest sweep is one of a train, all of that pulse and no other."""
     record = fitter.record
-    is_searchable = whole.length * record.ratio <= limits.MAX_SWEPT
+    is_searchable = whole.length <= fitter.most_swept
     if not (train := is_searchable and train_in(found.solution, record.samples(whole))):
         return found
     if not strongest(found.solution).family.follows_ridges:

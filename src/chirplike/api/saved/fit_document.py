@@ -15,6 +15,7 @@ from chirplike.core.recording import Axes, with_nulls
 from chirplike.core.samples import Samples
 from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
+from chirplike.core.spectra import split
 from chirplike.core.uncertainty.sandwich import Uncertainty
 from chirplike.models.fitting.result import PAPER_CRITERIA, FitResult
 from chirplike.models.sweeps.trains import Train
@@ -51,6 +52,11 @@ def document_of(fit: FitResult) -> dict[str, Any]:
         "known": sampling.known,
         **{key: None if (x := getattr(fit, key)) is None else with_nulls(x) for key in PER_SAMPLE},
     }
+    if sampling.is_complex:
+        whole = document | {"samples": fit.samples.tolist()}
+        document |= _part(whole, "real") | {"imaginary": _part(whole, "imag")}
+    if fit.centre is not None:
+        document["centre"] = fit.centre
     if fit.unfiltered:
         document["unfiltered"] = fit.unfiltered
     if fit.over_the_record:
@@ -60,6 +66,31 @@ def document_of(fit: FitResult) -> dict[str, Any]:
     if fit.outline is not None:
         document["outline"] = with_nulls(fit.outline)
     return document
+
+
+def _part(document: dict[str, Any], part: str) -> dict[str, Any]:
+    """The "real" or the "imag" one of all that is complex."""
+
+    def of(value: complex | None) -> float | None:
+        return None if value is None or value != value else getattr(value, part)
+
+    return {
+        **{key: of(document[key]) for key in ("constant", "constant_se")},
+        "trend": [
+            x | {key: of(x[key]) for key in ("coefficient", "se")} for x in document["trend"]
+        ],
+        "samples": [*map(of, document["samples"])],
+    }
+
+
+def _joined(real: Any, imaginary: Any) -> Any:
+    """Undo `_part`."""
+    if isinstance(real, dict):
+        keys = imaginary.keys() - {"degree", "dof"}
+        return real | {key: _joined(real[key], imaginary[key]) for key in keys}
+    if isinstance(real, list):
+        return [_joined(*pair) for pair in zip(real, imaginary, strict=True)]
+    return None if real is None else complex(real, imaginary)
 
 
 def laws_of(component: Component) -> dict[str, Any]:
@@ -86,6 +117,7 @@ def lower_triangle(solution: Solution, matrix: np.ndarray) -> dict[str, list[flo
 
 
 def result_of(document: dict[str, Any]) -> FitResult:
+    document = _joined(document, document.get("imaginary", {}))
     solution = solution_of(document)
     units = parameter_units(solution)
     matrix, factors = np.zeros((len(units), len(units))), np.array([*units.values()])
@@ -93,7 +125,8 @@ def result_of(document: dict[str, Any]) -> FitResult:
         if len(row := document["covariance"][name]) != index + 1 or None in row:
             raise KeyError("covariance")
         matrix[index, : index + 1] = matrix[: index + 1, index] = row
-    dof = [row["dof"] for row in (*document["components"], *trend_of(document))]
+    dof = [row["dof"] for row in document["components"]]
+    dof += [row["dof"] for row in trend_of(document) for _ in range(solution.sampling.parts)]
     errors = Uncertainty(matrix / factors / factors[:, None], np.array(dof, float))
     if not all(0 <= row < solution.size for group in document["unresolved"] for row in group):
         raise KeyError("unresolved")
@@ -110,6 +143,7 @@ def result_of(document: dict[str, Any]) -> FitResult:
         axes=axes and Axes(**axes),
         unfiltered=unfiltered and tuple(unfiltered),
         over_the_record=(span := document.get("over_the_record")) and tuple(span),
+        centre=document.get("centre"),
         train=(train := document.get("train")) and Train(**train),
     )
 
@@ -124,11 +158,14 @@ def solution_of(document: dict[str, Any]) -> Solution:
     components = tuple(map(_component, document["laws"]))
     flags = flags_from(document["flags"], document["warnings"])
     tried = tuple(document["orders"])
-    solution = Solution(problem, components, len(trend), tried, "order_limit" in document["flags"])
+    terms = len(trend) * samples.sampling.parts
+    solution = Solution(problem, components, terms, tried, "order_limit" in document["flags"])
     if [own.family.name for own, _ in solution.rows] != [x["kind"] for x in document["components"]]:
         raise KeyError("laws")
     linear = [row[name] for row in document["components"] for name in "ab"]
-    linear += [row["coefficient"] - problem.offset * (not row["degree"]) for row in trend]
+    linear += [
+        *split(np.array([x["coefficient"] - problem.offset * (not x["degree"]) for x in trend]))
+    ]
     coefficients = np.array(linear, float) / [*parameter_units(solution).values()][: len(linear)]
     solution = solution.having(coefficients=coefficients, reason=document["reason"], flags=flags)
     return solution.having(residuals=samples.sampling.whiten(solution.errors) / problem.scale)
@@ -139,13 +176,13 @@ def trend_of(document: dict[str, Any]) -> list[dict[str, Any]]:
     if document["constant"] is None:
         return []
     cells = (document[key] for key in ("constant", "constant_se", "constant_dof"))
-    constant = dict(zip(("coefficient", "se", "dof"), map(float, cells), strict=True))
+    constant = dict(zip(("coefficient", "se", "dof"), cells, strict=True))
     return [constant | {"degree": 0}, *document["trend"]]
 
 
 def _samples(document: dict[str, Any]) -> Samples:
     values, times, _, weights = (_array(document[key]) for key in PER_SAMPLE)
-    placing = Placing.of(document["n"], times, document["sample_rate"], document["step"])
+    placing = Placing.of(values, times, document["sample_rate"], document["step"])
     colour, band = document["colour"], document["band"]
     sampling = replace(
         placing.sampling,
@@ -153,9 +190,14 @@ def _samples(document: dict[str, Any]) -> Samples:
         colour=colour and Colour(**colour | {"reflections": tuple(colour["reflections"])}),
         band=band and tuple(band),
         known=tuple(document["known"]),
+        carrier=2 * np.pi * document.get("centre", 0) / (document["sample_rate"] or 1),
     )
     return Samples(placing.placed(values, np.nanmean(values)), sampling)
 
 
 def _array(values: list[Any] | None) -> Any:
-    return None if values is None else np.array(values, float)
+    return (
+        None
+        if values is None
+        else np.array(values, complex if complex in map(type, values) else float)
+    )

@@ -53,7 +53,7 @@ def read(path: StrPath) -> FitResult:
             return result_of(migrations.with_solution(document))
     except InputError as error:
         raise error.of(name) from None
-    except (LookupError, TypeError, ValueError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
         cause = f"{error} is missing or wrong" if isinstance(error, KeyError) else error
         raise InputError(f"{name} is damaged: {cause}. Save the fit again.") from None
 
@@ -91,6 +91,10 @@ def _faults(document: dict[str, Any]) -> Iterator[str]:
     for key in ("unfiltered", "over_the_record"):
         if not _is_pair(document.get(key, [0, 1]), _NUMBER):
             yield key
+    if "centre" in document and not all(
+        _has_numbers(x, ["rf_hz", "rf_hz_se"]) for x in document["components"]
+    ):
+        yield "centre"
     outline = document.get("outline", [[0, 0]])
     if not (isinstance(outline, list) and outline and all(_is_pair(x, _OPTIONAL) for x in outline)):
         yield "outline"

@@ -136,13 +136,14 @@ def _write_outputs(fit: Fit, folder: Path) -> None:
     if fit.rate and fit.source:
         start = fit.source["start"] / fit.source["file_rate"] if fit.source["file_rate"] else 0.0
         series["time_s"] = start + (fit.t - fit.sampling.first) / fit.rate
-    series |= {"data": fit.samples, "fitted": fit.fitted, "residual": fit.residuals}
+    for name, x in {"data": fit.samples, "fitted": fit.fitted, "residual": fit.residuals}.items():
+        series |= {f"{name}_i": x.real, f"{name}_q": x.imag} if np.iscomplexobj(x) else {name: x}
     # The rest appear only where they say something.
     if fit.errors is not None:
         series["error"] = fit.errors
     if fit.method == "robust" or fit.set_aside.any():
         series["outlier"] = np.isin(np.arange(fit.n), fit.outliers)
-    if (own := own_times(fit, fit.t)) is not None and not fit.sampling.plain:
+    if (own := own_times(fit, fit.t)) is not None and not fit.sampling.is_level:
         series["file_time"] = own.astype(str) if own.dtype.kind == "M" else own
     series = {name: with_nulls(values) for name, values in series.items()}
     rows = (dict(zip(series, row, strict=True)) for row in zip(*series.values(), strict=True))

@@ -1,6 +1,7 @@
 """The options that commands share. Nothing heavy is imported here."""
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from chirplike.core import limits
 
 SIGNAL_OPTIONS = (
     *("channel", "column", "variable", "sample_rate", "resample"),
-    *("time", "time_unit", "timezone", "error", "series", "encoding"),
+    *("time", "time_unit", "timezone", "error", "series", "encoding", "iq", "centre"),
 )
 READ_OPTIONS = ("start", "length", *SIGNAL_OPTIONS)
 SEARCH_OPTIONS = ("criterion", "rates", "max_components")
@@ -23,7 +24,7 @@ def given(options: argparse.Namespace, names: Sequence[str]) -> dict:
 
 def add_fit_options(fit: argparse.ArgumentParser, model: str) -> None:
     fit.add_argument(
-        "files", nargs="*", type=Path, metavar="FILE", help="audio, text, .npy, .mat or .xlsx"
+        "files", nargs="*", type=Path, metavar="FILE", help="audio, I/Q, text, .npy, .mat or .xlsx"
     )
     fit.add_argument(
         "--model",
@@ -88,6 +89,8 @@ def add_search_options(command: argparse.ArgumentParser) -> None:
 
 
 def add_read_options(command: argparse.ArgumentParser) -> None:
+    # Such as -5kHz. From Python 3.14, argparse itself takes that for a value.
+    command._negative_number_matcher = re.compile(r"-\.?\d")  # noqa: SLF001
     read = command.add_argument_group("reading").add_argument
     read("--start", help="of the window: samples from 0, or a time such as 1.5s")
     read("--length", help="of the window: samples, or a time such as 50ms")
@@ -106,3 +109,5 @@ def add_signal_options(read: Callable[..., object]) -> None:
     read("--error", metavar="COLUMN", help="of the standard errors, or none (default: likewise)")
     read("--series", metavar="LABEL", help="of a table that holds several, or all for one of all")
     read("--encoding", metavar="NAME", help="of text that is not UTF-8 (default: cp1252)")
+    read("--iq", action="store_const", const=True, help="two channels or columns are I and Q")
+    read("--centre", metavar="HZ", help="the frequency at 0 Hz, such as 433.92MHz; adds rf_hz")

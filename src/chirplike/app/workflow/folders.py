@@ -9,6 +9,7 @@ from pathlib import Path
 
 from chirplike.io.common.decoding import head_text
 from chirplike.io.common.source import HEAD_BYTES
+from chirplike.io.iq.sigmf_file import DATA, META
 from chirplike.io.labels.beside import ENDINGS
 from chirplike.io.registry import FORMATS
 from chirplike.report.numbers import counted
@@ -99,8 +100,8 @@ def _without_labels(names: list[str]) -> Iterator[str]:
     signals = {name for name in names if _suffix(name) in _SOUNDS | _ARRAYS}
     owners = signals | {name.rpartition(".")[0] for name in signals}
     for name in names:
-        if name in signals:
-            yield name
+        if name in signals:  # a SigMF pair is one recording
+            yield from [name] * (name.removesuffix(DATA) + META not in signals)
         elif _suffix(name) in _TABLES and not _OF_LABELS.search(name.lower()):
             stems = (name.removesuffix(ending) for ending in ENDINGS if name.endswith(ending))
             if owners.isdisjoint(stems):

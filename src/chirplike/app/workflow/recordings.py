@@ -21,6 +21,7 @@ from chirplike.app.workflow.sheet_columns import (
     refuse_thousands,
 )
 from chirplike.app.workflow.sheet_notes import SheetRow, obeyed_keys
+from chirplike.io.iq.sigmf_file import DATA, META
 from chirplike.io.tables.records import read_table
 from chirplike.support import bundle
 from chirplike.support.errors import InputError
@@ -135,6 +136,13 @@ def reproduces_paper(config: dict[str, Any], recordings: dict[str, Entry]) -> bo
 
 def fingerprint(path: str) -> str:
     """Changes when the file does. Large files are judged by their size and time."""
+    stem, suffix = os.path.splitext(path)  # noqa: PTH122
+    return " ".join(
+        map(_fingerprint, [stem + META, stem + DATA] if suffix in (META, DATA) else [path])
+    )
+
+
+def _fingerprint(path: str) -> str:
     try:
         status = Path(path).stat()
         if status.st_size > _HASHED_BYTES or not Path(path).is_file():

@@ -9,7 +9,7 @@ from chirplike.support.errors import ChirplikeWarning, InputError
 _ALIASES = {"file": "path", "filename": "path", "recording": "name", "sample": "name"}
 _ALIASES |= {"time_column": "time", "error_column": "error"}
 # These also head a researcher's own columns, such as a time of day, and so do words near them.
-AMBIGUOUS = ("time", "time_unit", "error", "timezone", "series", "encoding")
+AMBIGUOUS = ("time", "time_unit", "error", "timezone", "series", "encoding", "iq", "centre")
 _UNIT_SUFFIX = re.compile(r"(s|ms|sec|secs|seconds|samples|time|hz|khz|number|no)$")
 # These are carried along like any other, but their writer may expect them to be obeyed.
 _SYNONYMS = {

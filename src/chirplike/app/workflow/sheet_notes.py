@@ -28,9 +28,7 @@ def obeyed_keys(rows: Sequence[SheetRow], where: str) -> set[str]:
     suspected: set[str] = set()
     for key in sorted(notes):
         filled = (r for r in rows if _may_be_option(key, r.cells.get(key, "")))
-        for row in islice(
-            (r for r in filled if key == "timezone" or not peek(r.path)), _ROWS_TRIED
-        ):
+        for row in islice((r for r in filled if _may_apply(key, r)), _ROWS_TRIED):
             suspected.add(key)
             if key in notes and _is_name(key, row.cells[key]):
                 notes -= _readable_with(row)
@@ -38,6 +36,7 @@ def obeyed_keys(rows: Sequence[SheetRow], where: str) -> set[str]:
         notes.add("time_unit")
     for key in sorted(notes & suspected):
         remedy = "correct it" + f" or head it {key}_column" * (key in ("time", "error"))
+        remedy = "give its unit, as in 433.92MHz" if key == "centre" else remedy
         if key == "time_unit":
             remedy = "correct it or the column 'time'" if "time" in notes else "correct it"
         warnings.warn(
@@ -53,7 +52,15 @@ def _may_be_option(key: str, cell: str) -> bool:
     return cell.isdecimal() or _is_name(key, cell)
 
 
+def _may_apply(key: str, row: SheetRow) -> bool:
+    """A sound has no columns."""
+    is_of_radios = key in ("iq", "centre") and _is_name(key, row.cells[key])
+    return key == "timezone" or is_of_radios or not peek(row.path)
+
+
 def _is_name(key: str, cell: str) -> bool:
+    if key == "centre":  # a study's own centres have names or numbers
+        return cell.lower().endswith("hz")
     is_word = cell[:1].isalpha() or (key in ("series", "timezone") and cell != "")
     return is_word and cell.lower() != NONE
 

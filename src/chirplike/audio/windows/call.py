@@ -1,7 +1,8 @@
 """The short call that a record is about, if it has one."""
 
 import heapq
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -40,6 +41,7 @@ def short_call(record: Record, steady: Window, hum: float | None = None) -> Shor
 
     Energy below the frequency `hum` does not count.
     """
+    record = _heard_as_real(record) if record.source.is_complex else record
     search = Search(record.count, _NOMINAL_RATE)
     calls = [s for s in search.judged(_heard(record, search)) if s.verdict == CALL]
     apart = compress(calls, ~_are_pulses(calls))
@@ -56,6 +58,18 @@ def short_call(record: Record, steady: Window, hum: float | None = None) -> Shor
     if not fits or max(energies) < share * _energy(record, steady, call, hum):
         return None
     return ShortCall(window, len(calls), call.fundamental)
+
+
+def _heard_as_real(record: Record) -> Record:
+    """With the same bursts. They are moved off 0 Hz, where a receiver is likeliest to put them."""
+    source = record.source
+
+    def blocks(start: int, stop: int) -> Iterator[np.ndarray]:
+        for block in source.blocks(start, stop):
+            steps = np.arange(start, start := start + len(block))
+            yield (block * np.exp(1j * steps)[:, None]).real
+
+    return replace(record, source=replace(source, blocks=blocks, is_complex=False), given=None)
 
 
 def _heard(record: Record, search: Search) -> list[list[Sound]]:

@@ -75,8 +75,8 @@ def _steadiest(source: Source, size: int) -> Window:
 
 
 def _hushed(samples: np.ndarray) -> np.ndarray:
-    """To the search for a window a gap is silence, which it avoids."""
-    gaps = np.isnan(samples)
+    """To the search for a window a gap is silence, which it avoids. I is as loud as Q."""
+    gaps = np.isnan(samples := samples.real)
     if gaps.any():
         samples[gaps] = 0 if gaps.all() else samples[~gaps].mean()
     return samples

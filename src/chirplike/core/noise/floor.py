@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from chirplike.core.nufft import spectrum
 from chirplike.core.samples import Sampling
+from chirplike.core.spectra import dft, dot, inverse_dft, parts_of, split
 
 # Many times the width of a line, and enough that the median's own error is about a quarter.
 BINS = 41
@@ -27,15 +28,16 @@ def is_short(sampling: Sampling) -> bool:
 
 
 def tapered_power(values: np.ndarray) -> np.ndarray:
-    """The periodogram of even values, scaled so that white noise has its variance."""
+    """The periodogram of even values, scaled so that white noise has its parts' variance."""
     taper = _taper(len(values))
-    return np.abs(np.fft.rfft(values * taper)) ** 2 / (taper @ taper)
+    return np.abs(dft(values * taper)) ** 2 / (parts_of(values) * taper @ taper)
 
 
-def running_floor(power: np.ndarray) -> np.ndarray:
+def running_floor(power: np.ndarray, is_round: bool = False) -> np.ndarray:
     """The mean of the noise in each bin of a periodogram, whatever lines stand on it."""
     half, stride = min(BINS, len(power)) // 2, -(-len(power) // _MOST_MEDIANS)
-    windows = sliding_window_view(np.pad(power, half, "reflect"), 2 * half + 1)[::stride]
+    padded = np.pad(power, half, "wrap") if is_round else np.pad(power, half, "reflect")
+    windows = sliding_window_view(padded, 2 * half + 1)[::stride]
     rough = np.partition(windows, half, axis=1)[:, half, None] / np.log(2)
     means = np.minimum(windows, _CAP * rough).mean(axis=1) / -np.expm1(-_CAP)
     return np.repeat(means, stride)[: len(power)]
@@ -44,26 +46,27 @@ def running_floor(power: np.ndarray) -> np.ndarray:
 class NoiseFloor:
     def __init__(self, residuals: np.ndarray, sampling: Sampling, floor: float) -> None:
         """`floor` is a sum of squares below which the whitened residual does not count."""
-        self.sampling, n, used = sampling, sampling.count, residuals[sampling.used]
-        self.sse = float(used @ used)
+        self.sampling, n, used = sampling, sampling.count, sampling.kept(residuals)
+        self.sse, is_round = dot(used, used), sampling.is_complex
         # A median cannot follow the steep low end of red noise, so that is taken out first.
         self.correlation = correlation = first_order_fit(used, floor)[0]
         self.whitened = np.zeros(sampling.n)
-        self.whitened[sampling.used] = np.append(0.0, used[1:] - correlation * used[:-1])
+        self.whitened[sampling.used] = split(np.append(0.0, used[1:] - correlation * used[:-1]))
         if sampling.complete:
-            power = tapered_power(self.whitened)
-            response = np.abs(np.fft.rfft([1.0, -correlation], n)) ** 2 + (np.pi / n) ** 2
+            power = tapered_power(sampling.joined(self.whitened))
+            taps = np.array([1.0, -correlation], used.dtype)
+            response = np.abs(dft(taps, len(used))) ** 2 + (np.pi / len(used)) ** 2
         else:
             # Across gaps that filter has no one response, so the residual is taken as it is.
             weights = sampling.roots.copy()
-            weights[sampling.used] *= _taper(n)
+            weights[sampling.used] *= _taper(len(used)).repeat(sampling.parts)
             sums = spectrum(residuals * weights, sampling, sampling.steps, sampling.step)
             power, response = np.abs(sums) ** 2 / (weights @ weights), np.ones(())
-        self._filtered = running_floor(power) + floor / n
+        self._filtered = running_floor(power, is_round) + floor / n
         self.spectrum = np.maximum(self._filtered / response, _among_repeats(residuals, sampling))
         if sampling.complete:
             # Where the low end is level rather than steep, the filter makes a peak of its edge.
-            self.spectrum = np.maximum(self.spectrum, running_floor(tapered_power(residuals)))
+            self.spectrum = np.maximum(self.spectrum, running_floor(tapered_power(used), is_round))
 
     @property
     def is_coloured(self) -> bool:
@@ -72,16 +75,19 @@ class NoiseFloor:
     @property
     def flattened(self) -> np.ndarray:
         """The residual with a level floor, so that its strongest peak is its most evident."""
-        n = self.sampling.n
         if not self.sampling.complete:
             return self.whitened
-        flat = np.fft.irfft(np.fft.rfft(self.whitened * _taper(n)) / np.sqrt(self._filtered), n)
+        n = len(values := self.sampling.joined(self.whitened))
+        level = dft(values * _taper(n)) / np.sqrt(self._filtered)
+        flat = split(inverse_dft(level, n, self.sampling.parts))
         return flat * np.sqrt(self.sse / (flat @ flat + 1e-300))
 
     def at(self, frequencies: np.ndarray) -> np.ndarray:
         turns = frequencies * self.sampling.step / (2 * np.pi)
-        bins = np.rint(np.abs(turns - np.rint(turns)) * self.sampling.steps).astype(int)
-        return self.spectrum[bins.clip(max=len(self.spectrum) - 1)]
+        bins = np.rint((turns - np.rint(turns)) * self.sampling.steps).astype(int)
+        return self.spectrum.take(
+            bins if self.sampling.is_complex else np.abs(bins).clip(max=len(self.spectrum) - 1)
+        )
 
     def variance_for(self, waves: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
         """The variance of the white noise that would disturb each of `waves` (k, n) as much.
@@ -93,7 +99,7 @@ class NoiseFloor:
         usual = np.average(noise[sampling.used], weights=_taper(sampling.count) ** 2)
         louder = squares @ noise / squares.sum(axis=1) / usual
         if sampling.complete:
-            shares, levels = np.abs(np.fft.rfft(waves)) ** 2 + 1e-300, self.spectrum
+            shares, levels = np.abs(dft(sampling.joined(waves))) ** 2 + 1e-300, self.spectrum
         else:
             # The gaps have already spread the noise as they would the wave's own spectrum.
             shares, levels = squares, self.at(frequencies)
@@ -110,6 +116,7 @@ def _among_repeats(whitened: np.ndarray, sampling: Sampling) -> float:
     if sampling.distinct == sampling.count:
         return 0.0
     group, roots = np.unique(sampling.times, return_inverse=True)[1], sampling.roots
+    group = sampling.parts * group + np.arange(sampling.n) % sampling.parts
     means = np.bincount(group, whitened * roots) / (np.bincount(group, roots**2) + 1e-300)
     scatter = whitened - roots * means[group]
     return float(scatter @ scatter) / (sampling.count - sampling.distinct)
@@ -118,10 +125,10 @@ def _among_repeats(whitened: np.ndarray, sampling: Sampling) -> float:
 def first_order_fit(residuals: np.ndarray, floor: float) -> tuple[float, float]:
     """The coefficient of AR(1), and the sum of squares that is as likely in white noise.
 
-    `floor` is a sum of squares of white noise that is added.
+    `floor` is a sum of squares of white noise that is added. I and Q share the coefficient.
     """
-    total, ends = float(residuals @ residuals) + floor, residuals[0] ** 2 + residuals[-1] ** 2
-    lagged = float(residuals[:-1] @ residuals[1:])
+    total, lagged = dot(residuals, residuals) + floor, dot(residuals[:-1], residuals[1:])
+    ends = abs(residuals[0]) ** 2 + abs(residuals[-1]) ** 2
     correlation = lagged / (total - ends / 2)
     innovations = total - 2 * correlation * lagged + correlation**2 * (total - ends)
     determinant = max(1 - correlation**2, 1e-15) ** (-1 / len(residuals))

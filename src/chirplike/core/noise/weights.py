@@ -49,7 +49,12 @@ def local_variance(residuals: np.ndarray, trusted: np.ndarray) -> tuple[np.ndarr
 def fitted_colour(
     residuals: np.ndarray, sampling: Sampling, most_lags: int | None
 ) -> Colour | None:
-    """Of residuals that are not whitened, under the sampling's weights. None if they look white."""
+    """Of residuals that are not whitened, under the sampling's weights. None if they look white.
+
+    A real filter cannot whiten the two sides of a complex spectrum, so that is left as it is.
+    """
+    if sampling.is_complex:
+        return None
     if sampling.even:
         most = min(most_lags or _MOST_LAGS, sampling.count // _SAMPLES_PER_LAG)
         return _autoregression(residuals * sampling.roots, sampling.used, most)

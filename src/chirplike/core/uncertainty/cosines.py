@@ -1,4 +1,4 @@
-"""The noise that each parameter sees, where gaps or uneven times rule out an autoregression.
+"""The noise that each parameter sees, where the samples are complex, or not an even series.
 
 An estimate's error is Σ basis·noise. Multiply the basis by a slow cosine, and the same sum over the
 residuals is a fresh draw of that error: it sees the same times, the same level and nearly the same

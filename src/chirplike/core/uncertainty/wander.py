@@ -8,7 +8,7 @@ gives one variance for all, in proportion to a harmonic's amplitude times its nu
 
 import numpy as np
 
-from chirplike.core.design import trend_rows
+from chirplike.core.design import powers_of_time
 from chirplike.core.samples import Sampling
 from chirplike.core.uncertainty.sandwich import sandwich
 
@@ -74,7 +74,7 @@ def wander(
 
 def _slow_changes(pair: np.ndarray, sampling: Sampling) -> np.ndarray:
     """Of one harmonic's size and phase: whitened, orthonormal, and apart from its steady wave."""
-    powers = trend_rows(sampling.times, sampling, _ORDERS + 1)
+    powers = powers_of_time(sampling.times, sampling, _ORDERS + 1)
     rows = sampling.whiten((powers[:, None] * pair).reshape(-1, sampling.n))
     return np.linalg.qr(rows.T)[0].T[2:]
 

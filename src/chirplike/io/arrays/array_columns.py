@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from chirplike.io.columns.column import Column
-from chirplike.io.common.faults import COMPLEX_REMEDY, parsing
+from chirplike.io.common.faults import parsing
 from chirplike.io.common.limits import MAX_ARRAY_VALUES, MAX_COLUMNS, SHRINK_REMEDY
 from chirplike.support.errors import InputError
 
@@ -38,12 +38,10 @@ def array_columns(array: np.ndarray) -> list[Column]:
                 f"the array is over the limit of {MAX_COLUMNS:,} columns. {SHRINK_REMEDY}"
             )
         series = [("", values) for values in matrix]
-    if any(values.dtype.kind == "c" for _, values in series):
-        raise InputError(f"the values are complex. {COMPLEX_REMEDY}")
     columns = [
         _column(number, name, values)
         for number, (name, values) in enumerate(series, 1)
-        if values.dtype.kind in "iufmM" and values.ndim == 1
+        if values.dtype.kind in "iufcmM" and values.ndim == 1
     ]
     if not columns:
         raise InputError(f"the array holds {array.dtype}, not numbers. Save it as floats.")
@@ -56,4 +54,5 @@ def _column(number: int, name: str, values: np.ndarray) -> Column:
     if values.dtype.kind == "m":
         with parsing("durations", "Save them in seconds."):
             return Column(number, name, values / np.timedelta64(1, "s"), is_clock=True)
-    return Column(number, name, values)
+    # Beside complex samples, a matrix holds its times as complex numbers too.
+    return Column(number, name, values if values.imag.any() else values.real)

@@ -18,13 +18,14 @@ from chirplike.io.columns.headings import (
     has_calendar_name,
     is_plain_time_name,
     is_time_name,
+    named_parts,
 )
 from chirplike.io.columns.series import series_source
 from chirplike.io.columns.time_axis import is_axis, is_loose_axis
 from chirplike.io.common.faults import listing, sample_place
 from chirplike.io.common.limits import MAX_ARRAY_VALUES
 from chirplike.io.common.quantities import parse_rate, rates_differ
-from chirplike.io.common.source import NONE, Format, Selection, Source
+from chirplike.io.common.source import NONE, Format, InTwoParts, Selection, Source
 from chirplike.support.errors import InputError
 from chirplike.support.flags import Remarks
 
@@ -44,6 +45,8 @@ def open_matlab(file: Path, selection: Selection, remarks: Remarks, *, hdf5: boo
         candidates = [name for name in arrays if name not in (*axes, selection.error)]
         owners = _error_owners(candidates, arrays)
         signals = [name for name in candidates if name not in owners or name == selection.variable]
+        if selection.variable is None and (pair := named_parts(signals)):
+            raise InTwoParts("variable", *(signals[place] for place in pair))
         name = _chosen(signals, selection.variable, axes)
         remarks.notes.append(f"used variable {name}")
         columns = [replace(c, in_matlab=True) for c in array_columns(arrays[name].load())]

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from chirplike.io.columns.clocks import with_clocks
 from chirplike.io.columns.column import Column
 from chirplike.io.columns.error_columns import error_owners, unreadable_owner, varies
 from chirplike.io.columns.even_steps import is_ordered
-from chirplike.io.columns.headings import is_plain_time_name
+from chirplike.io.columns.headings import is_plain_time_name, named_parts
 from chirplike.io.columns.time_axis import (
     axes_among,
     best_axis,
@@ -19,7 +20,7 @@ from chirplike.io.columns.time_axis import (
     own_axis,
 )
 from chirplike.io.common.faults import listing, quoted
-from chirplike.io.common.source import NONE, Selection
+from chirplike.io.common.source import NONE, InTwoParts, Selection
 from chirplike.support.errors import InputError
 from chirplike.support.flags import Remarks
 
@@ -50,7 +51,11 @@ def choose_roles(
         )
     numeric = [column for column in columns if not column.is_text]
     wanted = [] if selection.column is None else _matching(numeric, selection.column)
-    axes = [c for c in (*axes_among(numeric, wanted), *beside) if c is not error]
+    axes = [
+        c
+        for c in (*axes_among(numeric, wanted), *beside)
+        if c is not error and np.isrealobj(c.values)
+    ]
     if selection.time is None and selection.time_unit and not axes:
         # The unit says that there are times, and they usually come first.
         axes = [c for c in numeric[:1] if c not in (error, *wanted) and is_ordered(c.present)]
@@ -122,6 +127,7 @@ def chosen_column(
 ) -> Column:
     """A column of `errors` is the signal only if it is asked for."""
     choices = listing(column.label for column in candidates)
+    _refer_parts(candidates, selection)
     if selection.column is not None:
         if selection.channel not in (None, 1):
             raise InputError("both channel and column are set. Set only column.")
@@ -158,6 +164,23 @@ def chosen_column(
             * may_be_time
         )
     return varying[0]
+
+
+def _refer_parts(candidates: list[Column], selection: Selection) -> None:
+    """I and Q are known by their headings, or are a column and the next."""
+    is_open = selection.column is None and selection.channel is None
+    if is_open and (pair := named_parts([column.name for column in candidates])):
+        raise InTwoParts("column", *(candidates[place].number for place in pair))
+    if not selection.iq or any(np.iscomplexobj(column.values) for column in candidates):
+        return
+    first = replace(selection, iq=False, channel=1 if is_open else selection.channel)
+    place = candidates.index(chosen_column(candidates, candidates, first, Remarks()))
+    if len(pair := [column.number for column in candidates[place:][:2]]) < 2:
+        raise InputError(
+            f"iq is set, but no column follows {candidates[place].label} to be Q. "
+            "Leave iq unset, or set column to that of I."
+        )
+    raise InTwoParts("column", *pair)
 
 
 def _warn_of_numbered_heading(

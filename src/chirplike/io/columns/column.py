@@ -33,8 +33,8 @@ class Column:
 
     @property
     def present(self) -> np.ndarray:
-        """The finite values, as float64."""
-        return self.values[np.isfinite(self.values)].astype(np.float64, copy=False)
+        """The finite values, or their real parts, as float64."""
+        return self.values[np.isfinite(self.values)].real.astype(np.float64, copy=False)
 
     @property
     def texts(self) -> Sequence[str]:

@@ -1,6 +1,7 @@
-"""What a column's heading says about time."""
+"""What a column's heading says about time, or about I and Q."""
 
 import re
+from itertools import permutations
 
 from chirplike.io.common.quantities import SECONDS_PER_UNIT
 from chirplike.support.units import SECONDS_PER
@@ -12,12 +13,31 @@ _CALENDAR_WORDS = {"datetime", "datenum", "datum", "fecha", "quarter", "epoch"}
 _PLAIN_WORDS = _TIME_WORDS - {"t", "tempo", "temps"} | {"day", "date", "datenum"}
 _INSTRUMENT_WORDS = {"x", "axis", "value", "source", "ch"}  # as in "x-axis (second)"
 _FILLERS = {"decimal", "dec", "frac", "fractional", "number", "of", "since", "start"}
+_PARTS = {
+    ("i", "q"),
+    ("re", "im"),
+    ("real", "imag"),
+    ("real", "imaginary"),
+    ("inphase", "quadrature"),
+}
 _BRACKETED_YEAR = re.compile(r"[(\[][ay][)\]]")
 _DISTANCE = ["d"]  # alone, it heads a distance more often than days
 
 
 def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name).lower())
+
+
+def named_parts(names: list[str]) -> list[int] | None:
+    """The places of I and Q, if one pair of names differs only in those words."""
+    plain = [" ".join(words(name)).replace("in phase", "inphase").split() for name in names]
+    pairs = [
+        [first, second]
+        for (first, one), (second, other) in permutations(enumerate(plain), 2)
+        if len(one) == len(other)
+        and [(a, b) in _PARTS for a, b in zip(one, other, strict=True) if a != b] == [True]
+    ]
+    return pairs[0] if len(pairs) == 1 else None
 
 
 def is_time_name(name: str) -> bool:

@@ -110,7 +110,7 @@ def _weighed(
             f"left out {counted(len(lost), 'sample')} whose error is empty, zero or negative, the "
             f"first at {place(int(lost[0]))}; to use all samples alike, set error to none",
         )
-    values, errors = (np.where(is_usable, c.values, np.nan).astype(float) for c in (signal, error))
+    values, errors = (np.where(is_usable, c.values, np.float64("nan")) for c in (signal, error))
     return values, errors
 
 

@@ -11,11 +11,6 @@ from chirplike.support.flags import Flag
 
 PathLike = str | os.PathLike[str]
 
-COMPLEX_REMEDY = (
-    "Only real signals are fitted, and one part alone loses the sign of each frequency. "
-    "Shift the band wholly above 0 Hz, and save that as a real signal."
-)
-
 _MOST_CHOICES_LISTED = 20
 _LONGEST_QUOTE = 40
 

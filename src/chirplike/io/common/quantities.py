@@ -26,7 +26,7 @@ SECONDS_PER_UNIT = {
     },
 }
 _RATE_TOLERANCE = 1e-4
-_HERTZ_PER_UNIT = {"": 1.0, "hz": 1.0, "k": 1e3, "khz": 1e3, "mhz": 1e6}
+_HERTZ_PER_UNIT = {"": 1.0, "hz": 1.0, "k": 1e3, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _QUANTITY = re.compile(r"\+?((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*([^\W\d]*)")
 _PER_UNIT = re.compile(r"([^/ ]+) ?(?:/|per) ?(\w+)")
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
@@ -87,6 +87,21 @@ def rate_option(option: str, value: object) -> float | None:
             f"{option} is {value!r}. Give a positive rate in Hz, such as 8000 (or 12/year)."
         )
     return rate
+
+
+def signed(value: object) -> tuple[int, object]:
+    """Its sign, and the rest of it."""
+    text = str(value).strip()
+    return (-1, text[1:]) if text.startswith(("-", "\N{MINUS SIGN}")) else (1, value)
+
+
+def centre_option(option: str, value: object) -> float | None:
+    if value is None:
+        return None
+    sign, size = signed(value)
+    if (hertz := parse_rate(size)) is None and _split(size)[0] != 0:
+        raise InputError(f"{option} is {value!r}. Give a frequency in Hz, or such as 433.92MHz.")
+    return sign * (hertz or 0.0)
 
 
 def rates_differ(first: float, second: float) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from chirplike.core.recording import Axes
 from chirplike.io.common.decoding import encoding_option
 from chirplike.io.common.quantities import (
+    centre_option,
     count_option,
     rate_option,
     rates_differ,
@@ -43,6 +44,8 @@ class Selection:
     error: int | str | None = None
     series: str | None = None
     encoding: str | None = None
+    iq: bool = False
+    centre: float | None = None
 
     @classmethod
     def of(cls, **options: object) -> "Selection":
@@ -62,6 +65,19 @@ def _column(option: str, value: object) -> int | str | None:
     return NONE if option != "column" and value.strip().lower() == NONE else value.strip()
 
 
+def _switch(option: str, value: object) -> bool:
+    if (word := str(value).strip().lower()) not in ("true", "yes", "false", "no"):
+        raise InputError(f"{option} is {value!r}. Set it to true or false.")
+    return word in ("true", "yes")
+
+
+class InTwoParts(Exception):
+    """A format has found that I and Q are two signals, which these options choose."""
+
+    def __init__(self, option: str, real: int | str, imaginary: int | str) -> None:
+        self.choices: list[dict[str, Any]] = [{option: real}, {option: imaginary}]
+
+
 _CHECKS: dict[str, Callable[[str, object], Any]] = {
     "channel": lambda k, value: MEAN if str(value).lower() == MEAN else count_option(k, value),
     **dict.fromkeys(("column", "time", "error"), _column),
@@ -70,6 +86,8 @@ _CHECKS: dict[str, Callable[[str, object], Any]] = {
     "time_unit": unit_option,
     "timezone": zone_option,
     "encoding": lambda _, value: encoding_option(value),
+    "iq": _switch,
+    "centre": centre_option,
 }
 
 
@@ -77,12 +95,12 @@ _CHECKS: dict[str, Callable[[str, object], Any]] = {
 class Source:
     """An opened signal.
 
-    `blocks(start, stop)` yields float64 arrays of shape (frames, channels). `count()` gives the
-    number of frames; it is a call because compressed audio has to be decoded to know it.
-    `full_scale` is the magnitude at which the format clips, if it does. `time_unit` is set for a
-    slow series, and it and `expansion` are as in `Recording`. `close()` releases a decoder that is
-    still open. `channel` is the one that was chosen. `start_s` is the time at which a
-    sound's own editor shows its first sample.
+    `blocks(start, stop)` yields doubles of shape (frames, channels), real unless it `is_complex`.
+    `count()` gives the number of frames; it is a call because compressed audio has to be decoded to
+    know it. `full_scale` is the magnitude at which the format clips, if it does. `time_unit` is set
+    for a slow series, and it, `expansion` and `centre` are as in `Recording`. `close()` releases a
+    decoder that is still open. `channel` is the one that was chosen. `start_s` is the time at which
+    a sound's own editor shows its first sample.
 
     Only a table or array has the rest. `times`, `errors` and `axes` are as in a `Recording` of
     all of it, `lead` counts the gaps before its first sample, and `has_gaps` tells of any later.
@@ -103,6 +121,8 @@ class Source:
     axes: Axes | None = None
     lead: int = 0
     has_gaps: bool = False
+    is_complex: bool = False
+    centre: float | None = None
 
     def seconds_to(self, index: int) -> float:
         """From the first frame. Without a rate or times, a frame stands for a second."""
@@ -148,10 +168,12 @@ class Format:
 
 def array_source(values: np.ndarray, rate: float | None) -> Source:
     """`values` has shape (frames,) or (frames, channels)."""
-    frames = values[:, None] if values.ndim == 1 else values
+    frames, is_complex = values[:, None] if values.ndim == 1 else values, np.iscomplexobj(values)
 
     def blocks(start: int, stop: int) -> Iterator[np.ndarray]:
         for first in range(start, stop, BLOCK_FRAMES):
-            yield np.array(frames[first : min(first + BLOCK_FRAMES, stop)], dtype=np.float64)
+            yield np.array(
+                frames[first : min(first + BLOCK_FRAMES, stop)], complex if is_complex else float
+            )
 
-    return Source(blocks, lambda: len(frames), rate, frames.shape[1])
+    return Source(blocks, lambda: len(frames), rate, frames.shape[1], is_complex=is_complex)

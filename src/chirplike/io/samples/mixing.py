@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chirplike.core.spectra import split
 from chirplike.io.common.source import Source
 
 _FLAT_TOP_JUMP = 8  # in quantisation steps
@@ -24,7 +25,7 @@ def mono_blocks(source: Source, start: int, stop: int) -> Iterator[np.ndarray]:
 
 
 def load_mono(source: Source, start: int, stop: int) -> np.ndarray:
-    samples = np.empty(stop - start)
+    samples = np.empty(stop - start, complex if source.is_complex else float)
     filled = 0
     for block in mono_blocks(source, start, stop):
         samples[filled : filled + len(block)] = block
@@ -35,7 +36,7 @@ def load_mono(source: Source, start: int, stop: int) -> np.ndarray:
 def clipping_warnings(source: Source, start: int, stop: int) -> list[str]:
     """Each channel is looked at alone, since averaging hides a flat top."""
     clipped = sum(
-        max(_clipped_samples(channel, source.full_scale) for channel in block.T)
+        max(_clipped_samples(channel, source.full_scale) for channel in split(block).T)
         for block in source.blocks(start, stop)
     )
     if not clipped:

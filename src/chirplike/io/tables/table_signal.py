@@ -8,7 +8,7 @@ import numpy as np
 from chirplike.io.columns.choice import choose_roles
 from chirplike.io.columns.column import Column, Place
 from chirplike.io.columns.series import series_source, with_stated_rate
-from chirplike.io.common.faults import COMPLEX_REMEDY, quoted
+from chirplike.io.common.faults import quoted
 from chirplike.io.common.source import Selection, Source
 from chirplike.io.tables.comments import Comments
 from chirplike.io.tables.header_and_body import Layout, find_layout, flattened
@@ -98,7 +98,10 @@ def _check_cells(column: Column, place: Place) -> None:
     cell = column.cells[bad[0]]
     where = f"{place(bad[0])}, column {column.label}"
     if is_complex(cell):
-        raise InputError(f"{where}: {quoted(cell)} is complex. {COMPLEX_REMEDY}")
+        raise InputError(
+            f"{where}: {quoted(cell)} is complex. Save the two parts as columns headed I and Q, "
+            "or save the array as .npy or .mat."
+        )
     others = f" (the first of {len(bad):,} such cells)" if len(bad) > 1 else ""
     raise InputError(
         f"{where}: {quoted(cell)} is not a {'time' if column.is_clock else 'number'} like the "

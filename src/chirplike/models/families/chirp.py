@@ -33,6 +33,13 @@ class _Chirp(ScannedFamily):
         length = round_up(n * n, 2 * PHASES**2)
         return (AllChirpLattice if all_rates else UnaliasedChirpLattice)(n, width, length)
 
+    def half_lattice(self, n: int, all_rates: bool) -> Lattice:
+        """A sweep has twice as far to go. Twice the step in β keeps the cost, and 80% of a peak."""
+        if all_rates:
+            return self.lattice(n, True)
+        width = round_up(4 * n, max(PHASES**2, power_of_two(n // 2)))
+        return UnaliasedChirpLattice(n, width, round_up(n * n // 2, 2), bands=2)
+
     def resonances(self, lattice: Lattice, all_rates: bool) -> np.ndarray:
         assert isinstance(lattice, AllChirpLattice | UnaliasedChirpLattice)
         centres = [(0, 0), (lattice.width // 2, 0)]
@@ -64,14 +71,14 @@ class _Chirp(ScannedFamily):
         if sampling.band or not sampling.even:  # neither has sweeps that alias
             return "unaliased"
         if settings.rates == "auto":
-            return "all" if sampling.n <= limits.AUTO_ALL_RATES else "unaliased"
+            return "all" if sampling.steps <= limits.AUTO_ALL_RATES else "unaliased"
         return settings.rates
 
     def is_scanned(self, problem: Problem) -> bool:
         """A full scan costs n² or more, which an open order would pay many times over."""
         settings = problem.settings
         is_open = settings.criterion == "test" and settings.p is None and settings.rates != "all"
-        return problem.sampling.n <= (limits.AUTO_ALL_RATES if is_open else limits.MAX_SAMPLES)
+        return problem.sampling.steps <= (limits.AUTO_ALL_RATES if is_open else limits.MAX_SAMPLES)
 
 
 def _starts(problem: Problem) -> Component:
@@ -87,7 +94,7 @@ def _starts(problem: Problem) -> Component:
     found = found.at(CHIRP.unaliased(found.theta))
     turns = 2 * np.pi * np.round(found.main_frequency(sampling) / (2 * np.pi))
     found = found.having(alpha=found.parameter("alpha") - turns)
-    return found.mirrored(found.main_frequency(sampling) < 0)
+    return found.mirrored((found.main_frequency(sampling) < 0) & (not sampling.is_complex))
 
 
 def _straightened_chirplet(problem: Problem) -> Component:
@@ -102,7 +109,7 @@ class _Chirps(PaperModel):
     longest_pursued = 4096  # samples; the pursuit's grid takes n² bytes
 
     def settled(self, settings: Settings, sampling: Sampling) -> Settings:
-        settled, n = super().settled(settings, sampling), sampling.n
+        settled, n = super().settled(settings, sampling), sampling.steps
         if settled.rates == "all" and n > limits.MAX_SAMPLES_ALL_RATES:
             raise InputError(
                 f"Searching all chirp rates is limited to {limits.MAX_SAMPLES_ALL_RATES:,} samples "

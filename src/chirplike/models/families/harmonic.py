@@ -80,6 +80,7 @@ def _pitch_range(problem: Problem) -> tuple[float, float]:
     sampling, p, given = problem.sampling, problem.settings.p, problem.settings.f0_range
     sample_rate = problem.rate
     per_period, band = 2 * math.pi / sampling.span, sampling.band
+    band = band and (max(band[0], -band[1], 0), max(band[1], -band[0]))  # without its sign
     if sampling.known:
         return sampling.known[0], sampling.known[0]
     low = per_period * (_FEWEST_IF_ASKED if given or band else _FEWEST_PERIODS)

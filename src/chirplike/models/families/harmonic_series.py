@@ -85,19 +85,29 @@ def _starts(family: Family, blank: Solution, low: float, high: float) -> Compone
     gridded = Gridded.of(blank.residuals, sampling, whole_band=True)
     bounds = low * gridded.step, min(high * gridded.step, np.pi)
     if bounds[0] < bounds[1]:
-        found = Component.of(family, **pitch_starts(gridded.values, *bounds))
+        side, values = _louder_side(gridded.values, sampling.band)
+        found = Component.of(family, **pitch_starts(values, *bounds)).mirrored(side < 0)
         starts.append(gridded.at_own_times(found))
     if not sampling.even:
-        rest = replace(
-            blank.problem.on(blank.residuals), sampling=replace(sampling, band=(low, high))
-        )
+        band = (low, high) if _louder_side(gridded.values, sampling.band)[0] > 0 else (-high, -low)
+        rest = replace(blank.problem.on(blank.residuals), sampling=replace(sampling, band=band))
         starts.append(as_steady_start(family, rest))
     return joined(starts)
 
 
+def _louder_side(values: np.ndarray, band: tuple[float, float] | None) -> tuple[int, np.ndarray]:
+    """The sign of the frequencies that a complex series would have, and those as a real signal."""
+    if np.isrealobj(values):
+        return 1, values
+    sides = [np.fft.fft(x)[: len(x) // 2 + 1] for x in (values, values.conj())]
+    is_below = np.linalg.norm(sides[1]) > np.linalg.norm(sides[0])
+    is_below = band[1] <= 0 or (is_below and band[0] < 0) if band else is_below
+    return -1 if is_below else 1, np.fft.irfft(sides[int(is_below)], len(values))
+
+
 def pitch(series: Solution) -> float:
-    """At the middle of the window."""
-    return float(series.components[0].frequency(np.array([series.sampling.middle]))[0])
+    """At the middle of the window, and without its sign."""
+    return abs(float(series.components[0].frequency(np.array([series.sampling.middle]))[0]))
 
 
 def prominent(series: Solution, noise: np.ndarray) -> np.ndarray:

@@ -27,7 +27,9 @@ class _Quadratic(ScannedFamily):
 
     def trials(self, component: Component, problem: Problem) -> float:
         sampling = problem.sampling
-        rates = math.pi if sampling.even else sampling.bandwidth / sampling.span / 2
+        rates = (
+            sampling.parts * math.pi if sampling.even else sampling.bandwidth / sampling.span / 2
+        )
         return rates * float(sampling.powers[1, sampling.used].std())
 
 
@@ -37,7 +39,8 @@ def _starts(problem: Problem) -> Component:
         weighted = Gridded.of(problem.signal, sampling, whole_band=True).values
         return Component(QUADRATIC, best_by_scan(weighted[None], QUADRATIC).theta)
     # Uneven times do not alias, so a sweep must stay below the highest frequency.
-    rates = np.pi / sampling.span**2, sampling.highest / (2 * sampling.span)
+    top = sampling.highest / (2 * sampling.span)
+    rates = -top if sampling.is_complex else np.pi / sampling.span**2, top
     betas, gains = peaks(problem.signal, sampling, sampling.powers[1], rates, constant)
     return Component.of(QUADRATIC, beta=betas[np.argsort(-gains, kind="stable")[:MOST_STARTS]])
 

@@ -124,6 +124,9 @@ class Sweep(Family):
         times = np.clip(component.origin + np.array(self.shape.edges), *sampling.times[[0, -1]])
         return times, np.array([x[1] if x else 0.0 for x in (self.shape.start, self.shape.end)])
 
+    def unaliased(self, theta: np.ndarray) -> np.ndarray:
+        return theta  # its ridge has settled that
+
     def reported_origin(self, component: Component, sampling: Sampling) -> Any:
         return component.origin
 
@@ -145,11 +148,12 @@ class Sweep(Family):
 
     def along_ridges(self, start: Solution, is_alone: bool, hint: Component | None) -> Solution:
         problem, sampling, settings = start.problem, start.sampling, start.settings
-        if not sampling.even or problem.n < _FEWEST_SAMPLES:
+        if not sampling.even or problem.n < _FEWEST_SAMPLES * sampling.parts:
             return start
         weights = np.ones(sampling.n) if sampling.weights is None else sampling.weights
         values = weights * start.errors / problem.scale
-        meter = Meter(values, weights, settings.law, problem.per_parameter, is_alone)
+        measured = sampling.joined(values), weights[:: sampling.parts]
+        meter = Meter(*measured, settings.law, problem.per_parameter, is_alone, sampling.carrier)
         low, high = np.divide(sampling.searched, math.tau)
         rows = max(_MOST_VALUES // sampling.n, 1)
         most = min(settings.max_components, rows, settings.max_components if is_alone else _MOST)
@@ -189,7 +193,7 @@ class _Sweeps(Model):
     most_samples = MAX_SWEPT
 
     def settled(self, settings: Settings, sampling: Sampling) -> Settings:
-        if not sampling.even or sampling.count < _FEWEST_SAMPLES:
+        if not sampling.even or sampling.count < _FEWEST_SAMPLES * sampling.parts:
             raise InputError(
                 f"The sweep model follows a spectrogram, which needs {_FEWEST_SAMPLES} samples on "
                 "an even grid, gaps allowed. Set model to chirp or chirplet, which take any times."

@@ -6,6 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from chirplike.core import limits
+from chirplike.core.component import Component
+from chirplike.core.design import design_matrix
+from chirplike.core.spectra import split
+from chirplike.models.families.sinusoid import SINUSOID
 from chirplike.models.fitting.result import FitResult
 from chirplike.models.scans.nonuniform import peaks
 from chirplike.support.flags import Flag
@@ -20,7 +24,7 @@ _SCAN_ERROR = 0.01  # of a gain that is read off a parabola through three points
 
 def rival_aliases(fit: FitResult) -> list[Flag]:
     # Samples that were set aside, clipped ones above all, still vouch for the frequency.
-    whole = fit.sampling.even and np.sum(~np.isnan(fit.samples)) == fit.sampling.n
+    whole = fit.sampling.even and np.sum(~np.isnan(fit.samples)) == fit.sampling.steps
     return [] if whole or fit.unfiltered else list(_rivals(fit))
 
 
@@ -39,20 +43,21 @@ def _rivals(fit: FitResult) -> Iterator[Flag]:
     # A tone that sweeps by more than the resolution has no one frequency to be mistaken.
     steady = solution.free & (2 * np.abs(betas) * sampling.span < cell)
     for index in strongest[steady[strongest]][: 1 if fit.pitch else _STRONGEST]:
-        wave = solution.wave_at(sampling.times, index)
+        wave = split(solution.wave_at(sampling.instants, index))
         rest = residuals + (whitened := sampling.whiten(wave))
-        band = low, high * (_BEYOND if further else 1)
+        reach = _BEYOND if further else 1
+        band = min(low, reach * low), reach * high
         alphas, gains = peaks(rest, sampling, sampling.times, band, solution.terms > 0, share=0.5)
         own = np.abs(alphas - own_alphas[index]) < cell / 2
         if not own.any():
             continue
         # Near a grid there are always ties beyond the band, so those must be clearly better.
-        handicap = np.where(alphas > high, needed + _SCAN_ERROR * gains, -needed)
+        handicap = np.where(np.abs(alphas) > max(high, -low), needed + _SCAN_ERROR * gains, -needed)
         margins = np.where(own, -1.0, gains - gains[own].max() - handicap)
         for rival in np.argsort(-margins)[:_STRONGEST]:
             if margins[rival] < 0 or not _is_alias(fit, alphas[rival], whitened):
                 continue
-            beyond = alphas[rival] > high
+            beyond = abs(alphas[rival]) > max(high, -low)
             yield Flag(
                 "ambiguous",
                 f"A rival alias: at these times, {phrase(fit, alphas[rival])} fits "
@@ -65,8 +70,8 @@ def _rivals(fit: FitResult) -> Iterator[Flag]:
 
 def _is_alias(fit: FitResult, alpha: float, wave: np.ndarray) -> bool:
     """Whether that frequency explains half of the wave. If not, it is a tone of its own."""
-    phases = alpha * fit.sampling.times
-    rows = fit.sampling.whiten(np.array([np.cos(phases), np.sin(phases)]))
+    tone = Component.of(SINUSOID, alpha=alpha)[None]
+    rows = fit.sampling.whiten(design_matrix([tone], fit.sampling, 0))
     explained = np.linalg.lstsq(rows.T, wave)[0] @ rows
     return bool(explained @ explained > 0.5 * wave @ wave)
 
@@ -75,4 +80,6 @@ def phrase(fit: FitResult, alpha: float) -> str:
     if not fit.rate:
         return f"{alpha:.6g} rad/sample"
     hz = alpha * fit.rate / (2 * math.pi)
-    return f"a period of {duration(1 / hz, fit.time_unit)}" if fit.time_unit else f"{hz:.6g} Hz"
+    return (
+        f"a period of {duration(1 / abs(hz), fit.time_unit)}" if fit.time_unit else f"{hz:.6g} Hz"
+    )

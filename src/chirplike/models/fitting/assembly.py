@@ -39,6 +39,7 @@ def assemble(
     unresolved = unresolved_groups(solution, rows)
     if (wider := widened(solution, rival)) is not solution:
         solution, rows = wider, component_rows(wider, prepared.rate, start_s)
+    rows = with_ends(with_false_alarms(rows, solution), solution, prepared.rate, start_s)
     constant, *slopes = trend_table(solution) or [{}]
     whitened, kept = sampling.whiten(solution.errors), solution.errors[sampling.used]
     weighted_sse = max(float(whitened @ whitened), rounding_floor(solution.problem.samples.kept))
@@ -53,15 +54,16 @@ def assemble(
         q=q,
         sse=float(kept @ kept),
         # The paper does not count the constant.
-        bic=bic(sampling.count, weighted_sse, solution.parameters - settings.constant),
+        bic=bic(
+            sampling.count, weighted_sse, solution.parameters - settings.constant * sampling.parts
+        ),
         constant=constant.get("coefficient"),
         constant_se=constant.get("se"),
         constant_dof=constant.get("dof"),
         solution=solution,
         families=tuple(families),
-        component_rows=with_ends(
-            with_false_alarms(rows, solution), solution, prepared.rate, start_s
-        ),
+        component_rows=[row | _with_centre(row, recording.centre) for row in rows],
+        centre=recording.centre,
         trend_rows=slopes,
         covariance_table=covariance_table(solution),
         unresolved=unresolved,
@@ -85,6 +87,12 @@ def with_false_alarms(rows: list[dict[str, Any]], solution: Solution) -> list[di
     fitted = replace(solution) if solution.settings.method == "sequential" else solution
     chances = false_alarms(fitted).tolist()
     return [row | {"false_alarm": chance} for row, chance in zip(rows, chances, strict=True)]
+
+
+def _with_centre(row: dict[str, Any], centre: float | None) -> dict[str, float]:
+    if centre is None:
+        return {}
+    return {"rf_hz": centre + row["frequency_hz"], "rf_hz_se": row["frequency_hz_se"]}
 
 
 def _leading(solution: Solution, if_empty: str) -> str:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from chirplike.io.common.quantities import parse_rate, parse_span
+from chirplike.io.common.quantities import parse_rate, parse_span, signed
 from chirplike.support.errors import InputError
 
 
@@ -19,11 +19,14 @@ class Frequency:
     @classmethod
     def parsed(cls, option: str, value: Any) -> "Frequency":
         text = str(value).strip()
-        if rate := parse_rate(value):
-            return cls(option, text, rate, "bare" if text[-1] in "0123456789." else "Hz")
+        sign, size = signed(value)
+        if rate := parse_rate(size):
+            return cls(option, text, sign * rate, "bare" if text[-1] in "0123456789." else "Hz")
         with suppress(InputError):
-            if (span := parse_span(option, value)) and span.amount:
-                return cls(option, text, 1 / span.amount, "Hz" if span.in_seconds else "per sample")
+            if (span := parse_span(option, size)) and span.amount:
+                return cls(
+                    option, text, sign / span.amount, "Hz" if span.in_seconds else "per sample"
+                )
             if option == "band" and span and not span.in_seconds:
                 return cls(option, text, 0.0, "bare")
         raise InputError(

@@ -10,6 +10,7 @@ from chirplike.core.placing import Placing
 from chirplike.core.recording import Recording
 from chirplike.core.samples import Samples, Sampling
 from chirplike.core.settings import Settings, checked_samples
+from chirplike.core.spectra import parts_of
 from chirplike.core.times import checked_errors, checked_times, grid_rate, shortest_usual_step
 from chirplike.models.fitting.frequencies import Frequency
 from chirplike.support.errors import InputError, UnevenError
@@ -56,10 +57,14 @@ def prepared(recording: Recording, settings: Settings, most: int = limits.MAX_SA
     uneven = recording.times is not None and not recording.sample_rate
     rate = 1.0 if uneven else recording.sample_rate
     named = _named(settings)
-    radians = [frequency.radians(rate, not uneven) for frequency in named]
+    radians = _radians(named, recording, rate, not uneven)
     step = _step(recording, settings, radians) if uneven else None
-    placing = Placing.of(len(y), recording.times, recording.sample_rate, step)
+    placing = Placing.of(y, recording.times, recording.sample_rate, step)
     sampling = placing.sampling
+    if recording.centre is not None and not rate:
+        raise InputError("centre is in Hz, but the signal has no sample rate. Set sample_rate too.")
+    if recording.centre and rate:
+        sampling = replace(sampling, carrier=2 * math.pi * recording.centre / rate)
     if np.ptp(placed := placing.placed(weights)):
         sampling = sampling.reweighted(placed)
     if named:
@@ -72,9 +77,20 @@ def named_frequencies(
 ) -> tuple[tuple[float, float] | None, tuple[float, ...]]:
     """The band and the known frequencies of even samples, in radians per sample."""
     named, rate = _named(settings), recording.sample_rate
-    ends = Sampling(np.array([1.0, len(recording.samples)]))
-    ends = _with_frequencies(ends, named, [x.radians(rate, True) for x in named], rate)
+    ends = Sampling(np.array([1.0, len(recording.samples)])).in_parts(parts_of(recording.samples))
+    ends = _with_frequencies(ends, named, _radians(named, recording, rate, True), rate)
     return ends.band, ends.known
+
+
+def _radians(
+    named: list[Frequency], recording: Recording, rate: float | None, even: bool
+) -> list[float]:
+    """Those that the samples can hold only with their centre added are taken to include it."""
+    radians = np.array([frequency.radians(rate, even) for frequency in named])
+    if recording.centre and rate and even and np.any(np.abs(radians) > math.pi):
+        moved = radians - 2 * math.pi * recording.centre / rate
+        radians = moved if np.all(np.abs(moved) <= math.pi) else radians
+    return radians.tolist()
 
 
 def _named(settings: Settings) -> list[Frequency]:
@@ -86,6 +102,11 @@ def _named(settings: Settings) -> list[Frequency]:
 def as_in_the_paper(recording: Recording) -> Recording:
     """For the paper's estimator, which needs even samples and weighs them all alike."""
     times, rate = recording.times, recording.sample_rate
+    if np.iscomplexobj(recording.samples):
+        raise UnevenError(
+            "The paper's sequential estimator needs real samples, and these are complex. The joint "
+            "estimator, which fit and describe use by default, takes them as they are."
+        )
     gaps = np.isnan(recording.samples).any()
     if times is not None and rate:
         gaps |= round(np.ptp(times) * rate) >= len(times)
@@ -109,7 +130,7 @@ def _step(recording: Recording, settings: Settings, named: list[float]) -> float
         raise InputError(
             f"There are only {distinct} different times, too few to show a cycle. Check the times."
         )
-    highest = max([*named, 2 * math.pi * (settings.f0_range or [0])[-1]]) / (2 * math.pi)
+    highest = max([*map(abs, named), 2 * math.pi * (settings.f0_range or [0])[-1]]) / (2 * math.pi)
     if (cycles := highest * np.ptp(recording.times)) > limits.MAX_CYCLES:
         raise InputError(
             f"The search would reach {highest:.4g} Hz, which is {cycles:.2g} cycles over this "
@@ -125,19 +146,25 @@ def _with_frequencies(
     ends = sorted(alpha for x, alpha in zip(named, radians, strict=True) if x.option == "band")
     known = radians[len(ends) :]
     for frequency, alpha in zip(named, radians, strict=True):
-        if alpha >= sampling.highest and (frequency.option == "known" or alpha == ends[0]):
+        if alpha < 0 and not sampling.is_complex:
+            raise InputError(
+                f"{frequency.option} has {frequency.text}, but only complex samples have "
+                "frequencies below 0. Leave the sign out or, for two channels of I and Q, set iq."
+            )
+        is_inner = frequency.option == "known" or alpha == ends[int(alpha < 0)]
+        if abs(alpha) >= sampling.highest and is_inner:
             nyquist = f"{rate / 2:.6g} Hz" if rate else "π rad/sample"
             raise InputError(
                 f"{frequency.option} has {frequency.text}, which is not below the Nyquist "
                 f"frequency of {nyquist}. Lower it; a period needs its unit, as in 24h."
             )
-    if np.any(np.diff(sorted(known)) < 1e-9 * np.max(known, initial=0)):
+    if np.any(np.diff(sorted(known)) < 1e-9 * np.abs(known).max(initial=0)):
         raise InputError("known has the same frequency twice. Give each once.")
     band = None
     if ends:
-        # Much slower than half a cycle in the window, a tone is a trend.
+        # Much slower than half a cycle in the window, a real tone is a trend.
         band = (
-            max(ends[0], min(math.pi / sampling.span, ends[1] / 2)),
+            max(ends[0], min(sampling.searched[0], ends[1] / 2 if ends[1] > 0 else 0)),
             min(ends[1], sampling.highest),
         )
         if band[0] >= band[1]:

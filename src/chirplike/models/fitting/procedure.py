@@ -8,6 +8,7 @@ from chirplike.core.recording import Recording
 from chirplike.core.samples import Samples
 from chirplike.core.settings import Settings, checked_sample_rate
 from chirplike.core.solution import Solution
+from chirplike.io.common.quantities import centre_option
 from chirplike.models import model_of
 from chirplike.models.fitting.assembly import assemble
 from chirplike.models.fitting.frequencies import Frequency
@@ -20,8 +21,10 @@ from chirplike.support.flags import Flag
 from chirplike.support.threads import using_threads
 
 
-def measured(y: Any, times: Any, errors: Any) -> Recording:
+def measured(y: Any, times: Any, errors: Any, centre: Any = None) -> Recording:
     recording = y if isinstance(y, Recording) else Recording(y, None)
+    if centre is not None:
+        recording = replace(recording, centre=centre_option("centre", centre))
     if times is not None:
         if recording.times is not None or recording.sample_rate:
             raise InputError(

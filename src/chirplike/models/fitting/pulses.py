@@ -15,7 +15,7 @@ def train_in(solution: Solution, values: np.ndarray | None = None) -> Train | No
         return None
     first, last = own.family.ends(own, solution.sampling)[0]
     rows = np.array([each is own for each, _ in solution.rows])
-    values = solution.problem.samples.values if values is None else values
+    values = solution.sampling.joined(solution.problem.samples.values) if values is None else values
     centred = np.nan_to_num(values - np.nanmean(values)) / solution.problem.scale
     return train_of(
         centred, solution.wave_at(np.arange(first, last + 1), rows) / solution.problem.scale

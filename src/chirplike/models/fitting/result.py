@@ -18,6 +18,7 @@ from chirplike.core.recording import Axes
 from chirplike.core.rounding import rounding_floor
 from chirplike.core.samples import Sampling
 from chirplike.core.solution import Solution
+from chirplike.core.spectra import dot, split
 from chirplike.models.sweeps.trains import Train
 from chirplike.support.flags import Flag, codes_of
 
@@ -37,8 +38,8 @@ class FitResult:
     q: int
     sse: float
     bic: float
-    constant: float | None
-    constant_se: float | None = field(repr=False)
+    constant: complex | None
+    constant_se: complex | None = field(repr=False)
     constant_dof: float | None = field(repr=False)
     solution: Solution = field(repr=False)
     families: tuple[Family, ...] = field(repr=False)  # that were searched
@@ -62,6 +63,7 @@ class FitResult:
     # And the range of its strongest frequency over most of the record, in cycles per unit of t.
     over_the_record: tuple[float, float] | None = field(default=None, repr=False)
     train: Train | None = field(default=None, repr=False)  # of which the strongest is a pulse
+    centre: float | None = field(default=None, repr=False)  # in Hz
 
     def remarked(self, notes: Iterable[str] = (), flags: Iterable[Flag] = ()) -> Self:
         solution = self.solution.having(flags=(*self.solution.flags, *flags))
@@ -89,6 +91,12 @@ class FitResult:
         return len(self.trend_rows)
 
     @property
+    def trend_terms(self) -> list[dict[str, Any]]:
+        """`trend_rows`, after the constant's."""
+        own = {"coefficient": self.constant, "se": self.constant_se, "dof": self.constant_dof}
+        return [] if self.constant is None else [{"degree": 0} | own, *self.trend_rows]
+
+    @property
     def pitch(self) -> dict[str, float] | None:
         """Of harmonics, in mid-window, and of a cycle that wanders, on average; otherwise None.
 
@@ -109,12 +117,12 @@ class FitResult:
         variance = max(self.sse, rounding_floor(self.samples[self.kept])) / (n - parameters)
         series = self.solution.components[0]
         voice = waveform([series], self.stacked("a", "b"), self.t[self.kept], self.sampling)
-        energy = max(float(voice @ voice) - series.parameters * variance, variance)
+        energy = max(dot(voice, voice) - series.parameters * variance, variance)
         if self.unfiltered:
             variance = max(self.unfiltered[0], rounding_floor(self.samples) / n)
         if series.family.follows_ridges:  # it spans the record, whose loudest part is not typical
             left = self.residuals[self.kept][voice != 0]
-            pieces = (np.array_split(x**2, 16) for x in (voice[np.abs(voice) > 0], left))
+            pieces = (np.array_split(np.abs(x) ** 2, 16) for x in (voice[np.abs(voice) > 0], left))
             ratios = [x.sum() / (y.sum() + 1e-300) for x, y in zip(*pieces, strict=True)]
             energy = min(energy, float(np.median(ratios)) * n * variance)
         return pitch | {"hnr_db": 10 * math.log10(energy / (n * variance))}
@@ -130,7 +138,8 @@ class FitResult:
             return aside
         in_order = present[np.argsort(self.t[present], kind="stable")]
         residuals = solution.residuals[self.sampling.used]
-        return np.sort(in_order[outlying(residuals, solution.parameters, solution.problem.floor)])
+        wild = outlying(residuals, solution.parameters, solution.problem.floor)
+        return np.sort(in_order[wild.reshape(len(in_order), -1).any(axis=1)])
 
     @cached_property
     def fitted(self) -> np.ndarray:
@@ -147,11 +156,11 @@ class FitResult:
             return 1 - self.unfiltered[0] / self.unfiltered[1]
         y, sampling = self.samples[self.kept], self.sampling
         weights = None
-        if not sampling.plain:
+        if not sampling.is_level:
             weights = sampling.pulled_back(sampling.whiten(np.ones(sampling.n)))
             weights = weights[self.placing.places][self.kept]
         mean = 0.0 if self.constant is None else np.average(y, weights=weights)
-        return 1 - self.sse / float(np.sum((y - mean) ** 2))
+        return 1 - self.sse / float(np.sum(np.abs(y - mean) ** 2))
 
     # What follows serves the package's own summaries, figures and tables.
 
@@ -192,7 +201,7 @@ class FitResult:
 
     @cached_property
     def placing(self) -> Placing:
-        return Placing.of(self.n, self.times, self.sample_rate, self.step)
+        return Placing.of(self.samples, self.times, self.sample_rate, self.step)
 
     @property
     def t(self) -> np.ndarray:
@@ -215,14 +224,15 @@ class FitResult:
         """How many times the stated errors the residuals scatter: the root of the reduced χ²."""
         if self.errors is None:
             return None
-        scaled = self.residuals[self.kept] / self.errors[self.kept]
+        scaled = split(self.residuals[self.kept] / self.errors[self.kept])
         return math.sqrt(scaled @ scaled / max(len(scaled) - self.solution.parameters, 1))
 
     @property
     def columns(self) -> list[str]:
         families = [*self.families, *(own.family for own in self.solution.components)]
         own, has_laws = quantities.columns(bool(self.rate), families), any(x.law for x in families)
-        return [*own, "false_alarm", *quantities.end_columns(bool(self.rate), has_laws)]
+        ends = quantities.end_columns(bool(self.rate), has_laws)
+        return [*own, "false_alarm", *ends, *["rf_hz", "rf_hz_se"] * (self.centre is not None)]
 
     def family_of(self, row: int) -> Family:
         return self.solution.components[self.solution.owners[row]].family
@@ -247,7 +257,10 @@ class FitResult:
         times = component.times(self.sampling, 2048)
         track = component.frequency(times)
         comes_back = np.abs(np.diff(track)).sum() > 2 * np.ptp(track)
-        return bool(np.ptp(track) < own["alpha"] * (2 / 3 if comes_back else 1 / 10))
+        return bool(
+            np.ptp(track)
+            < abs(own["alpha"] + self.sampling.carrier) * (2 / 3 if comes_back else 1 / 10)
+        )
 
     def signal_at(self, t: np.ndarray) -> np.ndarray:
         """From the reported numbers, so that a saved fit gives the very same."""
@@ -272,6 +285,8 @@ class FitResult:
     def untested_because(self) -> str | None:
         if self.sse <= rounding_floor(self.samples[self.kept]):
             return "the fit is exact"
+        if self.sampling.is_complex:
+            return "they need real samples"
         if self.unfiltered:
             return "the record was filtered"
         if not self.sampling.complete:

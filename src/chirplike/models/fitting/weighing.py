@@ -6,6 +6,7 @@ import numpy as np
 
 from chirplike.core.noise.outliers import DOMINANT_SHARE, clipping_levels, share_of_outliers
 from chirplike.core.recording import Recording
+from chirplike.core.spectra import split
 from chirplike.models.fitting.result import FitResult
 from chirplike.support.flags import Flag, as_flags
 
@@ -32,7 +33,8 @@ def domination(fit: FitResult) -> list[Flag]:
 def reading_flags(fit: FitResult, recording: Recording) -> list[Flag]:
     """The recording's, but for that of clipping once the clipped samples are set aside."""
     flags = as_flags(recording.warnings)
-    clipped = np.isin(fit.samples, clipping_levels(fit.samples[~np.isnan(fit.samples)]))
+    levels = clipping_levels(split(fit.samples[~np.isnan(fit.samples)]))
+    clipped = np.isin(split(fit.samples), levels).reshape(fit.n, -1).any(axis=1)
     dealt_with = clipped.any() and not fit.kept[clipped].any()
     return [flag for flag in flags if not (dealt_with and flag.code == "clipped")]
 
@@ -41,7 +43,9 @@ def weighing_notes(fit: FitResult) -> list[str]:
     notes = []
     if fit.method == "robust" or fit.set_aside.any():
         count = len(fit.outliers)
-        aside = f"{count:,} of {count + fit.sampling.count:,} as outlying or clipped: {_named(fit)}"
+        aside = (
+            f"{count:,} of {count + int(fit.kept.sum()):,} as outlying or clipped: {_named(fit)}"
+        )
         notes.append(f"set aside {aside}" if count else "no sample was set aside")
     if fit.method == "robust":
         notes.append(_noise_note(fit))

@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from chirplike.core.noise.floor import running_floor, tapered_power
 from chirplike.core.samples import Sampling
+from chirplike.core.spectra import inverse_dft, parts_of
 
 _MAX_LAGS = 10  # enough to follow five resonances of the noise
 _HIGHEST_NOISE = 3.5  # times the floor: noise exceeds it in 3% of the bins
@@ -28,8 +29,8 @@ def score(
     if criterion == "bic" or sse <= floor:
         return n * math.log(max(sse, floor)) + penalty
     return penalty + min(
-        n * math.log(max(innovations, floor)) + lags * math.log(n)
-        for lags, innovations in enumerate(_innovation_sums(residuals[sampling.used]))
+        n * math.log(max(innovations, floor)) + lags * sampling.parts * math.log(n)
+        for lags, innovations in enumerate(_innovation_sums(sampling.kept(residuals)))
     )
 
 
@@ -37,15 +38,15 @@ def _innovation_sums(residuals: np.ndarray) -> np.ndarray:
     """Sums of squared innovations for 0, 1, … lags, scaled to n samples."""
     n = len(residuals)
     lags = np.arange(min(_MAX_LAGS, n // 10) + 1)
-    autocovariance = np.fft.irfft(_spectrum_without_tones(residuals), n)[lags]
+    autocovariance = inverse_dft(_spectrum_without_tones(residuals), n, parts_of(residuals))
     # Row k of the inverse Cholesky factor is the prediction-error filter with k lags.
-    filters = np.linalg.inv(np.linalg.cholesky(autocovariance[np.abs(lags[:, None] - lags)]))
+    filters = np.linalg.inv(np.linalg.cholesky(autocovariance[lags[:, None] - lags]))
     filters /= filters.diagonal()[:, None]
     windows = sliding_window_view(residuals, len(lags))
     # Forward and backward predictions together, so that every sample is predicted.
-    both = np.vstack([windows, windows[:, ::-1]])
+    both = np.vstack([windows, windows[:, ::-1].conj()])
     aligned = np.array([np.roll(row, lags[-1] - k) for k, row in enumerate(filters)])
-    return ((both @ aligned.T) ** 2).mean(axis=0) * n
+    return (np.abs(both @ aligned.T) ** 2).mean(axis=0) * n
 
 
 def _spectrum_without_tones(residuals: np.ndarray) -> np.ndarray:
@@ -53,4 +54,4 @@ def _spectrum_without_tones(residuals: np.ndarray) -> np.ndarray:
     power = tapered_power(residuals)
     # A trace of white noise keeps the equations solvable.
     power += 1e-12 * power.mean() + 1e-300
-    return np.minimum(power, _HIGHEST_NOISE * running_floor(power))
+    return np.minimum(power, _HIGHEST_NOISE * running_floor(power, np.iscomplexobj(residuals)))

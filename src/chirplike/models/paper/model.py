@@ -31,7 +31,7 @@ class PaperModel(Model):
         if settings.trend == "auto":
             # Left to the criterion, slow sinusoids would stand in for the trend.
             open_order = replace(settled, p=None, q=settled.q and None)
-            degree = self.selected(Problem.of(samples, open_order)).terms - 1
+            degree = self.selected(Problem.of(samples, open_order)).degree
             settings = replace(settings, trend=degree or None)
         search = self.search(samples, settings)
         return search.sequential() if settings.method == "sequential" else search.joint()

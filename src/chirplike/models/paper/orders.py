@@ -34,7 +34,7 @@ class OrderSearch:
 
     def __init__(self, problem: Problem, families: tuple[Family, ...]) -> None:
         self.problem, self.families, settings = problem, families, problem.settings
-        self.sampling, self.settings, terms = problem.sampling, settings, settings.terms
+        self.sampling, self.settings, terms = problem.sampling, settings, problem.terms
         self.criterion = "ar-bic" if settings.criterion == "ar-bic" else "bic"
         self.n, self.known = problem.n, len(self.sampling.known)
         self.start = Solution(problem, tuple(known_components(families[0], problem)), terms)

@@ -18,6 +18,8 @@ def phasors(angles: np.ndarray) -> np.ndarray:
 
 def analytic(samples: np.ndarray, first: int, stop: int, lowest: float, spare: int) -> np.ndarray:
     """The positive frequencies above `lowest`, so that rumble does not count as noise."""
+    if np.iscomplexobj(samples):
+        return samples[first:stop]
     start = max(first - spare, 0)
     part = samples[start : stop + spare]
     length = fft.next_fast_len(len(part) + spare)

@@ -1,11 +1,14 @@
 """The one follower of a ridge, from frame to frame of a spectrogram."""
 
+import sys
 from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy import fft
+
+from chirplike.core.spectra import dft
 
 HOPS_PER_WINDOW = 4
 TO_GO_ON = 6.0  # over the background, which noise reaches in one cell of 400
@@ -23,13 +26,17 @@ class Ridge:
     powers: np.ndarray
 
     @classmethod
-    def along(cls, times: np.ndarray, power: np.ndarray, path: np.ndarray) -> "Ridge":
+    def along(
+        cls, times: np.ndarray, power: np.ndarray, path: np.ndarray, is_round: bool = False
+    ) -> "Ridge":
         """From the frames (len(times), bins) that it goes through, and its bin in each."""
-        last = power.shape[1] - 1
-        around = np.clip(path[:, None] + np.arange(-2, 3), 0, last)
-        near = np.take_along_axis(power, around, 1).astype(float) + 1e-30
+        size, around = power.shape[1], path[:, None] + np.arange(-2, 3)
+        around = around if is_round else np.clip(around, 0, size - 1)
+        near = np.take_along_axis(power, around % size, 1).astype(float) + 1e-30
         bins = (around * near).sum(axis=1) / near.sum(axis=1)
-        return cls(times, bins / (2 * last), near.sum(axis=1) / _NOISE_BINS)
+        return cls(
+            times, bins / (size if is_round else 2 * size - 2), near.sum(axis=1) / _NOISE_BINS
+        )
 
     def times_ratio(self, ratio: float) -> "Ridge":
         return replace(self, frequencies=self.frequencies * ratio)
@@ -41,14 +48,20 @@ class Ridge:
 
 def powers(samples: np.ndarray, centres: range, window: int, length: int = 0) -> np.ndarray:
     """Shape (frames, bins), of transforms that may be padded. Beyond the samples are zeros."""
-    taper, length = _taper(window), length or window
+    taper, length, is_round = _taper(window), length or window, np.iscomplexobj(samples)
     first, stop = centres[0] - window // 2, centres[-1] + window // 2
-    part, inside = np.zeros(stop - first, np.float32), samples[max(first, 0) : stop]
+    part, inside = (
+        np.zeros(stop - first, np.complex64 if is_round else np.float32),
+        samples[max(first, 0) : stop],
+    )
     part[max(-first, 0) :][: len(inside)] = inside
     frames = as_strided(part, (len(centres), window), (centres.step * part.itemsize, part.itemsize))
-    found, count = np.empty((len(frames), length // 2 + 1), np.float32), -(-_AT_ONCE // length)
+    found, count = (
+        np.empty((len(frames), length if is_round else length // 2 + 1), np.float32),
+        -(-_AT_ONCE // length),
+    )
     for done in range(0, len(frames), count):
-        spectra = fft.rfft(frames[done : done + count] * taper, length)
+        spectra = dft(frames[done : done + count] * taper, length, fft)
         np.add(spectra.real**2, spectra.imag**2, out=found[done : done + count])
     return found
 
@@ -60,11 +73,14 @@ def _taper(window: int) -> np.ndarray:
 
 
 def followed(
-    guide: np.ndarray, frame: int, peak: int, least: float, width: int
+    guide: np.ndarray, frame: int, peak: int, least: float, width: int, is_round: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The frames and bins of the ridge through one cell, for as long as it is above `least`."""
+    """The frames and bins of the ridge through one cell, for as long as it is above `least`.
+
+    If the spectrum `is_round`, as that of complex samples is, the bins count on past its ends.
+    """
     reach = max(_REACH, width)
-    before, after = (_traced(guide, frame, peak, way, least, reach) for way in (-1, 1))
+    before, after = (_traced(guide, frame, peak, way, least, reach, is_round) for way in (-1, 1))
     path = np.array([*before[::-1], peak, *after])
     return frame - len(before) + np.arange(len(path)), path
 
@@ -77,16 +93,19 @@ def width_of(spectrum: np.ndarray, peak: int) -> int:
 
 
 def _traced(
-    guide: np.ndarray, frame: int, start: int, way: int, least: float, reach: int
+    guide: np.ndarray, frame: int, start: int, way: int, least: float, reach: int, is_round: bool
 ) -> list[int]:
     """The ridge's bins in the frames before (`way` = −1) or after `frame`."""
-    path, slope, misses, last = [int(start)], 0.0, 0, guide.shape[1] - 2
+    path, slope, misses = [int(start)], 0.0, 0
+    first, last = (-sys.maxsize, sys.maxsize) if is_round else (1, guide.shape[1] - 2)
     # Of two equal peaks, the one that keeps the course is the likelier.
     ease = 1 / (1 + 5 * (np.arange(-reach, reach + 1) / reach) ** 2)
     while misses <= _MISSES and 0 <= (frame := frame + way) < len(guide):
-        expected = min(max(round(path[-1] + slope), 1), last)
-        low = max(expected - reach, 1)
-        near = guide[frame, low : min(expected + reach, last) + 1]
+        expected = min(max(round(path[-1] + slope), first), last)
+        low, stop = max(expected - reach, first), min(expected + reach, last) + 1
+        near = (
+            guide[frame].take(range(low, stop), mode="wrap") if is_round else guide[frame, low:stop]
+        )
         best = int((near * ease[low - expected + reach :][: len(near)]).argmax())
         if near[best] <= least:
             path.append(expected)

@@ -4,6 +4,7 @@ Each width tries the same few rates, in units of its own 1/width². A sweep too 
 is within reach of a shorter one, from which refinement lengthens it. So a scan costs n·log²n.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -23,7 +24,9 @@ _LEAST_SAMPLES = 3  # under a window: two would be fitted exactly at any frequen
 def chirplet_starts(gridded: Gridded, count: int) -> dict[str, np.ndarray]:
     """The best point at each of the `count` best widths, best first."""
     y = gridded.values
-    single = (y / (np.abs(y).max() or 1.0)).astype(np.float32)
+    single = (y / (np.abs(y).max() or 1.0)).astype(
+        np.complex64 if y.dtype == complex else np.float32
+    )
     widths = _NARROWEST * 2 ** np.arange((len(y) // _NARROWEST).bit_length())
     found = [_best_at(single, gridded, int(width)) for width in widths]
     best = np.array([start for _, start in sorted(found, key=lambda pair: -pair[0])[:count]])
@@ -45,11 +48,14 @@ def _best_at(y: np.ndarray, gridded: Gridded, width: int) -> tuple[float, np.nda
     dechirped = np.zeros((len(_RATES), len(centres), length), np.complex64)
     np.multiply(atoms[:, None], framed(y), out=dechirped[..., : len(window)])
     # Less than a cycle from zero or the Nyquist frequency, cos and sin cannot be told apart.
-    edge = max(_FFT_LENGTH // 3, length // n)
-    sums = np.abs(fft_in_place(dechirped)[..., edge : length // 2 - edge + 1])
+    edge = 0 if np.iscomplexobj(y) else max(_FFT_LENGTH // 3, length // n)
+    sums = np.abs(fft_in_place(dechirped)[..., edge : length // 2 - edge + 1 if edge else None])
     sums /= np.sqrt(framed(gridded.weights.astype(np.float32)) @ window**2 / 2 + 1e-30)[:, None]
     rate, frame, bin_ = np.unravel_index(sums.argmax(), sums.shape)
-    alpha, beta = 2 * np.pi * (bin_ + edge) / length, _RATES[rate] / width**2
+    alpha, beta = (
+        math.remainder(2 * np.pi * (bin_ + edge) / length, 2 * np.pi),
+        _RATES[rate] / width**2,
+    )
     rates = np.array([alpha, beta, -0.5 / width**2, centres[frame] + 1])
     return float(sums.max()) ** 2, rates
 

@@ -61,8 +61,8 @@ class UnaliasedChirpLattice(_ChirpLattice):
 
     mixer = Mixer(np.eye(2, dtype=np.float32), odd=np.array([False, False]))
 
-    def __init__(self, n: int, width: int, length: int) -> None:
-        rows = length // (4 * n) + 1
+    def __init__(self, n: int, width: int, length: int, bands: int = 1) -> None:
+        rows = bands * length // (4 * n) + 1
         # SciPy transforms four rows at once, and takes nearly as long over each one left over.
         super().__init__(n, width, length, rows, 4 * max(1, rows_per_block(rows, width) // 4))
         self.size = self.rows * width

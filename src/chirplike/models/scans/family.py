@@ -31,6 +31,10 @@ class ScannedFamily(Family):
     def lattice(self, n: int, all_rates: bool) -> Lattice:
         raise NotImplementedError
 
+    def half_lattice(self, n: int, all_rates: bool) -> Lattice:
+        """With its mirror image, it has the rates of complex samples."""
+        return self.lattice(n, all_rates)
+
     def resonances(self, lattice: Lattice, all_rates: bool) -> np.ndarray:
         """Keys around the rates where the cos and sin columns are far from orthogonal."""
         raise NotImplementedError

@@ -11,6 +11,7 @@ from chirplike.core import limits
 from chirplike.core.component import Component
 from chirplike.core.nufft import spectrum
 from chirplike.core.samples import Sampling
+from chirplike.core.spectra import dft_frequencies, inverse_dft
 
 
 @dataclass(frozen=True)
@@ -24,23 +25,23 @@ class Gridded:
     @classmethod
     def of(cls, residuals: np.ndarray, sampling: Sampling, whole_band: bool = False) -> "Gridded":
         """From whitened residuals. Uneven times get no more points than a window may have."""
-        weighted = residuals * sampling.roots
-        size = sampling.n if sampling.even else min(sampling.steps, limits.MAX_SAMPLES)
+        weighted, parts = residuals * sampling.roots, sampling.parts
+        size = sampling.steps if sampling.even else min(sampling.steps, limits.MAX_SAMPLES)
         step = 1.0 if sampling.even else max(sampling.span / size, sampling.step)
-        band = None if whole_band else sampling.band
+        band, values = None if whole_band else sampling.band, sampling.joined(weighted)
         if band or not sampling.even:
             sums = spectrum(weighted, sampling, 2 * size, step)
             if band:
                 # Wider by the resolution, so that even the narrowest band keeps a whole peak.
                 low, high = np.multiply(band, step * size / np.pi)
-                keys = np.arange(size + 1)
+                keys = np.rint(dft_frequencies(2 * size, parts) * size / np.pi)
                 sums[(keys < low - 2) | (keys > high + 2)] = 0.0
-            weighted = np.fft.irfft(sums)[:size]
+            values = inverse_dft(sums, 2 * size, parts)[:size]
         nearest = np.rint((sampling.times - sampling.first) / step).astype(int).clip(max=size - 1)
         weights, counts = (
             np.bincount(nearest, x, size) for x in (sampling.roots**2, sampling.used)
         )
-        return cls(weighted, weights, counts, step, sampling.first)
+        return cls(values, weights, counts, step, sampling.first)
 
     def at_own_times(self, starts: Component) -> Component:
         """Components that were found at t = 1, 2, … of this series."""

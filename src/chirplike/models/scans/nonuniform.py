@@ -6,6 +6,7 @@ import numpy as np
 
 from chirplike.core.nufft import fourier_sums
 from chirplike.core.samples import Sampling
+from chirplike.core.spectra import parts_of
 from chirplike.models.scans.gain import GainForm
 
 # Points to a resolution cell. Half a step then keeps 90% of a peak, even if all the samples are at
@@ -30,7 +31,7 @@ def peaks(
     They are the local maxima within `rates` that gain at least `share` of the highest. With
     `constant`, the mean is fitted afresh at each. `residuals` are whitened.
     """
-    offsets = abscissa - abscissa[0]
+    offsets, roots = abscissa[:: sampling.parts] - abscissa[0], sampling.roots[:: sampling.parts]
     step = 2 * np.pi / (_OVERSAMPLING * offsets[-1])
     first, last = math.ceil(rates[0] / step), math.floor(rates[1] / step)
     if last <= first:
@@ -40,7 +41,7 @@ def peaks(
     for start in range(first, last + 1, size):
         # A neighbour on each side; those outside the band count as zero.
         keys = np.arange(start - 1, min(start + size, last + 1) + 1)
-        gains = _gains(step * offsets, residuals, sampling.roots, keys, constant)
+        gains = _gains(step * offsets, sampling.joined(residuals), roots, keys, constant)
         gains[(keys < first) | (keys > last)] = 0.0
         left, top, right = gains[:-2], gains[1:-1], gains[2:]
         high = np.flatnonzero((top >= np.maximum(left, right)) & (top >= share * top.max()))
@@ -60,10 +61,12 @@ def _gains(
     weights, weighted = roots * roots, roots * residuals
     total, span = float(weights.sum()), (int(keys[0]), len(keys))
     sums, means = fourier_sums(phases, np.stack([weighted, weights]), *span)
-    gram, power = fourier_sums(2 * phases, weights, *span), np.full(len(keys), total)
+    # Over I and Q together, the cos and sin columns are orthogonal at every rate.
+    is_real, power = np.isrealobj(residuals), np.full(len(keys), total)
+    gram = fourier_sums(2 * phases, weights, *span) if is_real else np.zeros(len(keys), complex)
     if constant:
         sums -= means * (weighted.sum() / total)
-        gram -= means * means / total
+        gram -= is_real * means * means / total
         power -= (means.real**2 + means.imag**2) / total
         power[power < _DISTINCT * total] = 0.0
-    return GainForm.of(gram, power).gains(sums.real, -sums.imag)
+    return GainForm.of(gram, power * parts_of(residuals)).gains(sums.real, -sums.imag)

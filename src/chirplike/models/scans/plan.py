@@ -30,8 +30,9 @@ class Plan:
 
 
 @lru_cache(maxsize=4)
-def plan_for(family: ScannedFamily, n: int, all_rates: bool) -> Plan:
-    lattice, overlap = family.lattice(n, all_rates), family.overlap(n)
+def plan_for(family: ScannedFamily, n: int, all_rates: bool, is_complex: bool = False) -> Plan:
+    lattice = (family.half_lattice if is_complex else family.lattice)(n, all_rates)
+    overlap = family.overlap(n)
     directions = lattice.basis[family.places]
     retained, keys = _retained(directions, n), family.resonances(lattice, all_rates)
     columns = TrialColumns.at(lattice.rates(keys), n)

@@ -52,7 +52,9 @@ def _newton(
     """The gain, and an uphill step: Newton's, with each curvature taken by its size."""
     n = signals.shape[1]
     turning = phasors(-rates, n)
-    sums, grams = (turning * signals) @ weights, (turning * turning) @ weights
+    sums, grams = (turning * signals) @ weights, np.zeros((len(rates), weights.shape[1]), complex)
+    if np.isrealobj(signals):  # over I and Q together, the cos and sin columns are orthogonal
+        grams = (turning * turning) @ weights
     gram = grams[:, :1]
     conjugate = solve_amplitude(2 * sums[:, :1], gram, n).conj()
     # Differentiating brings down −iw in S and −2iw in G.

@@ -162,7 +162,7 @@ def scan(
     lattice: Lattice, y: np.ndarray, fraction: float = 1.0, margin: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sorted keys, and |S|, of the points where |S| ≥ fraction·max|S| − margin."""
-    y = y.astype(np.float32)
+    y = y.astype(np.complex64 if np.iscomplexobj(y) else np.float32)
     _keep_small_buffers()
 
     # Lanes depend on the lattice alone, so that the result does not depend on the threads.

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from chirplike.core.spectra import dft
 from chirplike.models.scans.gain import GainForm
 from chirplike.models.scans.scan import Block, Lattice, single_block
 
@@ -18,7 +19,9 @@ class SinusoidLattice(Lattice):
         self.form = GainForm.of(np.fft.fft(np.ones(n), length)[2 * self.keys % length], n)
 
     def block(self, y: np.ndarray, index: int) -> Block:
-        return single_block(np.abs(np.fft.rfft(y.astype(float), self.length)), 0)
+        return single_block(
+            np.abs(dft(y.astype(np.result_type(y, float)), self.length)[: self.size]), 0
+        )
 
     def gains(self, signals: np.ndarray) -> np.ndarray:
         """The exact gain at every point, (B, size). For one signal, pruning would cost more."""

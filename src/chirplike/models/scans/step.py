@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirplike.core.phasors import phasors
+from chirplike.core.spectra import split
 from chirplike.models.scans.family import ScannedFamily
 from chirplike.models.scans.gain import VALUES_AT_ONCE, TrialColumns, solve_amplitude
 from chirplike.models.scans.plan import Plan, plan_for
@@ -15,6 +16,7 @@ from chirplike.models.scans.sinusoids import SinusoidLattice
 
 # Only a flat spectrum has more peaks that could win, and there all are about equally good.
 _MAX_PEAKS = 2000
+_MOST_SIGNED = 16  # no overlap hides a complex peak, so only noise has more that could win
 # One scan serves a batch of signals only if it leaves about this many points or fewer.
 _SHARED_POINTS = 2000
 # A scan looks this much lower than it should need to, which is cheaper than scanning again.
@@ -31,15 +33,19 @@ class Step(NamedTuple):
 
 def best_by_scan(signals: np.ndarray, family: ScannedFamily, all_rates: bool = True) -> Step:
     """The global least-squares fit of one component to each row of `signals` (B, n)."""
-    count, n = signals.shape
-    plan = plan_for(family, n, all_rates or not family.searches_rates)
+    (count, n), is_complex = signals.shape, np.iscomplexobj(signals)
+    plan = plan_for(family, n, all_rates or not family.searches_rates, is_complex)
     # Single precision needs values near one; an exact fit leaves nothing but zeros.
     scaled = signals / (np.abs(signals).max() or 1.0)
-    owners, keys = _starts(scaled, plan)
+    if is_complex:
+        found = [_signed_starts(signal, plan) for signal in scaled]
+        owners, rates = np.arange(count).repeat([*map(len, found)]), np.vstack(found)
+    else:
+        owners, keys = _starts(scaled, plan)
+        rates = plan.lattice.rates(keys)
 
-    rates, gains = plan.lattice.rates(keys), np.empty(len(keys))
-    rows = max(1, VALUES_AT_ONCE // n)
-    for start in range(0, len(keys), rows):
+    gains, rows = np.empty(len(rates)), max(1, VALUES_AT_ONCE // n)
+    for start in range(0, len(rates), rows):
         part = slice(start, start + rows)
         own = scaled[owners[part]]
         rates[part], gains[part] = polish(own, rates[part], plan.directions, plan.weights)
@@ -47,10 +53,25 @@ def best_by_scan(signals: np.ndarray, family: ScannedFamily, all_rates: bool = T
     rates = rates[ranked[np.searchsorted(owners[ranked], np.arange(count))]]
 
     turning = phasors(rates, n)
-    sums, gram = (turning * signals).sum(axis=1).conj(), (turning * turning).sum(axis=1).conj()
-    amplitude = solve_amplitude(2 * sums, gram, n)
-    residuals = signals - (amplitude[:, None] * turning).real
+    if is_complex:
+        amplitude = np.vecdot(turning, signals) / n
+        residuals = split(signals - amplitude[:, None] * turning)
+    else:
+        sums, gram = (turning * signals).sum(axis=1).conj(), (turning * turning).sum(axis=1).conj()
+        amplitude = solve_amplitude(2 * sums, gram, n)
+        residuals = signals - (amplitude[:, None] * turning).real
     return Step(rates[:, family.places], np.stack([amplitude.real, -amplitude.imag], -1), residuals)
+
+
+def _signed_starts(signal: np.ndarray, plan: Plan) -> np.ndarray:
+    """The rates of a complex signal's highest peaks. Its conjugate has those of the other sign."""
+    found = [scan(plan.lattice, y, plan.retained**0.5) for y in (signal, signal.conj())]
+    keys, heights = np.hstack([np.compress(_is_peak(*each), each, axis=1) for each in found])
+    best = np.argsort(-heights, kind="stable")[:_MOST_SIGNED]
+    rates = plan.lattice.rates(keys[best[heights[best] ** 2 >= plan.retained * heights.max() ** 2]])
+    rates = np.vstack([rates, -rates])  # a lattice may fold its own keys
+    powers = np.abs(np.vecdot(phasors(rates, len(signal)), signal)) ** 2
+    return rates[powers >= plan.retained * powers.max()]
 
 
 def _starts(signals: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:

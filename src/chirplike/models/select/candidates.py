@@ -174,4 +174,6 @@ def is_distinct(trial: Solution) -> bool:
     if not trial.size or is_crowded:
         return not trial.size
     is_click = ridges.samples(trial) < [len(own.family.names) for own, _ in trial.rows]
-    return not (is_click | (ridges.cycles(trial) < 3 / 4))[trial.free].any()
+    # I and Q show a phase however slowly it turns.
+    is_slow = ridges.cycles(trial) < 3 / 4 * (not trial.sampling.is_complex)
+    return not (is_click | is_slow)[trial.free].any()

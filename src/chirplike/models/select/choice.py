@@ -48,11 +48,15 @@ def select(problem: Problem, families: Sequence[Family]) -> Solution:
     if settings.p is not None or settings.q:
         return _at_orders(start, single)
     pitched = [family for family in plain if family.harmonics and not known]
+    # A train of complex sweeps is periodic too, but a series could hold only one side of it.
+    swept = sweeps.among(start, families) if problem.sampling.is_complex else None
+    if swept and sweeps.is_plain(swept):
+        return swept
     series = _series(start, pitched) if problem.n <= _QUICK or not single else None
     best = _regrouped(grown(series, single), plain) if series and _holds_together(series) else None
-    if best and not ridges.is_misfit(best):
+    if best and not (swept or ridges.is_misfit(best)):
         return best
-    swept = sweeps.among(start, families)
+    swept = swept if problem.sampling.is_complex else sweeps.among(start, families)
     if swept and sweeps.is_plain(swept):
         return swept
     best = best or _without_sweeps(start, [*single, *pitched], series, swept)

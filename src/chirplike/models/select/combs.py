@@ -37,7 +37,7 @@ def _gathered(
     rows = np.isin(current.owners, members) & (np.arange(current.size) != row)
     rest = current.problem.on(current.residuals + current.waves[rows].sum(axis=0))
     # Within a semitone, so that the search cannot stray to another comb.
-    near = replace(current.sampling, band=(pitch / 1.06, pitch * 1.06))
+    near = replace(current.sampling, band=(min(ends := (pitch / 1.06, pitch * 1.06)), max(ends)))
     rest = replace(rest, sampling=near, settings=replace(rest.settings, f0_range=None))
     with suppress(InputError):  # the window is too short for that pitch
         if series := family.alone(Solution(rest)):
@@ -56,9 +56,10 @@ def _combs(current: Solution) -> Iterator[tuple[float, tuple[int, ...]]]:
     lines, divisors = tracks[rows], np.arange(2, _HIGHEST_DIVISOR + 1)[:, None, None]
     lower = lines[np.argsort(-current.energies[rows])[:_FEW]] / divisors
     pitches = np.vstack([tracks[series], lines, *lower])[:, None]
-    numbers = np.maximum(np.rint(lines[:, 0] / np.maximum(pitches[..., 0], cell)), 1)
+    steps = np.copysign(np.maximum(np.abs(pitches[..., 0]), cell), pitches[..., 0])
+    numbers = np.maximum(np.rint(lines[:, 0] / steps), 1)
     offsets = np.abs(lines - numbers[..., None] * pitches) / cell
-    on_teeth = (offsets[..., 0] < 1 / 2) & (pitches[..., 0] > 2 * cell)
+    on_teeth = (offsets[..., 0] < 1 / 2) & (np.abs(steps) > 2 * cell)
     # Another sound may lie on a harmonic in mid-window, but does not glide with it.
     gliding = on_teeth & (offsets.max(axis=2) < 1)
     for own in (on_teeth, gliding):
@@ -96,7 +97,8 @@ def _without_a_stray(current: Solution, place: int, single: Sequence[Family]) ->
     row = int(np.argmax(current.energies * rows * np.square([h for _, h in current.rows])))
     is_smeared = left_beside(current)[rows].sum() > current.energies[rows].sum() / 100
     if is_smeared and current.rows[row][1] > 1 and (line := _line(current, row, single)):
-        pitch = abs(float(own.frequency(np.array([current.sampling.middle]))[0]))
+        middle = own.frequency(np.array([current.sampling.middle]))
+        pitch = 2 * np.pi * float(current.sampling.cycles(middle)[0])
         for found in _gathered(current, own.family, pitch, [place], row):
             trial = refined(refined(found.plus(line)))
             yield swapped(trial, len(current.components), single) or trial

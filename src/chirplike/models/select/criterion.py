@@ -149,6 +149,6 @@ def order_row(solution: Solution) -> dict[str, float]:
 
 def beats_in_red_noise(larger: Solution, simpler: Solution) -> bool:
     """By the penalised likelihood in AR(1) noise."""
-    problem, used = larger.problem, larger.sampling.used
-    ours, theirs = (first_order_fit(x.residuals[used], problem.floor)[1] for x in (larger, simpler))
+    problem, kept = larger.problem, larger.sampling.kept
+    ours, theirs = (first_order_fit(kept(x.residuals), problem.floor)[1] for x in (larger, simpler))
     return problem.n * math.log(theirs / ours) > penalty(larger) - penalty(simpler)

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from chirplike.core.component import Component
 from chirplike.core.refine import FINE, ROUGH, refine
+from chirplike.core.samples import Sampling, turns_into_view
 from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
 from chirplike.models.select.criterion import order_row
@@ -27,13 +29,15 @@ def finished(solution: Solution, settings: Settings) -> Solution:
     ]
     final = canonical(final.in_order(sorted(range(len(ranks)), key=ranks.__getitem__)))
     rows = {(row["p"], row["q"]): row for row in (*solution.tried, order_row(final))}
-    degree = solution.terms - 1 if solution.terms > 1 else None
+    degree = solution.degree if solution.degree > 0 else None
     final = final.having(tried=tuple(rows[order] for order in sorted(rows)))
     return final.asked(replace(settings, trend=degree))
 
 
 def canonical(solution: Solution) -> Solution:
     """A frequency is known only up to its sign and, on a grid, whole turns. This takes 0 to π."""
+    if solution.sampling.is_complex:
+        return solution.of([_in_view(own, solution.sampling) for own in solution.components])
     components, coefficients = [], solution.coefficients.copy()
     for place, own in enumerate(solution.components):
         own = own.at(own.family.unaliased(own.theta)) if solution.sampling.even else own
@@ -43,3 +47,16 @@ def canonical(solution: Solution) -> Solution:
     if any(component.origin.any() for component in components):
         return solution.of(components)  # from there, whole turns shift the phase
     return solution.of(components).having(coefficients=coefficients, residuals=solution.residuals)
+
+
+def _in_view(own: Component, sampling: Sampling) -> Component:
+    """In complex samples, the sign is known."""
+    if not sampling.even:
+        return own
+    own = own.at(own.family.unaliased(own.theta))
+    if not own.family.told_by_ends or own.family.follows_ridges:
+        return own
+    track = own.main_frequency(sampling)[None] if sampling.band else own.frequency(sampling.times)
+    return own.having(
+        alpha=own.parameter("alpha") + 2 * np.pi * turns_into_view(track / (2 * np.pi))
+    )

@@ -32,9 +32,9 @@ _MOST_WORK = 2e8  # operations in a refinement, which then takes about a tenth o
 
 def most_components(problem: Problem, families: Sequence[Family]) -> int:
     fewest = min((family.parameters for family in families), default=1)
-    room = problem.sampling.room(problem.settings.terms) // fewest
+    room = problem.sampling.room(problem.terms) // fewest
     # Half as many parameters as samples would deny a short ring-down its only component.
-    spare = problem.sampling.room(problem.settings.terms, half=False) >= fewest
+    spare = problem.sampling.room(problem.terms, half=False) >= fewest
     return min(problem.settings.max_components, max(room, spare))
 
 

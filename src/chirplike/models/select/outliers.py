@@ -67,6 +67,6 @@ def _isolated(solution: Solution) -> np.ndarray:
     padded, alone = np.pad(sizes, 1), np.zeros(len(sizes), bool)
     for start, stop in np.flatnonzero(np.diff(wild, prepend=False, append=False)).reshape(-1, 2):
         is_sharp = max(padded[start], padded[stop + 1]) < sizes[start:stop].max() / 3
-        alone[start:stop] = is_sharp and stop - start <= _LONGEST
+        alone[start:stop] = is_sharp and stop - start <= _LONGEST * solution.sampling.parts
     found[used] = alone & (sizes[alone] @ sizes[alone] > _MATTERS * solution.sse)
     return found

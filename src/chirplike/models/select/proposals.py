@@ -17,12 +17,14 @@ _MOST_ROUNDS = 6
 
 
 def best_component(family: Family, problem: Problem) -> Solution:
-    """Only the paper's samples come in batches."""
+    """Only even samples of one weight come in batches."""
     sampling, signal = problem.sampling, problem.signal
-    is_papers = sampling.plain and not sampling.band
+    is_papers = sampling.is_level and not sampling.band
     if not (is_papers and isinstance(family, ScannedFamily) and family.is_scanned(problem)):
         return _searched(family, problem)
-    found = best_by_scan(np.atleast_2d(signal), family, problem.settings.rates != "unaliased")
+    found = best_by_scan(
+        np.atleast_2d(sampling.joined(signal)), family, problem.settings.rates != "unaliased"
+    )
     theta, amplitudes, residuals = found if signal.ndim > 1 else (part[0] for part in found)
     best = Solution(problem, (Component(family, theta),))
     return best.having(coefficients=amplitudes, residuals=residuals)
@@ -40,7 +42,9 @@ def best_of(starts: Component, problem: Problem) -> Solution:
     signals = np.broadcast_to(signal, (len(starts.theta), len(signal)))
     each = replace(problem, signal=signals, floor=1e-9 * float(signal @ signal) + 1e-300)
     # Through gaps, a steady wave can stand in for part of the constant.
-    fits = Solution(each, (starts,), 0 if family.has_envelope else min(problem.settings.terms, 1))
+    fits = Solution(
+        each, (starts,), 0 if family.has_envelope else min(problem.terms, problem.sampling.parts)
+    )
     # An envelope can change much on the way, so the moves are worked out afresh.
     for iterations in (6, 12):
         fits = refine(fits, ROUGH, iterations)

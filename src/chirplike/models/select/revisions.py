@@ -167,7 +167,7 @@ def merged(current: Solution, families: Sequence[Family]) -> Solution:
 
 def untrended(current: Solution, families: Sequence[Family]) -> Solution:
     """A trend and a component of a cycle or so stand in for each other, so try it without."""
-    fewest, cycles = current.settings.terms, ridges.cycles(current) if current.size else np.inf
+    fewest, cycles = current.problem.terms, ridges.cycles(current) if current.size else np.inf
     if current.settings.trend != "auto" or current.terms <= fewest or np.min(cycles) > 2:
         return current
     level = replace(current, terms=fewest)

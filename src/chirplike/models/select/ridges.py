@@ -19,7 +19,7 @@ _HEARD = 1e-4  # of the product of two energies, each of which is then 20 dB dow
 def cycles(solution: Solution) -> np.ndarray:
     """How many each row goes through while it lasts."""
     turns, energy, durations = _tracks(solution)
-    return np.vecdot(turns, energy) / energy.sum(axis=1) * durations
+    return np.vecdot(np.abs(turns), energy) / energy.sum(axis=1) * durations
 
 
 def samples(solution: Solution) -> np.ndarray:

@@ -118,7 +118,9 @@ def _weighed(solution: Solution, measured: Samples, most_lags: int | None = None
     best = sampling.reweighted(weights, colour) if colour else sampling
     variance = local_variance(best.whiten(residuals)[observed], sampling.used[observed])[0]
     if np.ptp(variance):
-        weights[observed] /= variance
+        weights[observed] /= (
+            variance.reshape(-1, sampling.parts).mean(axis=1).repeat(sampling.parts)
+        )
         colour = fitted_colour(residuals, sampling.reweighted(weights), most_lags)
         # Weights that waver spread a loud rumble over the whole band, which can cost more.
         levelled = sampling.reweighted(weights, colour)
@@ -152,8 +154,10 @@ def near_limits(
 
 
 def without(measured: Samples, aside: np.ndarray) -> Samples:
-    """`aside` marks observed samples. If too few would be left, all stay."""
-    sampling, left = measured.sampling, measured.kept[~aside]
+    """`aside` marks observed values, and so whole samples. If too few would be left, all stay."""
+    sampling = measured.sampling
+    aside = aside.reshape(-1, sampling.parts).any(axis=1).repeat(sampling.parts)
+    left = measured.kept[~aside]
     if (
         not aside.any()
         or len(left) < min(limits.MIN_SAMPLES, 0.75 * len(aside))

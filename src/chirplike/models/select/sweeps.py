@@ -65,7 +65,7 @@ def among(
 
 
 def _leaves_a_line(found: Solution) -> bool:
-    gains = 2 * tapered_power(found.residuals)
+    gains = 2 * tapered_power(found.sampling.joined(found.residuals))
     least = max(unsteadiness(found), LEVEL * found.energies.sum())
     noise = np.interp(
         np.linspace(0, 1, len(gains)),

@@ -15,7 +15,7 @@ _LONGEST = 256  # widths in a period. The harmonics that can be fitted draw no s
 
 
 def seed_of_beats(values: np.ndarray) -> Seed | None:
-    bends, width = _sharpest(values)
+    bends, width = _sharpest(values) if np.isrealobj(values) else (None, 1)
     if bends is None:
         return None
     energy = gaussian_filter1d(bends**2, 3.0)

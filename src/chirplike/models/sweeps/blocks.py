@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d, median_filter
 
 from chirplike.core.limits import ONE_PARAMETER
 from chirplike.core.noise.floor import running_floor, tapered_power
+from chirplike.core.spectra import dft, parts_of
 from chirplike.models.ridges.baseband import analytic, means, phasors, scatter
 from chirplike.models.ridges.smoothing import Curve, Splines, loosened, smoothed, stationary
 from chirplike.models.sweeps.shape import Spline
@@ -31,6 +32,10 @@ class Blocks:
     span: range
     window: int  # of the spectrogram that showed the ridge
     harmonics: int = 1
+
+    @property
+    def parts(self) -> int:
+        return parts_of(self.values)
 
     @cached_property
     def size(self) -> int:
@@ -93,8 +98,9 @@ class Blocks:
     def folded(self, rest: np.ndarray, phase: np.ndarray, size: np.ndarray) -> np.ndarray:
         """The complex amplitude of each harmonic, from the first, in a weighted residual."""
         places = np.rint(phase * (16 * _TURNS / (2 * np.pi))).astype(int) % (16 * _TURNS)
-        sums = np.fft.rfft(np.bincount(places, rest * size, 16 * _TURNS))[1:]
-        return 2 * sums / (self.w @ size**2 + 1e-300)
+        turn = np.zeros(16 * _TURNS, rest.dtype)
+        np.add.at(turn, places, rest * size)
+        return 2 / self.parts * dft(turn)[1 : 8 * _TURNS] / (self.w @ size**2 + 1e-300)
 
     def rest(self, wave: np.ndarray) -> np.ndarray:
         return self.y - self.w * wave
@@ -102,8 +108,12 @@ class Blocks:
     def floor(self, rest: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
         """The noise's variance at those frequencies, in radians per sample."""
         size = fft.prev_fast_len(len(rest), real=True)
-        levels = running_floor(tapered_power(rest[(len(rest) - size) // 2 :][:size]))
+        levels = running_floor(
+            tapered_power(rest[(len(rest) - size) // 2 :][:size]), self.parts > 1
+        )
         levels /= self.w.mean() + 1e-300
+        if self.parts > 1:
+            return levels.take(np.rint(frequencies * size / (2 * np.pi)).astype(int) % size)
         return np.interp(np.abs(frequencies), np.linspace(0, np.pi, len(levels)), levels)
 
     def along(
@@ -113,14 +123,15 @@ class Blocks:
 
         `power` is the wave's own.
         """
-        lengths = self.size * self.mean(self.w * change**2)
+        lengths = self.size * self.mean(self.w * np.abs(change) ** 2)
         lengths += 1e-12 * lengths.max() + 1e-300
-        scores = self.size * self.mean(rest * change) / lengths**0.5
+        scores = self.size * self.mean((rest * change.conj()).real) / lengths**0.5
         noise = np.maximum(np.maximum(floor, 2 * scatter(scores)), _FAITHFUL * power * self.size)
         return scores / lengths**0.5, lengths / noise
 
     def splines(self, cycles: float) -> Splines:
-        """A wave has a phase and a size of its own only once in a cycle."""
+        """A real wave has a phase and a size of its own only once in a cycle."""
+        cycles = np.inf if self.parts > 1 else cycles
         intervals = min(max(cycles, _FEWEST_KNOTS), len(self.times) / _PER_KNOT)
         return Splines(len(self.span) - 1, int(intervals))
 

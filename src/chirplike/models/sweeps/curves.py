@@ -8,7 +8,7 @@ from scipy.optimize import leastsq
 
 from chirplike.core.uncertainty.sandwich import inverse_gram
 from chirplike.models.sweeps.found import Found
-from chirplike.models.sweeps.laws import LAWS, LINEAR
+from chirplike.models.sweeps.laws import LINEAR
 from chirplike.models.sweeps.naming import Named, varies
 from chirplike.models.sweeps.shape import SMOOTH, Course
 from chirplike.models.sweeps.wave import Wave
@@ -66,7 +66,7 @@ def with_wander(
     found: Found, choice: Named, wave: Wave, angles: np.ndarray, weights: np.ndarray
 ) -> Found:
     blocks, theta, tau = wave.blocks, choice.theta, wave.blocks.times - found.origin
-    left = angles - LAWS.get(choice.law, LINEAR).value(theta, tau)
+    left = angles - Course(found.shape).law.value(theta, tau)
     splines = blocks.splines(wave.cycles)
     curve, basis, freedom = blocks.smoothed(splines, left, weights, 1)
     coefficients, covariance, errors = curve.coefficients, choice.covariance, np.zeros(0)

@@ -22,14 +22,18 @@ def with_edges(found: Found, own: Blocks) -> Found:
     reach = max(found.window, len(span) // (16 if found.shape.wander or found.shape.gain else 3))
     blocks = replace(own, span=range(max(span.start - reach, 0), min(span.stop + reach, n)))
     size, height = found.size(blocks.t), np.linalg.norm(found.amplitudes)
-    cycle = cycle_of(found.amplitudes, found.phase(blocks.t))
+    cycle = cycle_of(found.amplitudes, found.phase(blocks.t), blocks.parts)
     loud = np.cumsum(size**2) if found.shape.gain else np.arange(len(size))
     middle, edges = int(loud.searchsorted(loud[-1] / 2)), []
     for way, noise in zip((-1, 1), found.noise[::2], strict=True):
         # What fades ends where it sinks into the noise, or out of a ridge's depth.
-        faintest = max((4 * TO_GO_ON * noise / reach) ** 0.5 / height, DEPTH**0.5 * size.max())
+        faintest = max(
+            (4 * TO_GO_ON * noise / reach / blocks.parts) ** 0.5 / height, DEPTH**0.5 * size.max()
+        )
         wave = (np.maximum(size, faintest := min(faintest, size.max())) * cycle)[middle::way]
-        gains = np.cumsum(wave * (2 * blocks.y[middle::way] - blocks.w[middle::way] * wave))
+        gains = np.cumsum(
+            wave.conj() * (2 * blocks.y[middle::way] - blocks.w[middle::way] * wave)
+        ).real
         # After a silence it is another sweep, however well it carries on.
         silent, pause = np.cumsum(size[middle::way] < faintest), len(span) // _PAUSE + 1
         if (pauses := np.flatnonzero(silent[pause:] - silent[:-pause] == pause)).size:
@@ -38,9 +42,9 @@ def with_edges(found: Found, own: Blocks) -> Found:
         best = max(int(gains.argmax()), min(_LEAST_SAMPLES // 2, len(gains) - 1))
         odds, t = np.exp(gains / 2), blocks.t[middle::way]
         error = np.sqrt(np.average((t - t[best]) ** 2, weights=odds) + 1 / 12)
-        # Within a cycle of the window's end, noise of every frequency has a say.
+        # Within a cycle of the window's end, real noise of every frequency has a say.
         turned = abs(np.diff(found.phase(t[[best, -1]]))[0]) / (2 * np.pi)
-        is_cut = t[-1] in (1, n) and (-gains[-1] < ONE_PARAMETER or turned < 1)
+        is_cut = t[-1] in (1, n) and (-gains[-1] < ONE_PARAMETER or turned < 2 - blocks.parts)
         edges.append(None if is_cut else (float(t[best] - found.origin), float(error)))
     shape = replace(found.shape, start=edges[0], end=edges[1])
     first, last = np.clip(np.add(shape.edges, found.origin), 1, n).astype(int).tolist()
@@ -58,10 +62,11 @@ def extended(found: Found, own: Blocks) -> range:
     frequency = np.gradient(blocks.mean(phase), blocks.times)
     power = np.abs(blocks.shifted(phase)[:, 0]) ** 2
     floor = own.floor(own.rest(found.wave()), frequency)
-    noise = 2 * floor / (np.sqrt(np.pi) * blocks.smoothing * blocks.size)
+    noise = 2 * floor / (np.sqrt(np.pi) * blocks.smoothing * blocks.size * blocks.parts)
     inside = (blocks.times > span.start) & (blocks.times <= span.stop)
     is_heard = (power > TO_GO_ON * noise) & (power > DEPTH * power[inside].max())
-    heard = blocks.times[inside | (is_heard & (frequency > 0) & (frequency < np.pi))]
+    is_heard &= (blocks.parts > 1) | ((frequency > 0) & (frequency < np.pi))
+    heard = blocks.times[inside | is_heard]
     runs = np.split(heard, np.flatnonzero(np.diff(heard) > 2 * blocks.size + window / 2) + 1)
     run = next(run for run in runs if run[-1] >= blocks.times[inside][0])
     first = int(run[0]) if run[0] < span.start - window else span.start

@@ -18,6 +18,7 @@ class Found:
     amplitudes: np.ndarray  # complex, of each harmonic
     span: range
     window: int
+    parts: int  # of a sample
     is_steady: bool = False
     holds: bool = True  # as in `Named`
     noise: tuple[float, ...] = ()  # its variance at the start, where the energy is, and at the end
@@ -33,7 +34,7 @@ class Found:
 
     @cached_property
     def energy(self) -> float:
-        return float(np.sum(self.wave() ** 2))
+        return float(np.sum(np.abs(self.wave()) ** 2))
 
     def moves(self, number: float = 1.0) -> bool:
         """Whether that harmonic strays from a steady tone by a quarter of a radian r.m.s."""
@@ -50,10 +51,13 @@ class Found:
     def leaves(self, ridge: Ridge) -> bool:
         """Whether a ridge is one of its channel's echoes, or of its harmonics' own swells."""
         t, harmonics = ridge.times + 1.0, len(self.amplitudes)
-        own = np.abs(Course(self.shape).slope(self.theta, t - self.origin)) + 1e-300
+        own = Course(self.shape).slope(self.theta, t - self.origin)
+        own = (own if self.parts > 1 else np.abs(own)) + 1e-300
         frequencies = 2 * np.pi * ridge.frequencies
         numbers = np.clip(np.rint(frequencies / own), 1, harmonics)
-        is_near = np.abs(numbers * own - frequencies) < np.minimum(numbers * own.std(), own) / 4
+        is_near = (
+            np.abs(numbers * own - frequencies) < np.minimum(numbers * own.std(), np.abs(own)) / 4
+        )
         is_loose = self.shape.wander or harmonics > 1
         return bool(is_loose and np.average(is_near, weights=ridge.powers) > 1 / 2)
 
@@ -85,4 +89,4 @@ class Found:
 
     def wave(self) -> np.ndarray:
         t = np.arange(self.span.start, self.span.stop) + 1.0
-        return self.size(t) * cycle_of(self.amplitudes, self.phase(t))
+        return self.size(t) * cycle_of(self.amplitudes, self.phase(t), self.parts)

@@ -58,14 +58,14 @@ def trimmed(meter: Meter, found: Found) -> Found:
     blocks = meter.blocks(found.span, found.window)
     size, phase = found.size(blocks.t), found.phase(blocks.t)
     amplitudes = Wave.of(replace(blocks, harmonics=len(found.amplitudes)), phase, size).amplitudes
-    energies = blocks.w @ size**2 / 2 * np.abs(amplitudes) ** 2
+    energies = blocks.w @ size**2 * blocks.parts / 2 * np.abs(amplitudes) ** 2
     evidence = _evidence(found, blocks, phase, energies) - meter.price
     return replace(found, amplitudes=amplitudes[: 1 + np.cumsum(evidence).argmax()])
 
 
 def _evidence(found: Found, blocks: Blocks, phase: np.ndarray, energies: np.ndarray) -> np.ndarray:
     """For each harmonic, its energy over the noise along it."""
-    some, numbers = np.abs(np.diff(phase))[:: len(phase) // 64 + 1], 1 + np.arange(len(energies))
+    some, numbers = np.diff(phase)[:: len(phase) // 64 + 1], 1 + np.arange(len(energies))
     noise = blocks.floor(blocks.rest(found.wave()), np.outer(numbers, some)).mean(axis=1)
     return energies / (noise + 1e-300) * (energies > DEPTH * found.energy)
 
@@ -77,7 +77,13 @@ def _comb(
     size, rest, speeds = found.size(blocks.t), blocks.rest(found.wave()), np.abs(np.diff(phase))
     known = divisor * len(found.amplitudes)
     count = max(min(int(np.pi / speeds.max()), most), known)
-    energies = blocks.w @ size**2 / 2 * np.abs(blocks.folded(rest, phase, size)[:count]) ** 2
+    energies = (
+        blocks.w
+        @ size**2
+        * blocks.parts
+        / 2
+        * np.abs(blocks.folded(rest, phase, size)[:count]) ** 2
+    )
     evidence = _evidence(found, blocks, phase, energies) - price
     evidence[divisor - 1 : known] = 0.0
     totals = np.cumsum(evidence)[known - 1 :]

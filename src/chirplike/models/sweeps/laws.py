@@ -18,6 +18,7 @@ class SweepLaw(Law):
 
     name: str
     is_physical = True  # or it only approximates any curve, and is named only where it is exact
+    is_relative = False  # whether it scales with its frequency, and so cannot be moved by a mixer
 
     def jacobian(self, theta: np.ndarray, tau: np.ndarray) -> np.ndarray:
         steps = 1j * _STEP * np.eye(len(self.names))
@@ -52,6 +53,8 @@ class Powers(Polynomial, SweepLaw):
 
 class Power(SweepLaw):
     """α·(1 − s·growth·τ)^(−1/s): exponential as the steepness s goes to 0, and hyperbolic at 1."""
+
+    is_relative = True
 
     def __init__(self, name: str, steepness: float | None = None) -> None:
         self.name, self.steepness = name, steepness
@@ -138,6 +141,7 @@ class Doppler(SweepLaw):
 
     name, names = "doppler", ("alpha", "mach", "passing", "width")
     derived = ("rest", "closest", "mach", "ratio")
+    is_relative = True
 
     def value(self, theta: np.ndarray, tau: np.ndarray) -> np.ndarray:
         alpha, mach, passing, width = _each(theta)
@@ -163,6 +167,34 @@ class Doppler(SweepLaw):
         return [theta[..., 0], theta[..., 2], mach, (1 + mach) / (1 - mach)]
 
 
+class Received(SweepLaw):
+    """A law of the frequency that was sent, from which a receiver has taken the `carrier`."""
+
+    def __init__(self, law: SweepLaw, carrier: float) -> None:
+        self.law, self.carrier = law, carrier
+        self.name, self.names, self.derived = law.name, law.names, law.derived
+
+    def _sent(self, theta: np.ndarray) -> np.ndarray:
+        return theta + self.carrier * (np.arange(len(self.names)) == 0)
+
+    def value(self, theta: np.ndarray, tau: np.ndarray) -> np.ndarray:
+        return self.law.value(self._sent(theta), tau) - self.carrier * tau
+
+    def start(self, tau: np.ndarray, frequency: np.ndarray, power: np.ndarray) -> list[float]:
+        sign = np.sign(np.average(sent := frequency + self.carrier, weights=power))
+        alpha, *others = self.law.start(tau, sign * sent, power)
+        return [sign * alpha - self.carrier, *others]
+
+    def is_seen(self, theta: np.ndarray, tau: np.ndarray) -> bool:
+        return self.law.is_seen(self._sent(theta), tau)
+
+    def fades(self, theta: np.ndarray, tau: np.ndarray) -> list[np.ndarray]:
+        return self.law.fades(self._sent(theta), tau)
+
+    def derive(self, theta: np.ndarray) -> list[np.ndarray]:
+        return self.law.derive(self._sent(theta))
+
+
 LINEAR = Powers("linear", 1)
 # Where two fit alike, the earlier is named.
 LAWS: dict[str, SweepLaw] = {
@@ -176,6 +208,12 @@ LAWS: dict[str, SweepLaw] = {
     "cubic": Powers("cubic", 3),
     "inspiral": Inspiral(),
 }
+
+
+def law_of(key: str, carrier: float = 0.0) -> SweepLaw:
+    """A line, if it is no key of `LAWS`."""
+    law = LAWS.get(key, LINEAR)
+    return Received(law, carrier) if law.is_relative else law
 
 
 def _each(theta: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chirplike.core.spectra import dot
 from chirplike.models.sweeps.blocks import Blocks
 from chirplike.models.sweeps.curves import with_gain, with_wander
 from chirplike.models.sweeps.edges import extended, with_edges
@@ -24,6 +25,7 @@ class Meter:
     law: str  # that was asked for, or "auto"
     price: float  # of a parameter
     keeps_steady: bool  # whether a tone counts as a sweep, since no other family would take it
+    carrier: float = 0.0  # in radians per sample
 
     def blocks(self, span: range, window: int, harmonics: int = 1) -> Blocks:
         return Blocks(self.values, self.weights, span, window, harmonics)
@@ -31,7 +33,7 @@ class Meter:
     def gain(self, found: Found) -> float:
         """By how much it lowers the sum of squares."""
         own, wave = self.blocks(found.span, 1), found.wave()
-        return float(wave @ (2 * own.y - own.w * wave))
+        return dot(wave, 2 * own.y - own.w * wave)
 
     def from_seed(self, seed: Seed) -> Found:
         ridge, spare = seed.ridge, seed.window // 4
@@ -59,6 +61,7 @@ class Meter:
         """In blocks shorter than a cycle, an error in the size passes for one in the phase."""
         blocks = self.blocks(found.span, found.window, len(found.amplitudes))
         is_slow = np.abs(np.diff(found.phase(blocks.times))).min() * len(found.amplitudes) < np.pi
+        is_slow &= blocks.parts == 1
         is_level = found.size(blocks.times).std() < _SLIGHT
         if not (found.shape.wander and is_slow and is_level) or self.passes_over(found):
             return found
@@ -82,11 +85,22 @@ class Meter:
         t, times = blocks.t, blocks.times
         wave = Wave.of(blocks, phase, np.interp(t, times, sizes))
         origin = float(round(np.average(times, weights=sizes**2 + 1e-300)))
-        track = Track(times - origin, *wave.angles(), sizes, wave.centres(), blocks.slow)
+        track = Track(
+            times - origin,
+            *wave.angles(),
+            sizes,
+            wave.centres(),
+            blocks.slow,
+            self.carrier,
+            blocks.parts > 1,
+        )
         is_hopeless = not self.keeps_steady and track.is_steady(wave.number, True)
         choice = named(track, "linear" if is_hopeless else self.law, self.price, is_first)
         is_steady = track.is_steady(wave.number, choice.is_exact)
-        shape, where = Shape(choice.law), (blocks.span, blocks.window)
+        shape, where = (
+            Shape(choice.law, carrier=self.carrier),
+            (blocks.span, blocks.window, blocks.parts),
+        )
         found = Found(shape, choice.theta, origin, wave.amplitudes, *where, is_steady, choice.holds)
         if self.passes_over(found):  # it is only to be taken out, so a rough copy will do
             wave = Wave.of(blocks, found.phase(t), np.ones(len(t)))

@@ -10,7 +10,7 @@ from scipy.optimize import leastsq
 
 from chirplike.core.limits import ONE_PARAMETER
 from chirplike.core.uncertainty.sandwich import inverse_gram
-from chirplike.models.sweeps.laws import LAWS, SweepLaw
+from chirplike.models.sweeps.laws import LAWS, SweepLaw, law_of
 from chirplike.models.sweeps.shape import SMOOTH
 
 # A channel's gain turns as fast as it swells, on average: by Bode's relation in a loudspeaker, and
@@ -34,6 +34,17 @@ class Track:
     wave: np.ndarray  # its size, smoothed
     phase: np.ndarray  # likewise
     slow: int  # as in `Blocks`
+    carrier: float = 0.0
+    is_complex: bool = False
+
+    def law(self, key: str) -> SweepLaw:
+        return law_of(key, self.carrier)
+
+    def shows(self, key: str, theta: np.ndarray) -> bool:
+        """I and Q show a modulation at any frequency as well as real samples do at their best."""
+        if self.is_complex and not LAWS[key].is_relative:
+            theta = np.append(np.pi, theta[1:])
+        return self.law(key).is_seen(theta, self.tau)
 
     @property
     def middles(self) -> np.ndarray:
@@ -87,14 +98,14 @@ def named(track: Track, asked: str, price: float, is_first: bool) -> Named:
     At first a law is given the benefit of the doubt, since a follower can stray into the echoes.
     """
     wanted = [key for key, law in LAWS.items() if asked in ("auto", law.name)]
-    rough = {key: _by_frequency(LAWS[key], track, track.power) for key in wanted or ["linear"]}
-    strays = {key: _straying(LAWS[key], theta, track) for key, theta in rough.items()}
+    rough = {key: _by_frequency(track.law(key), track, track.power) for key in wanted or ["linear"]}
+    strays = {key: _straying(track.law(key), theta, track) for key, theta in rough.items()}
     if asked == SMOOTH:
         return Named(SMOOTH, rough["linear"])
     if asked == "auto":
-        strays = {k: x for k, x in strays.items() if LAWS[k].is_seen(rough[k], track.tau)}
+        strays = {k: x for k, x in strays.items() if track.shows(k, rough[k])}
     exact = {
-        key: _by_phase(LAWS[key], rough[key], track)
+        key: _by_phase(track.law(key), rough[key], track)
         for key, stray in strays.items()
         if stray < 3 * min(strays.values()) + _NEGLIGIBLE**2 * track.spread
     }
@@ -102,7 +113,7 @@ def named(track: Track, asked: str, price: float, is_first: bool) -> Named:
     costs = {
         key: left @ left + price * len(theta) + rank / 2
         for rank, (key, (theta, left)) in enumerate(exact.items())
-        if asked != "auto" or LAWS[key].is_seen(theta, track.tau)
+        if asked != "auto" or track.shows(key, theta)
     }
     best = min(costs, key=costs.__getitem__, default=None)
     if best and not varies(exact[best][1], track.slow):
@@ -181,7 +192,7 @@ def _through_a_channel(key: str, theta: np.ndarray, track: Track) -> Named:
 
     So all that the law leaves is taken to be a few slow changes, and each parameter is one more.
     """
-    law, power, count = LAWS[key], track.power, len(track.power)
+    law, power, count = track.law(key), track.power, len(track.power)
     for _ in range(2):  # a delay moves the frequency most where the sweep is steepest
         strayed = gaussian_filter1d(power * _left(law, theta, track) ** 2, count / 16)
         strayed += 1e-3 * strayed.mean() + np.finfo(float).eps ** 2

@@ -5,6 +5,7 @@ from functools import reduce
 
 import numpy as np
 
+from chirplike.core.spectra import dot, split
 from chirplike.models.sweeps.beats import seed_of_beats
 from chirplike.models.sweeps.found import Found
 from chirplike.models.sweeps.harmonics import trimmed, with_harmonics
@@ -34,7 +35,7 @@ class Search:
         values = self.meter.values
         if beats := seed_of_beats(values):
             found = self._along(beats)
-            if found and self.meter.gain(found[0]) > values @ values / 4:
+            if found and self.meter.gain(found[0]) > dot(values, values) / 4:
                 return found, False
         if hint:
             return self._along(hint), False
@@ -121,4 +122,4 @@ class Search:
 
     def _cost(self, found: list[Found]) -> float:
         rest, size = self._rest(found), sum(own.parameters for own in found)
-        return len(rest) * float(np.log(rest @ rest + 1e-300)) + self.meter.price * size
+        return len(split(rest)) * float(np.log(dot(rest, rest) + 1e-300)) + self.meter.price * size

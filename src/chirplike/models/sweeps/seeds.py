@@ -1,13 +1,14 @@
 """The strongest ridge of a signal, in the spectrogram that suits it."""
 
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
 
 from chirplike.core.component import Component
-from chirplike.core.samples import Sampling
+from chirplike.core.samples import Sampling, turns_into_view
+from chirplike.core.spectra import dft_frequencies, parts_of
 from chirplike.models.ridges.follower import (
     HOPS_PER_WINDOW,
     TO_GO_ON,
@@ -59,17 +60,18 @@ def along(component: Component, sampling: Sampling) -> Seed:
     """From another family's fit: of a cycle that has no leading harmonic, or of a few cycles."""
     if component.harmonics > 1:
         pitch = sampling.cycles(component.frequency(component.origin[None])).repeat(2)
-        ridge = Ridge(np.array([0, sampling.n - 1]), pitch, np.ones(2))
-        return Seed(ridge, 2 * round(PERIODS / pitch[0] / 2), harmonics=component.harmonics)
+        ridge = Ridge(np.array([0, sampling.steps - 1]), pitch, np.ones(2))
+        return Seed(ridge, 2 * round(PERIODS / abs(pitch[0]) / 2), harmonics=component.harmonics)
     centre, deviation = component.moments(sampling)
-    t = np.unique(np.clip(np.rint(centre + deviation * np.linspace(-4, 4, 33)), 1, sampling.n))
+    t = np.unique(np.clip(np.rint(centre + deviation * np.linspace(-4, 4, 33)), 1, sampling.steps))
     middle = float(sampling.cycles(component.frequency(centre[None]))[0])
     # A fit says little of what lies far from its own energy.
     cycles = sampling.cycles(
         component.frequency(np.clip(t, centre - 1.5 * deviation, centre + 1.5 * deviation))
     )
-    window = int(np.clip(_FEWEST_CYCLES / (middle + 1e-9), _WINDOWS[0], sampling.n))
-    return Seed(Ridge(t.astype(int) - 1, cycles, np.ones(len(t))), window)
+    least = deviation / 2 if sampling.is_complex else _FEWEST_CYCLES / (middle + 1e-9)
+    window = int(np.clip(least, _WINDOWS[0], sampling.steps))
+    return Seed(Ridge(t.astype(int) - 1, np.unwrap(cycles, period=1), np.ones(len(t))), window)
 
 
 def _seeds(
@@ -80,11 +82,15 @@ def _seeds(
             continue
         centres = range(0, len(y), window // HOPS_PER_WINDOW)
         power = powers(y, centres, window)
-        heights, bins = _heights(power), np.arange(power.shape[1])
+        heights, bins = (
+            _heights(power),
+            np.rint(dft_frequencies(window, parts_of(y)) * window / (2 * np.pi)),
+        )
         power *= heights > TO_GO_ON
         power[:, (bins < band[0] * window - 1) | (bins > band[1] * window + 1)] = 0
         seeds = power * (heights > np.log(power.size) + _SURELY)
-        seeds[:, : _FEWEST_CYCLES + 1] = seeds[:, -1] = 0
+        if not (is_round := np.iscomplexobj(y)):
+            seeds[:, : _FEWEST_CYCLES + 1] = seeds[:, -1] = 0
         if moving:
             seeds[_LAG:] *= power[:-_LAG] < power[_LAG:] / 10
             seeds[:-_LAG] *= power[_LAG:] < power[:-_LAG] / 10
@@ -92,11 +98,21 @@ def _seeds(
         if not seeds[frame, peak]:
             continue
         near = slice(first := max(frame - _MOST_FRAMES, 0), frame + _MOST_FRAMES)
-        least, width = DEPTH * power[frame, peak], width_of(power[frame], peak)
-        frames, path = followed(power[near], frame - first, peak, least, width)
+        turned = is_round * (window // 2 - peak)  # so that no end of the spectrum cuts the peak
+        least, width = (
+            DEPTH * power[frame, peak],
+            width_of(np.roll(power[frame], turned), peak + turned),
+        )
+        frames, path = followed(power[near], frame - first, peak, least, width, is_round)
         if len(frames) > 2 * HOPS_PER_WINDOW:  # a click lasts for one window
-            ridge = Ridge.along((frames + first) * centres.step, power[near][frames], path)
-            counts = ridge.frequencies * window > _FEWEST_CYCLES
+            ridge = Ridge.along(
+                (frames + first) * centres.step, power[near][frames], path, is_round
+            )
+            counts = is_round | (ridge.frequencies * window > _FEWEST_CYCLES)
+            if is_round:
+                ridge = replace(
+                    ridge, frequencies=ridge.frequencies + turns_into_view(ridge.frequencies)
+                )
             if moving:
                 counts &= np.abs(np.gradient(gaussian_filter1d(1.0 * path, _LAG / 2))) > 2 / _LAG
             energy = ridge.powers @ counts

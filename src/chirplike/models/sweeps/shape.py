@@ -11,7 +11,7 @@ import numpy as np
 
 from chirplike.core.laws import Law
 from chirplike.models.ridges.smoothing import Splines
-from chirplike.models.sweeps.laws import LAWS, LINEAR
+from chirplike.models.sweeps.laws import law_of
 
 SMOOTH = "smooth"
 
@@ -50,6 +50,7 @@ class Shape:
     wander_se: tuple[float, ...] = ()  # of a smooth sweep's frequency, at even times
     covariance: tuple[tuple[float, ...], ...] = ()  # that the wander adds to the law's parameters
     freedom: tuple[float, float] = (0.0, 0.0)  # how many parameters the gain and the wander cost
+    carrier: float = 0.0  # what a receiver took off the frequency that follows the law
 
     @property
     def parameters(self) -> int:
@@ -65,7 +66,7 @@ class Course(Law):
     """The phase. A channel delays the wave, but is no part of the sweep's own frequency."""
 
     def __init__(self, shape: Shape) -> None:
-        self.shape, self.law = shape, LAWS.get(shape.law, LINEAR)
+        self.shape, self.law = shape, law_of(shape.law, shape.carrier)
         self.names, self.derived, self.linear = self.law.names, self.law.derived, self.law.linear
 
     def value(self, theta: np.ndarray, tau: np.ndarray) -> np.ndarray:

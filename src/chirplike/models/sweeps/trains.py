@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chirplike.core.spectra import dft, dot, parts_of
 from chirplike.core.uncertainty.sandwich import t_quantile
 
 _FEWEST = 3  # two are a pulse and its echo
@@ -26,9 +27,10 @@ def train_of(values: np.ndarray, pulse: np.ndarray) -> Train | None:
     if len(values) < _FEWEST * len(pulse) / 2:
         return None
     size = fft.next_fast_len(len(values) + len(pulse))
-    spectra = [fft.rfft(x.astype(np.float32), size) for x in (values, pulse / (pulse @ pulse))]
-    # Only positive frequencies, so that each copy counts whatever its phase.
-    response = 2 * np.abs(fft.ifft(spectra[0] * spectra[1].conj(), size))
+    single = np.complex64 if np.iscomplexobj(values) else np.float32
+    spectra = [dft(x.astype(single), size, fft) for x in (values, pulse / dot(pulse, pulse))]
+    # Of real values only the positive frequencies, so that each copy counts whatever its phase.
+    response = 2 // parts_of(values) * np.abs(fft.ifft(spectra[0] * spectra[1].conj(), size))
     response = np.roll(response, len(pulse))
     times = np.flatnonzero(
         (response > _ALIKE) & (response == maximum_filter1d(response, len(pulse)))

@@ -27,7 +27,7 @@ class Wave:
         amplitudes, rest = np.zeros(harmonics, complex), blocks.y
         for _ in range(2):  # over a few cycles, cos and sin are not quite orthogonal
             amplitudes += blocks.folded(rest, phase, size)[:harmonics]
-            rest = blocks.rest(size * (cycle := cycle_of(amplitudes, phase)))
+            rest = blocks.rest(size * (cycle := cycle_of(amplitudes, phase, blocks.parts)))
         numbers = np.arange(1, harmonics + 1)
         number = np.average(numbers, weights=np.abs(numbers * amplitudes) ** 2 + 1e-300)
         floor = blocks.floor(rest, number * np.gradient(blocks.mean(phase), blocks.times))
@@ -48,7 +48,7 @@ class Wave:
     def angles(self) -> tuple[np.ndarray, np.ndarray]:
         """That which each block shows, and its inverse variance."""
         turned = 1j * np.arange(1, len(self.amplitudes) + 1) * self.amplitudes
-        change = self.size * cycle_of(turned, self.phase)
+        change = self.size * cycle_of(turned, self.phase, self.blocks.parts)
         ahead, weights = self.blocks.along(self.rest, change, self.floor, self.power)
         return self.centres() + np.clip(ahead, -np.pi, np.pi), weights
 
@@ -58,12 +58,15 @@ class Wave:
 
     def noise(self) -> tuple[float, float, float]:
         weights = self.sizes()[1]
-        lengths = self.blocks.size * self.blocks.mean(self.blocks.w * self.cycle**2) + 1e-300
+        lengths = (
+            self.blocks.size * self.blocks.mean(self.blocks.w * np.abs(self.cycle) ** 2) + 1e-300
+        )
         first, *_, last = (np.median(x) + 1e-300 for x in np.array_split(lengths / weights, 8))
         usual = np.average(lengths / weights, weights=self.blocks.mean(self.size**2) + 1e-300)
         return float(first), float(usual), float(last)
 
 
-def cycle_of(amplitudes: np.ndarray, phase: np.ndarray) -> np.ndarray:
+def cycle_of(amplitudes: np.ndarray, phase: np.ndarray, parts: int) -> np.ndarray:
     turn = phasors(phase)
-    return (turn * np.polyval(amplitudes[::-1], turn)).real
+    cycle = turn * np.polyval(amplitudes[::-1], turn)
+    return cycle if parts > 1 else cycle.real

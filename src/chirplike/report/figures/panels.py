@@ -8,6 +8,7 @@ from matplotlib.dates import date2num
 from numpy.lib.stride_tricks import sliding_window_view
 
 from chirplike.core.nufft import fourier_sums, spectrum
+from chirplike.core.spectra import dft, dft_frequencies
 from chirplike.models.fitting.result import FitResult
 from chirplike.report.figures.series import elapsed_axis, tidy_time, time_axis
 from chirplike.report.figures.style import GREY, model_style, tidy
@@ -48,15 +49,16 @@ def draw_residual_spectra(axes: Axes, fits: Sequence[FitResult]) -> None:
     tidy(axes, _frequency_label(fits[0]), "Amplitude (dB)")
 
 
-def draw_spectrum(axes: Axes, fit: FitResult, top: float) -> None:
+def draw_spectrum(axes: Axes, fit: FitResult, shown: tuple[float, float]) -> None:
     """The data's spectrum, with each component at its amplitude across the band that it sweeps."""
     frequencies, decibels = _spectrum(fit, _detrended(fit))
     # Sparse times give more points than a line can have; each stretch shows its highest.
-    stride = -(-int(np.sum(frequencies <= top)) // _MOST_POINTS)
-    frequencies = frequencies[::stride][: _MOST_POINTS + 1]
-    decibels = np.maximum.reduceat(decibels, np.arange(0, len(decibels), stride))[
-        : len(frequencies)
-    ]
+    first, stop = frequencies.searchsorted(shown[0]), frequencies.searchsorted(shown[1]) + 1
+    starts = np.arange(0, len(frequencies[first:stop]), -(-(stop - first) // _MOST_POINTS))
+    frequencies, decibels = (
+        frequencies[first + starts],
+        np.maximum.reduceat(decibels[first:stop], starts),
+    )
     axes.plot(frequencies, decibels, color=GREY, linewidth=0.8, label="spectrum of the data")
     colour = model_style(fit.model)["color"]
     amplitudes, curves = _drawable(fit)
@@ -67,8 +69,8 @@ def draw_spectrum(axes: Axes, fit: FitResult, top: float) -> None:
         axes.plot(
             (low + high) / 2, levels, "o", color=colour, ms=3, label=f"{fit.model} components"
         )
-    lowest = max(np.percentile(decibels[frequencies <= top], 1) - 5, decibels.max() - _RANGE_DB)
-    axes.set(xlim=(0, top), ylim=(lowest, None))
+    lowest = max(np.percentile(decibels, 1) - 5, decibels.max() - _RANGE_DB)
+    axes.set(xlim=shown, ylim=(lowest, None))
     axes.locator_params("x", nbins=4)
     tidy(axes, _frequency_label(fit), "Amplitude (dB)")
 
@@ -82,11 +84,11 @@ def draw_line(axes: Axes, fit: FitResult) -> None:
     offsets = ((first + np.arange(count)) * step - centre) * Scale.of(fit).samples
     colour = model_style(fit.model)["color"]
     for values, shade, name in (
-        (_detrended(fit), GREY, "data"),
+        (sampling.joined(_detrended(fit)), GREY, "data"),
         (fit.residuals, colour, "residual"),
     ):
-        sums = fourier_sums(2 * np.pi * step * sampling.times, values * window, first, count)
-        levels = _decibels(np.abs(sums) * 2 / window.sum())
+        sums = fourier_sums(2 * np.pi * step * sampling.instants, values * window, first, count)
+        levels = _decibels(np.abs(sums) * 2 / sampling.parts / window.sum())
         axes.plot(offsets, levels, color=shade, linewidth=0.8, label=f"spectrum of the {name}")
     axes.margins(x=0)
     axes.locator_params("x", nbins=4)
@@ -94,7 +96,7 @@ def draw_line(axes: Axes, fit: FitResult) -> None:
     tidy(axes, f"From {centre * Scale.of(fit).samples:.7g} {unit} ({unit})", "Amplitude (dB)")
 
 
-def draw_time_frequency(axes: Axes, fit: FitResult, top: float) -> None:
+def draw_time_frequency(axes: Axes, fit: FitResult, shown: tuple[float, float]) -> None:
     """Each component's frequency over the data's spectrogram; stronger ones are thicker."""
     times = time_axis(fit, fit.sampling.window)[0]
     if fit.sampling.even:
@@ -105,42 +107,43 @@ def draw_time_frequency(axes: Axes, fit: FitResult, top: float) -> None:
     for amplitude, track in zip(amplitudes, curves, strict=True):
         thickness = 0.4 + 1.8 * np.sqrt(amplitude / (amplitudes.max() or 1))
         axes.plot(times, track, color=model_style(fit.model)["color"], linewidth=thickness)
-    axes.set_ylim(0, top)
+    axes.set_ylim(shown)
     note = f"{counted(left_out, 'weak aliased sweep')} not drawn" if left_out else ""
     tidy_time(axes, fit, _frequency_label(fit), note, ticks=5)
 
 
 def _draw_spectrogram(axes: Axes, fit: FitResult, times: np.ndarray) -> None:
     width = _frame_length(fit)
-    padded = np.pad(_detrended(fit), width // 2)
-    frames = sliding_window_view(padded, width)[:: max(1, len(times) // 120)] * np.hanning(width)
-    image = _decibels(np.abs(np.fft.rfft(frames, 4 * width)).T)
-    extent = (times[0], times[-1], 0, Scale.of(fit).samples / 2)
+    padded = np.pad(fit.sampling.joined(_detrended(fit)), width // 2)
+    frames = sliding_window_view(padded, width)[:: max(1, fit.sampling.steps // 120)]
+    frequencies, sums = _in_order(fit, dft(frames * np.hanning(width), 4 * width), 4 * width)
+    image, extent = _decibels(np.abs(sums).T), (times[0], times[-1], *frequencies[[0, -1]])
     shades = {"vmin": image.max() - 60, "vmax": image.max() + 50, "cmap": "Greys"}
     axes.imshow(image, origin="lower", aspect="auto", extent=extent, **shades)
 
 
-def highest_frequency(fits: Sequence[FitResult]) -> float:
-    """An axis limit that shows every component."""
-    nyquist = Scale.of(fits[0]).samples / 2 / fits[0].sampling.step
-    highest = max(np.nanmax(_drawable(fit)[1], initial=0) for fit in fits)
-    if fits[0].unfiltered and highest:
-        return 1.2 * highest
-    return (
-        min(nyquist, max(1.2 * highest, 20 * nyquist / fits[0].sampling.steps))
-        if highest
-        else nyquist
-    )
+def frequency_limits(fits: Sequence[FitResult]) -> tuple[float, float]:
+    """For an axis that shows every component: around a band, or else from 0 Hz to either side."""
+    sampling, samples = fits[0].sampling, Scale.of(fits[0]).samples
+    nyquist = samples / 2 / sampling.step
+    highest = max(np.nanmax(np.abs(_drawable(fit)[1]), initial=0) for fit in fits)
+    top = min(nyquist, max(1.2 * highest, 20 * nyquist / sampling.steps)) if highest else nyquist
+    top = 1.2 * highest if fits[0].unfiltered and highest else top
+    if sampling.is_complex and sampling.band and not fits[0].unfiltered:
+        low, high = np.multiply(sampling.band, samples / (2 * np.pi))
+        return max(low - (high - low) / 2, -nyquist), min(high + (high - low) / 2, nyquist)
+    return -top * sampling.is_complex, top
 
 
 def _drawable(fit: FitResult) -> tuple[np.ndarray, np.ndarray]:
     """Amplitudes and tracks, without those that would only paint the panel over."""
     amplitudes, beta = fit.stacked("amplitude", "beta").T
-    crossings = 2 * np.minimum(np.abs(beta), np.pi - beta) * fit.sampling.n / np.pi
+    crossings = 2 * np.minimum(np.abs(beta), np.pi - beta) * fit.sampling.steps / np.pi
     drawn = (crossings <= _MAX_CROSSINGS) | (amplitudes >= 0.3 * amplitudes.max(initial=0))
     drawn |= np.array([own.family.has_envelope for own, _ in fit.solution.rows], bool)
     drawn |= not fit.sampling.even
     curves = fit.tracks(fit.sampling.window) * Scale.of(fit).samples
+    curves[:, 1:][np.abs(np.diff(curves)) > Scale.of(fit).samples / 2] = np.nan  # where it wraps
     curves[fit.solution.envelopes_at(fit.sampling.window) < _FAINTEST_DRAWN] = np.nan
     return amplitudes[drawn], curves[drawn]
 
@@ -150,7 +153,10 @@ def _frame_length(fit: FitResult) -> int:
     amplitudes, beta = fit.stacked("amplitude", "beta").T
     sweep = abs(beta[amplitudes.argmax()]) if fit.p and not fit.q else 0.0
     return max(
-        8, round(min(0.6 * fit.sampling.n, max(fit.sampling.n / 16, 4 / np.sqrt(sweep + 1e-30))))
+        8,
+        round(
+            min(0.6 * fit.sampling.steps, max(fit.sampling.steps / 16, 4 / np.sqrt(sweep + 1e-30)))
+        ),
     )
 
 
@@ -164,13 +170,19 @@ def _spectrum(fit: FitResult, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Scaled so that a tone peaks at its amplitude. A taper cannot stop what gaps leak."""
     sampling, length = fit.sampling, 4 * fit.sampling.steps
     if sampling.even:
-        window = np.hanning(sampling.n) * sampling.used
-        sums = np.fft.rfft(x * window, length)
+        window = np.hanning(sampling.steps).repeat(sampling.parts) * sampling.used
+        sums = dft(sampling.joined(x * window), length)
     else:
         window = sampling.roots**2
         sums = spectrum(x * window, sampling, length, sampling.step)
-    frequencies = np.fft.rfftfreq(length, sampling.step / Scale.of(fit).samples)
-    return frequencies, _decibels(np.abs(sums) * 2 / window.sum())
+    return _in_order(fit, _decibels(np.abs(sums) * 2 / window.sum()), length)
+
+
+def _in_order(fit: FitResult, bins: np.ndarray, length: int) -> tuple[np.ndarray, np.ndarray]:
+    """The frequencies of a transform of that length from the lowest, and its bins likewise."""
+    cycles = dft_frequencies(length, fit.sampling.parts) / (2 * np.pi * fit.sampling.step)
+    order = np.argsort(cycles)
+    return cycles[order] * Scale.of(fit).samples, bins[..., order]
 
 
 def _decibels(amplitudes: np.ndarray) -> np.ndarray:

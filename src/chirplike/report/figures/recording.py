@@ -36,11 +36,11 @@ def residuals_figure(name: str, fits: Sequence[FitResult]) -> Figure:
 
 def components_figure(name: str, fits: Sequence[FitResult]) -> Figure:
     figure = style.new_figure(5.8)
-    top = panels.highest_frequency(fits)
+    shown = panels.frequency_limits(fits)
     for fit, (left, right) in zip(fits, figure.subplots(len(fits), 2), strict=True):
-        panels.draw_spectrum(left, fit, top)
+        panels.draw_spectrum(left, fit, shown)
         left.set_title(f"{fit.model.capitalize()} model", loc="left", fontsize=10)
-        panels.draw_time_frequency(right, fit, top)
+        panels.draw_time_frequency(right, fit, shown)
     return _finished(figure, name, fits, f"{fits[0].method} components")
 
 

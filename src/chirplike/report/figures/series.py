@@ -1,4 +1,7 @@
-"""Panels that draw the samples against time, or against the phase of their cycle."""
+"""Panels that draw the samples against time, or against the phase of their cycle.
+
+Of complex samples they draw I, the real part.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -71,19 +74,21 @@ def tidy_time(axes: Axes, fit: FitResult, ylabel: str, title: str = "", ticks: i
 def draw_fits(axes: Axes, fits: Sequence[FitResult], with_data: bool = True) -> None:
     first = fits[0]
     if with_data:
-        _draw_samples(axes, first, first.samples)
+        _draw_samples(axes, first, first.samples.real)
     for fit in fits:
         name, style = f"{fit.model}: {order_text(fit)}", model_style(fit.model)
         if not _as_points(fit):
-            t = fit.sampling.times
+            t = fit.sampling.instants
         elif _cycles(fit) <= _MOST_CYCLES:
             t = np.linspace(fit.sampling.first, fit.sampling.times[-1], _CURVE_POINTS)
         else:
-            axes.plot(time_axis(fit)[0], fit.fitted, ".", ms=2, color=style["color"], label=name)
+            axes.plot(
+                time_axis(fit)[0], fit.fitted.real, ".", ms=2, color=style["color"], label=name
+            )
             continue
-        axes.plot(time_axis(fit, t)[0], fit.signal_at(t), linewidth=1, label=name, **style)
+        axes.plot(time_axis(fit, t)[0], fit.signal_at(t).real, linewidth=1, label=name, **style)
     if with_data:
-        _mark_outliers(axes, first, time_axis(first)[0], first.samples)
+        _mark_outliers(axes, first, time_axis(first)[0], first.samples.real)
     axes.margins(x=0.01 * _as_points(first))
     tidy_time(axes, first, _value_label(first))
 
@@ -92,12 +97,14 @@ def draw_residuals(axes: Axes, fits: Sequence[FitResult], labelled: bool = True)
     for fit in fits:
         name, style = fit.model if labelled else None, model_style(fit.model)
         if _as_points(fit):
-            _draw_points(axes, fit, time_axis(fit)[0], fit.residuals, style["color"], name)
+            _draw_points(axes, fit, time_axis(fit)[0], fit.residuals.real, style["color"], name)
         else:
-            _draw_line(axes, fit, fit.residuals, linewidth=0.7, label=name, **style)
-    _mark_outliers(axes, fits[0], time_axis(fits[0])[0], fits[0].residuals)
+            _draw_line(axes, fit, fit.residuals.real, linewidth=0.7, label=name, **style)
+    _mark_outliers(axes, fits[0], time_axis(fits[0])[0], fits[0].residuals.real)
     axes.margins(x=0.01 * _as_points(fits[0]))
-    tidy_time(axes, fits[0], "Residual (data units)")
+    tidy_time(
+        axes, fits[0], "Residual of I" if fits[0].sampling.is_complex else "Residual (data units)"
+    )
 
 
 def can_fold(fit: FitResult) -> bool:
@@ -117,12 +124,12 @@ def draw_folded(axes: Axes, fit: FitResult) -> None:
     members = (drift < 1) & (multiples > 0.5)
 
     def wave(t: np.ndarray) -> np.ndarray:
-        return fit.solution.wave_at(t, members) + (fit.constant or 0.0)
+        return (fit.solution.wave_at(t, members) + (fit.constant or 0.0)).real
 
     def share(t: np.ndarray) -> np.ndarray:
         return h * (own.phase(t) - own.phase(sampling.times[:1])) / (2 * np.pi) % 1
 
-    values = fit.residuals + wave(fit.t)
+    values = fit.residuals.real + wave(fit.t)
     _draw_points(axes, fit, share(fit.t), values, _POINTS, "data")
     t = sampling.middle + np.linspace(0, 2 * np.pi / alpha, 200, endpoint=False)
     t = t[np.argsort(share(t))]
@@ -151,6 +158,8 @@ def _as_points(fit: FitResult) -> bool:
 
 
 def _value_label(fit: FitResult) -> str:
+    if fit.sampling.is_complex:
+        return "I, the real part (data units)"
     return (fit.axes and fit.axes.value_label) or "Signal (data units)"
 
 
@@ -163,11 +172,12 @@ def _draw_samples(axes: Axes, fit: FitResult, values: np.ndarray) -> None:
 
 def _draw_line(axes: Axes, fit: FitResult, values: np.ndarray, **style: Any) -> None:
     """Broken at gaps, with a dot for a sample that has no neighbour."""
-    placed = np.where(fit.sampling.used, fit.placing.placed(values), np.nan)
-    around = np.pad(fit.sampling.used, 1)
-    alone = np.flatnonzero(fit.sampling.used & ~around[:-2] & ~around[2:]).tolist()
+    used = fit.sampling.used[:: fit.sampling.parts]
+    placed = np.where(used, fit.placing.placed(values)[:: fit.sampling.parts], np.nan)
+    around = np.pad(used, 1)
+    alone = np.flatnonzero(used & ~around[:-2] & ~around[2:]).tolist()
     dots: dict[str, Any] = {"marker": ".", "ms": 3, "markevery": alone} if alone else {}
-    axes.plot(time_axis(fit, fit.sampling.times)[0], placed, **style | dots)
+    axes.plot(time_axis(fit, fit.sampling.instants)[0], placed, **style | dots)
 
 
 def _draw_points(

@@ -39,14 +39,14 @@ def _draw_waves(fit: FitResult, figure: Figure) -> None:
     else:
         axes = figure.subplot_mosaic("FF;AA;BB;CD", height_ratios=[1, 3, 2, 3])
         series.draw_outline(axes["F"], fit, fit.outline, "Signal")
-    top = panels.highest_frequency([fit])
+    shown = panels.frequency_limits([fit])
     series.draw_fits(axes["A"], [fit])
     series.draw_residuals(axes["B"], [fit], labelled=False)
     if fit.unfiltered and fit.component_rows:
         panels.draw_line(axes["C"], fit)
     else:
-        panels.draw_spectrum(axes["C"], fit, top)
+        panels.draw_spectrum(axes["C"], fit, shown)
     if not fit.sampling.even and series.can_fold(fit):
         series.draw_folded(axes["D"], fit)
     else:
-        panels.draw_time_frequency(axes["D"], fit, top)
+        panels.draw_time_frequency(axes["D"], fit, shown)

@@ -40,6 +40,6 @@ def description_section(fit: FitResult, figures: Path) -> str:
         cells=component_cells(fit, tested=True),
         timing=timing_lines(fit, lines_of(fit)),
         folded=not fit.sampling.even and can_fold(fit),
-        sounds=players(sounds, fit.sample_rate),
+        sounds=None if fit.sampling.is_complex else players(sounds, fit.sample_rate),
         figures=figures,
     )

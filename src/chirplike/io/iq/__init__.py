@@ -1,0 +1,1 @@
+"""The files of software radios, and signals whose I and Q are stored apart."""
