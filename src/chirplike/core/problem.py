@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from chirplike.core.design import detrended
 from chirplike.core.limits import ONE_PARAMETER
 from chirplike.core.rounding import rounding_floor
 from chirplike.core.samples import Samples, Sampling
@@ -28,6 +29,9 @@ class Problem:
         sampling = samples.sampling
         offset = sampling.kept(samples.values).mean().item() if settings.constant else 0.0
         centred = sampling.whiten(split(sampling.joined(samples.values) - offset))
+        if sampling.passed:
+            rest = detrended(centred, sampling, settings.terms * sampling.parts)
+            centred += sampling.filtered(rest) - rest
         scale = float(np.abs(centred).max()) or 1.0
         floor = rounding_floor(samples.kept) / scale**2
         signal = centred / scale

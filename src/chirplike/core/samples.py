@@ -14,6 +14,7 @@ import numpy as np
 
 from chirplike.core import limits
 from chirplike.core.noise.colour import Colour, whitening_matrix
+from chirplike.core.spectra import dft, dft_frequencies, inverse_dft, split
 
 # Uneven times are summarised on an even grid of at least this many points.
 _LEAST_WINDOW = 1024
@@ -35,6 +36,7 @@ class Sampling:
     colour: Colour | None = None
     band: tuple[float, float] | None = None  # in radians per unit of t
     known: tuple[float, ...] = ()  # frequencies that are held fixed, likewise
+    passed: tuple[float, float] | None = None  # by a filter around the band, likewise
     is_complex: bool = False
     carrier: float = 0.0  # the frequency that a receiver moved to 0, likewise
 
@@ -173,6 +175,18 @@ class Sampling:
         if self.colour:
             return _applied(self._matrix, values)
         return values if self.weights is None else values * self.roots
+
+    @cached_property
+    def passband(self) -> np.ndarray:
+        """Which bins of the samples' transform the filter passes."""
+        low, high = self.passed or (-np.inf, np.inf)
+        frequencies = dft_frequencies(self.steps, self.parts)
+        return (frequencies > low) & (frequencies < high)
+
+    def filtered(self, whitened: np.ndarray) -> np.ndarray:
+        return split(
+            inverse_dft(dft(self.joined(whitened)) * self.passband, self.steps, self.parts)
+        )
 
     def pulled_back(self, whitened: np.ndarray) -> np.ndarray:
         """The transpose of `whiten`: Σ x·pulled_back(z) = Σ whiten(x)·z."""

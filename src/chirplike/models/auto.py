@@ -13,7 +13,8 @@ from chirplike.models.model import Model
 from chirplike.models.select import sweeps
 from chirplike.models.select.choice import select
 from chirplike.models.select.criterion import leading_voice
-from chirplike.models.select.shapes import only_fades
+from chirplike.models.select.ridges import is_misfit
+from chirplike.models.select.shapes import is_early, only_fades
 from chirplike.models.select.trends import nothing
 from chirplike.support.errors import InputError
 
@@ -55,9 +56,12 @@ class Auto(Model):
             return found
         is_voice = leading_voice(found).any()
         # A real ring-down is never quite linear, and still has its modes and their Q.
-        if only_fades(found) and not is_voice:
+        # Close modes beat, and the first beat can pass for a sound of its own that does not fit.
+        rings = only_fades(found)
+        if (rings or (is_misfit(found) and is_early(found))) and not is_voice:
             modes = select(problem, [family for family in self.families if family.is_tone])
-            if modes.size and modes.sse - found.sse < _NONLINEAR * found.energies.sum():
+            allowed = _NONLINEAR * found.energies.sum() if rings else -found.sse / 2
+            if modes.size and modes.sse - found.sse < allowed and (rings or not is_misfit(modes)):
                 return modes
         return found
 

@@ -38,7 +38,8 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
     if size <= ALWAYS_WHOLE or (record.source.has_gaps and size <= limits.MAX_UNNARROWED):
         return _from_its_onset(fitter, outline, whole) or fitter.searched(whole)
     everything = None
-    if is_searched := size <= _SHORT:
+    # Whoever names a band means its lines, which need all of the record to be resolved.
+    if is_searched := size <= (limits.MAX_UNNARROWED if fitter.settings.band else _SHORT):
         everything = _from_its_onset(fitter, outline, whole) or fitter.searched(whole)
         if everything.holds:
             return everything

@@ -13,14 +13,19 @@ import numpy as np
 _COSINES = (8, 100)
 
 
-def cosine_covariance(basis: np.ndarray, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The covariance of basis·noise for orthonormal rows (P, n), and each row's freedom."""
+def cosine_covariance(
+    basis: np.ndarray, residuals: np.ndarray, share: float = 1.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The covariance of basis·noise for orthonormal rows (P, n), and each row's freedom.
+
+    The noise fills that `share` of the spectrum.
+    """
     parameters, n = basis.shape
     # The cosines turn where the parameters are determined. Even ones would hardly differ over a
     # tone that dies early, and so give it few independent draws.
     leverage = np.einsum("pn,pn->n", basis, basis) + 1e-300
     angles = np.pi * (np.cumsum(leverage) - leverage / 2) / leverage.sum()
-    filled = leverage.sum() ** 2 / (leverage @ leverage + 1e-300)
+    filled = share * leverage.sum() ** 2 / (leverage @ leverage + 1e-300)
     count = max(min(int(np.clip(0.4 * filled ** (2 / 3), *_COSINES)), n - parameters), 1)
     draws, expected = np.empty((count, parameters)), np.zeros((parameters, parameters))
     absorbed = np.empty((parameters, count, parameters))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -41,10 +42,11 @@ def sandwich(
     basis = (root / norms[:, None]) @ derivatives
     pairs = {group: derivatives[:, np.flatnonzero(members[group])[:2]] for group in tones}
     sidebands = {group: _sidebands(pair, basis, residuals) for group, pair in pairs.items()}
-    if sampling.complete and not sampling.is_complex:
+    if sampling.complete and not (sampling.is_complex or sampling.passed):
         noise = _by_autoregression(basis, residuals, members)
     else:
-        noise = _by_cosines(basis[:, :, sampling.used], residuals[:, sampling.used], members)
+        share = float(sampling.passband.mean()) if sampling.passed else 1.0
+        noise = _by_cosines(basis[:, :, sampling.used], residuals[:, sampling.used], members, share)
     for group, beside in sidebands.items():
         _widen(noise, group, members[group] > 0, *beside)
     unscale = root / norms[:, :, None]
@@ -74,8 +76,10 @@ def _widen(noise: Uncertainty, group: int, own: np.ndarray, variance: float, dof
         noise.dof[0, group] = dof
 
 
-def _by_cosines(basis: np.ndarray, residuals: np.ndarray, members: np.ndarray) -> Uncertainty:
-    covariances, dofs = zip(*map(cosine_covariance, basis, residuals), strict=True)
+def _by_cosines(
+    basis: np.ndarray, residuals: np.ndarray, members: np.ndarray, share: float
+) -> Uncertainty:
+    covariances, dofs = zip(*map(cosine_covariance, basis, residuals, repeat(share)), strict=True)
     return Uncertainty(
         np.array(covariances), members.sum(axis=1) / (1 / np.array(dofs) @ members.T)
     )

@@ -1,7 +1,7 @@
 """A sweep of any law, which starts and stops, and may swell, fade and have harmonics."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -150,6 +150,8 @@ class Sweep(Family):
         problem, sampling, settings = start.problem, start.sampling, start.settings
         if not sampling.even or problem.n < _FEWEST_SAMPLES * sampling.parts:
             return start
+        if sampling.is_complex:  # a trend would take the part of a sweep that is near 0 Hz
+            start = replace(start, terms=problem.terms)
         weights = np.ones(sampling.n) if sampling.weights is None else sampling.weights
         values = weights * start.errors / problem.scale
         measured = sampling.joined(values), weights[:: sampling.parts]

@@ -14,6 +14,7 @@ from chirplike.models.fitting.assembly import assemble
 from chirplike.models.fitting.frequencies import Frequency
 from chirplike.models.fitting.preparation import Prepared, prepared
 from chirplike.models.fitting.result import FitResult
+from chirplike.models.select.band import isolated
 from chirplike.models.select.outliers import with_gaps
 from chirplike.models.select.robust import robust_fit
 from chirplike.support.errors import InputError, named_in_errors
@@ -61,9 +62,13 @@ def selected(
 
     if settings.method == "robust":
         return robust_fit(ready.samples, settings, at_rate)
-    if settings.sets_aside:
-        return with_gaps(ready.samples, settings, at_rate)
-    return at_rate(ready.samples, settings)
+    found = (
+        with_gaps(ready.samples, settings, at_rate)
+        if settings.sets_aside
+        else at_rate(ready.samples, settings)
+    )
+    narrow = isolated(found) if settings.criterion == "test" else None
+    return at_rate(narrow, replace(settings, trend=max(found.degree, 0))) if narrow else found
 
 
 def unused_options(settings: Settings) -> list[Flag]:

@@ -49,6 +49,10 @@ def weighing_notes(fit: FitResult) -> list[str]:
         notes.append(f"set aside {aside}" if count else "no sample was set aside")
     if fit.method == "robust":
         notes.append(_noise_note(fit))
+    if fit.sampling.passed:
+        notes.append(
+            "the stronger lines outside the band were filtered out, and count as unexplained"
+        )
     if fit.error_scale:
         notes.append(
             f"the stated errors are used as relative weights; the residuals scatter "

@@ -60,7 +60,8 @@ def select(problem: Problem, families: Sequence[Family]) -> Solution:
     if swept and sweeps.is_plain(swept):
         return swept
     best = best or _without_sweeps(start, [*single, *pitched], series, swept)
-    return sweeps.in_place_of_pieces(sweeps.better(swept, best), start, families)
+    best = sweeps.in_place_of_pieces(sweeps.better(swept, best), start, families)
+    return sweeps.as_several(best, start, families)
 
 
 def _without_sweeps(

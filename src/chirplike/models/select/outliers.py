@@ -23,6 +23,8 @@ def with_gaps(measured: Samples, settings: Settings, select: Select) -> Solution
     values, observed = measured.kept, measured.sampling.used
     aside = np.isin(values, clipping_levels(values))
     aside &= aside.mean() < 3 / 4  # or it is a square wave
+    is_computed = measured.sampling.is_complex and _are_peaks(values, aside)
+    aside &= not is_computed
     solution = _selected(select, measured, aside, settings)
     # Counts have a floor at zero and a long tail, which belongs to them.
     is_counts = not values.min() and np.mean(values == 0) > 1 / 10
@@ -37,12 +39,19 @@ def with_gaps(measured: Samples, settings: Settings, select: Select) -> Solution
     )
     if (
         solution.size
+        and not is_computed
         and (near := near_limits(solution.errors[observed], values, aside, limits)).any()
     ):
         samples = without(measured, aside | near)
         start = replace(solution, problem=Problem.of(samples, solution.settings))
         return finished(start, solution.settings).having(tried=solution.tried)
     return solution
+
+
+def _are_peaks(values: np.ndarray, at_limit: np.ndarray) -> bool:
+    """A computed wave meets the same peaks of I and Q again, where the other part is zero."""
+    samples = np.abs(values.reshape(-1, 2)[at_limit[::2] | at_limit[1::2]])
+    return bool(samples.size and samples.min(axis=1).max() < samples.max() / 100)
 
 
 def _repeats(values: np.ndarray) -> np.ndarray:

@@ -27,6 +27,12 @@ def only_fades(solution: Solution) -> bool:
     return bool(np.ptp(track) < track.mean() / 5)
 
 
+def is_early(solution: Solution) -> bool:
+    """Whether the strongest has its energy in the first quarter, as a ring-down's is."""
+    sampling = solution.sampling
+    return bool(strongest(solution).moments(sampling)[0] < sampling.first + sampling.span / 4)
+
+
 def fades(component: Component, sampling: Sampling) -> bool:
     """Whether it starts near its peak and ends below half of that."""
     first, last = component.envelope(sampling)[[0, -1]]

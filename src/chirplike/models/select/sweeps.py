@@ -6,6 +6,7 @@ import numpy as np
 
 from chirplike.core.component import Component
 from chirplike.core.family import Family
+from chirplike.core.limits import AUTO_ALL_RATES
 from chirplike.core.noise.floor import tapered_power
 from chirplike.core.solution import Solution
 from chirplike.models.select import revisions, ridges
@@ -77,8 +78,22 @@ def _leaves_a_line(found: Solution) -> bool:
 
 def is_plain(swept: Solution) -> bool:
     """Whether laws give all of it exactly, and its strongest goes too far for a few tones."""
-    is_exact = all(own.family.is_exact for own in swept.components)
+    is_exact = all(own.family.is_exact for own in swept.components) and not _may_be_several(swept)
     return is_exact and ridges.excursion(strongest(swept), swept.sampling) > FEW
+
+
+def _may_be_several(swept: Solution) -> bool:
+    """A measured gain follows the beats of two that overlap. In few samples, that is soon tried."""
+    return swept.problem.n <= AUTO_ALL_RATES and any(x.family.swells for x in swept.components)
+
+
+def as_several(swept: Solution, start: Solution, families: Sequence[Family]) -> Solution:
+    """In the richest of the other families, if that is better and no sum of pieces."""
+    if not _may_be_several(swept):
+        return swept
+    single = [each for each in families if not (each.harmonics or each.follows_ridges)]
+    other = grown(start, [max(single, key=lambda family: family.parameters)])
+    return other if not ridges.is_misfit(other) and advantage(other, swept) > 0 else swept
 
 
 def better(swept: Solution | None, other: Solution) -> Solution:

@@ -103,7 +103,9 @@ class Blocks:
         return 2 / self.parts * dft(turn)[1 : 8 * _TURNS] / (self.w @ size**2 + 1e-300)
 
     def rest(self, wave: np.ndarray) -> np.ndarray:
-        return self.y - self.w * wave
+        """A complex wave that crosses 0 Hz has a mean of its own, which the values have lost."""
+        rest = self.y - self.w * wave
+        return rest - self.w * (rest.sum() / (self.w.sum() + 1e-300)) if self.parts > 1 else rest
 
     def floor(self, rest: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
         """The noise's variance at those frequencies, in radians per sample."""

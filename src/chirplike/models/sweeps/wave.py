@@ -25,7 +25,8 @@ class Wave:
     def of(cls, blocks: Blocks, phase: np.ndarray, size: np.ndarray) -> "Wave":
         harmonics = blocks.harmonics
         amplitudes, rest = np.zeros(harmonics, complex), blocks.y
-        for _ in range(2):  # over a few cycles, cos and sin are not quite orthogonal
+        # Over a few cycles, cos, sin and the constant are not quite orthogonal.
+        for _ in range(2 * blocks.parts):
             amplitudes += blocks.folded(rest, phase, size)[:harmonics]
             rest = blocks.rest(size * (cycle := cycle_of(amplitudes, phase, blocks.parts)))
         numbers = np.arange(1, harmonics + 1)
