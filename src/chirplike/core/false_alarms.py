@@ -88,7 +88,8 @@ def false_alarms(solution: Solution, before: Solution | None = None) -> np.ndarr
             spare = max(1 - component.parameters / seen, 1 / seen)  # the fit took the others
             chances[index] = search.chance(ratio * spare, min(_DOF_PER_BIN * left, seen * spare))
         # A sweep's sudden edges would decide its likelihood in red noise.
-        if is_short(sampling) or (at_an_end[index] and not component.family.follows_ridges):
+        is_exposed = at_an_end[index] and not (component.family.follows_ridges or sampling.passed)
+        if is_short(sampling) or is_exposed:
             chances[index] = max(chances[index], _in_red_noise(solution, parts[index], search))
     return chances
 

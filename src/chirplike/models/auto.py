@@ -14,7 +14,7 @@ from chirplike.models.select import sweeps
 from chirplike.models.select.choice import select
 from chirplike.models.select.criterion import leading_voice
 from chirplike.models.select.ridges import is_misfit
-from chirplike.models.select.shapes import is_early, only_fades
+from chirplike.models.select.shapes import is_early_sweep, only_fades
 from chirplike.models.select.trends import nothing
 from chirplike.support.errors import InputError
 
@@ -56,9 +56,10 @@ class Auto(Model):
             return found
         is_voice = leading_voice(found).any()
         # A real ring-down is never quite linear, and still has its modes and their Q.
-        # Close modes beat, and the first beat can pass for a sound of its own that does not fit.
+        # Close modes beat, and the first beat can pass for a sound of its own.
         rings = only_fades(found)
-        if (rings or (is_misfit(found) and is_early(found))) and not is_voice:
+        is_lost = bool(problem.sampling.passed) and is_misfit(found)
+        if (rings or is_lost or is_early_sweep(found)) and not is_voice:
             modes = select(problem, [family for family in self.families if family.is_tone])
             allowed = _NONLINEAR * found.energies.sum() if rings else -found.sse / 2
             if modes.size and modes.sse - found.sse < allowed and (rings or not is_misfit(modes)):

@@ -106,7 +106,9 @@ def _searched(fit: FitResult) -> str:
         scale = Scale.of(fit)
         low, high = (scale.frequency(alpha / (2 * np.pi)) for alpha in fit.sampling.searched)
         band = f"{from_to(low, high)} {scale.unit('alpha')}"
-        if scale.time_unit:
+        if fit.centre:
+            band += f" ({from_to(fit.centre + low, fit.centre + high)} Hz with the centre)"
+        if scale.time_unit and low > 0:
             band = f"periods of {from_to(1 / high, 1 / low)} {scale.time_unit}s"
         parts.insert(0, band if fit.sampling.band else f"{band}; band sets another range")
     return "; ".join(parts)

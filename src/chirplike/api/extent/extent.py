@@ -41,7 +41,7 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
     # Whoever names a band means its lines, which need all of the record to be resolved.
     if is_searched := size <= (limits.MAX_UNNARROWED if fitter.settings.band else _SHORT):
         everything = _from_its_onset(fitter, outline, whole) or fitter.searched(whole)
-        if everything.holds:
+        if everything.holds or everything.solution.sampling.passed:
             return everything
 
     survey = Survey.of(record, outline, whole)

@@ -35,7 +35,8 @@ def is_better(long: Stretch, short: Stretch) -> bool:
     if long.rings_down and long.left < MISSED:
         return True
     if not long.holds:
-        return few and not (short.is_a_series or short.call)
+        is_hopeless = long.left > 1 - MISSED and short.left < MISSED
+        return few and not (short.is_a_series or short.call or is_hopeless)
     is_voice = short.is_a_series and not long.is_a_series
     return _holds(long, short, _WANDERING if is_voice or short.call else MISSED)
 

@@ -14,7 +14,8 @@ from chirplike.core.solution import Solution
 from chirplike.core.spectra import dft
 from chirplike.models.select.shapes import strongest
 
-_LEAST_MARGIN = 32  # bins on either side, which the noise floor needs
+# Bins on either side. The noise floor needs the first, and with the second the ramps cost little.
+_MARGINS = (32, 128)
 _RAMP = 3  # periods of the margin. Beyond the margin, a skirt is then 30 dB lower
 _LOUDER = 4  # than the noise beside the band. Less costs an interval no more than the ramps do
 _HEARD = 0.1  # of a component's peak
@@ -26,7 +27,7 @@ def isolated(found: Solution) -> Samples | None:
     if not (sampling.band and sampling.complete):
         return None
     (low, high), n = sampling.band, sampling.steps
-    margin = max((high - low) / 2, 2 * np.pi * _LEAST_MARGIN / n)
+    margin = float(np.clip((high - low) / 2, *np.multiply(_MARGINS, 2 * np.pi / n)))
     low, high = low - margin, high + margin
     if found.size:
         own = strongest(found)

@@ -21,10 +21,9 @@ _ROUNDS = 3  # the largest may hide the signal, and with it the others
 
 def with_gaps(measured: Samples, settings: Settings, select: Select) -> Solution:
     values, observed = measured.kept, measured.sampling.used
-    aside = np.isin(values, clipping_levels(values))
+    levels = _no_levels if _is_computed(measured) else clipping_levels
+    aside = np.isin(values, levels(values))
     aside &= aside.mean() < 3 / 4  # or it is a square wave
-    is_computed = measured.sampling.is_complex and _are_peaks(values, aside)
-    aside &= not is_computed
     solution = _selected(select, measured, aside, settings)
     # Counts have a floor at zero and a long tail, which belongs to them.
     is_counts = not values.min() and np.mean(values == 0) > 1 / 10
@@ -32,14 +31,11 @@ def with_gaps(measured: Samples, settings: Settings, select: Select) -> Solution
         if not (found := _isolated(solution)[observed]).any():
             break
         aside |= found
-        aside[~aside] = np.isin(values[~aside], clipping_levels(values[~aside]))
+        aside[~aside] = np.isin(values[~aside], levels(values[~aside]))
         solution = _selected(select, measured, aside, settings)
-    limits = clipping_levels(
-        values[~aside | np.isin(values, values[aside][_repeats(values[aside])])]
-    )
+    limits = levels(values[~aside | np.isin(values, values[aside][_repeats(values[aside])])])
     if (
         solution.size
-        and not is_computed
         and (near := near_limits(solution.errors[observed], values, aside, limits)).any()
     ):
         samples = without(measured, aside | near)
@@ -48,10 +44,17 @@ def with_gaps(measured: Samples, settings: Settings, select: Select) -> Solution
     return solution
 
 
-def _are_peaks(values: np.ndarray, at_limit: np.ndarray) -> bool:
-    """A computed wave meets the same peaks of I and Q again, where the other part is zero."""
-    samples = np.abs(values.reshape(-1, 2)[at_limit[::2] | at_limit[1::2]])
-    return bool(samples.size and samples.min(axis=1).max() < samples.max() / 100)
+def _is_computed(measured: Samples) -> bool:
+    """Such a wave meets the same peaks of I and Q again and again, where the other part is zero."""
+    if not measured.sampling.is_complex:
+        return False
+    parts = measured.kept.reshape(-1, 2)
+    peaks = np.abs(parts[np.isin(parts, [parts.min(), parts.max()]).any(axis=1)])
+    return bool(peaks.min(axis=1).max() < peaks.max() / 100)
+
+
+def _no_levels(_: np.ndarray) -> tuple[float, float]:
+    return -np.inf, np.inf
 
 
 def _repeats(values: np.ndarray) -> np.ndarray:

@@ -27,10 +27,12 @@ def only_fades(solution: Solution) -> bool:
     return bool(np.ptp(track) < track.mean() / 5)
 
 
-def is_early(solution: Solution) -> bool:
-    """Whether the strongest has its energy in the first quarter, as a ring-down's is."""
-    sampling = solution.sampling
-    return bool(strongest(solution).moments(sampling)[0] < sampling.first + sampling.span / 4)
+def is_early_sweep(solution: Solution) -> bool:
+    """Whether the strongest is no tone, but is as early as a ring-down: in the first quarter."""
+    own, sampling = strongest(solution), solution.sampling
+    return bool(
+        not own.family.is_tone and own.moments(sampling)[0] < sampling.first + sampling.span / 4
+    )
 
 
 def fades(component: Component, sampling: Sampling) -> bool:

@@ -88,12 +88,14 @@ def _may_be_several(swept: Solution) -> bool:
 
 
 def as_several(swept: Solution, start: Solution, families: Sequence[Family]) -> Solution:
-    """In the richest of the other families, if that is better and no sum of pieces."""
+    """In the richest of the other families, if that is better."""
     if not _may_be_several(swept):
         return swept
     single = [each for each in families if not (each.harmonics or each.follows_ridges)]
     other = grown(start, [max(single, key=lambda family: family.parameters)])
-    return other if not ridges.is_misfit(other) and advantage(other, swept) > 0 else swept
+    # Pieces of one ridge count only if they show that the sweep has left half as much again.
+    counts = not ridges.is_misfit(other) or other.sse < swept.sse * 2 / 3
+    return other if counts and advantage(other, swept) > 0 else swept
 
 
 def better(swept: Solution | None, other: Solution) -> Solution:
