@@ -35,6 +35,7 @@ def signal(kind, rng, n):
     """A wave of amplitude 1, its parameters, and their bounds in noise of unit variance."""
     t, terms = np.arange(1.0, n + 1), CASES[kind][1]
     alpha, last = rng.uniform(-3, 3, 2)
+    alpha += np.sign(alpha) * 2 * np.pi / n  # a slower tone cannot be told from the constant
     drawn = {"alpha": alpha, "beta": (last - alpha) / (2 * n), "decay": rng.uniform(2, 5) / n}
     slopes = np.array([factor * t**power for factor, power in terms.values()])
     wave = np.exp([drawn[name] for name in terms] @ slopes + 1j * rng.uniform(0, 7))

@@ -43,6 +43,11 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
         everything = _from_its_onset(fitter, outline, whole) or fitter.searched(whole)
         if everything.holds or everything.solution.sampling.passed:
             return everything
+        if (
+            everything.solution.at_limit
+            and (one := sweeps.as_a_pulse(fitter, everything, whole)).train
+        ):
+            return one
 
     survey = Survey.of(record, outline, whole)
     if fitter.only_sweeps:

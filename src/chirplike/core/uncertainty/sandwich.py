@@ -45,8 +45,7 @@ def sandwich(
     if sampling.complete and not (sampling.is_complex or sampling.passed):
         noise = _by_autoregression(basis, residuals, members)
     else:
-        share = float(sampling.passband.mean()) if sampling.passed else 1.0
-        noise = _by_cosines(basis[:, :, sampling.used], residuals[:, sampling.used], members, share)
+        noise = _by_cosines(basis, residuals, members, sampling)
     for group, beside in sidebands.items():
         _widen(noise, group, members[group] > 0, *beside)
     unscale = root / norms[:, :, None]
@@ -77,9 +76,10 @@ def _widen(noise: Uncertainty, group: int, own: np.ndarray, variance: float, dof
 
 
 def _by_cosines(
-    basis: np.ndarray, residuals: np.ndarray, members: np.ndarray, share: float
+    basis: np.ndarray, residuals: np.ndarray, members: np.ndarray, sampling: Sampling
 ) -> Uncertainty:
-    covariances, dofs = zip(*map(cosine_covariance, basis, residuals, repeat(share)), strict=True)
+    kept = basis[:, :, sampling.used], residuals[:, sampling.used]
+    covariances, dofs = zip(*map(cosine_covariance, *kept, repeat(sampling)), strict=True)
     return Uncertainty(
         np.array(covariances), members.sum(axis=1) / (1 / np.array(dofs) @ members.T)
     )

@@ -34,11 +34,11 @@ class _Chirp(ScannedFamily):
         return (AllChirpLattice if all_rates else UnaliasedChirpLattice)(n, width, length)
 
     def half_lattice(self, n: int, all_rates: bool) -> Lattice:
-        """A sweep has twice as far to go. Twice the step in β keeps the cost, and 80% of a peak."""
+        """A sweep has twice as far to go. A coarser step in β still keeps 70% of a peak."""
         if all_rates:
             return self.lattice(n, True)
         width = round_up(4 * n, max(PHASES**2, power_of_two(n // 2)))
-        return UnaliasedChirpLattice(n, width, round_up(n * n // 2, 2), bands=2)
+        return UnaliasedChirpLattice(n, width, round_up(2 * n * n // 5, 2), bands=2)
 
     def resonances(self, lattice: Lattice, all_rates: bool) -> np.ndarray:
         assert isinstance(lattice, AllChirpLattice | UnaliasedChirpLattice)

@@ -159,16 +159,19 @@ def _keep_small_buffers() -> None:
 
 
 def scan(
-    lattice: Lattice, y: np.ndarray, fraction: float = 1.0, margin: float = 0.0
+    lattice: Lattice, y: np.ndarray, fraction: float = 1.0, margin: float = 0.0, known: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Sorted keys, and |S|, of the points where |S| ≥ fraction·max|S| − margin."""
+    """Sorted keys, and |S|, of the points where |S| ≥ fraction·max|S| − margin.
+
+    A `known` |S| from elsewhere counts for that maximum.
+    """
     y = y.astype(np.complex64 if np.iscomplexobj(y) else np.float32)
     _keep_small_buffers()
 
     # Lanes depend on the lattice alone, so that the result does not depend on the threads.
     # Each prunes by its own highest point, so fewer lanes prune better.
     lane_count = min(_MAX_LANES, 2 ** ((lattice.blocks + 2) // _BLOCKS_PER_LANE // 2).bit_length())
-    lanes = [_HighPoints(fraction, margin) for _ in range(lane_count)]
+    lanes = [_HighPoints(fraction, margin, known) for _ in range(lane_count)]
 
     def visit(index: int) -> None:
         lanes[index % lane_count].visit(lattice.block(y, index), lattice.mixer)

@@ -17,6 +17,7 @@ from chirplike.models.scans.sinusoids import SinusoidLattice
 # Only a flat spectrum has more peaks that could win, and there all are about equally good.
 _MAX_PEAKS = 2000
 _MOST_SIGNED = 16  # no overlap hides a complex peak, so only noise has more that could win
+_KEPT = 0.65  # of such a peak, at the nearest point of the coarsest lattice
 # One scan serves a batch of signals only if it leaves about this many points or fewer.
 _SHARED_POINTS = 2000
 # A scan looks this much lower than it should need to, which is cheaper than scanning again.
@@ -65,13 +66,16 @@ def best_by_scan(signals: np.ndarray, family: ScannedFamily, all_rates: bool = T
 
 def _signed_starts(signal: np.ndarray, plan: Plan) -> np.ndarray:
     """The rates of a complex signal's highest peaks. Its conjugate has those of the other sign."""
-    found = [scan(plan.lattice, y, plan.retained**0.5) for y in (signal, signal.conj())]
-    keys, heights = np.hstack([np.compress(_is_peak(*each), each, axis=1) for each in found])
+    found = [scan(plan.lattice, signal, _KEPT**0.5)]
+    found.append(scan(plan.lattice, signal.conj(), _KEPT**0.5, known=found[0][1].max()))
+    keys, heights = np.hstack(
+        [np.compress(_is_peak(*each), each, axis=1) for each in found if len(each[0])]
+    )
     best = np.argsort(-heights, kind="stable")[:_MOST_SIGNED]
-    rates = plan.lattice.rates(keys[best[heights[best] ** 2 >= plan.retained * heights.max() ** 2]])
+    rates = plan.lattice.rates(keys[best[heights[best] ** 2 >= _KEPT * heights.max() ** 2]])
     rates = np.vstack([rates, -rates])  # a lattice may fold its own keys
     powers = np.abs(np.vecdot(phasors(rates, len(signal)), signal)) ** 2
-    return rates[powers >= plan.retained * powers.max()]
+    return rates[powers >= _KEPT * powers.max()]
 
 
 def _starts(signals: np.ndarray, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
