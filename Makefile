@@ -48,6 +48,7 @@ bench: .venv/installed .venv-bench/installed
 	$(if $(CALLS),$(BENCH)/python -m benchmarks.calls $(CALLS) --cuts 2)
 	$(BIN)/python -m benchmarks.sweeps
 	$(BENCH)/python -m benchmarks.sweep_peers
+	$(BIN)/python -m benchmarks.complex_samples
 	$(BIN)/python -m benchmarks.long_records $(TIDES)
 	$(BIN)/python -m benchmarks.jobs
 	$(BIN)/python -m benchmarks.corpus

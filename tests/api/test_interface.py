@@ -24,7 +24,7 @@ Y = wave(ONE_COMPONENT, 100) + noise(0, 100)
         (Y[:6], {}, "4 parameters, but there are only 6 samples, and it needs 7"),
         ([], {}, "too short"),
         (Y[:20], {"p": 4, "q": 3}, "22 parameters, but there are only 20 samples"),
-        (Y * 1j, {}, "complex"),
+        (Y, {"band": (-1, 1)}, "only complex samples"),
         (Y.reshape(2, 50), {}, "one channel"),
         ("vowel.wav", {}, "chirplike.read"),
         (noise(0, 40_000), {}, "over the limit"),

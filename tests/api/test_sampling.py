@@ -179,9 +179,3 @@ def test_what_cannot_be_fitted_says_why(options, message):
     t, y, _ = uneven(0)
     with pytest.raises(chirplike.InputError, match=message):
         chirplike.fit(y, **{"times": t} | options)
-
-
-def test_complex_samples_are_refused_without_the_advice_to_drop_half():
-    with pytest.raises(chirplike.InputError, match="complex") as refusal:
-        chirplike.fit(np.exp(1j * np.arange(50)))
-    assert "take the real part" not in str(refusal.value).lower()

@@ -41,7 +41,6 @@ def test_npy(save, array, rate):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (npy(X + 1j), "complex(?!.*real part).*loses the sign"),
         (npy(np.array([{}, 1])), "never unpickled"),
         (npy(np.c_[X, -X]), "one of: 1, 2"),
         (npy(np.ones((3, 3, 3))), "shape"),
@@ -110,8 +109,7 @@ def test_choosing_a_variable(mat):
     for variable in (None, "c"):
         with pytest.raises(InputError, match=r"variable to one of: a, s\.b, z"):
             read(path, variable=variable)
-    with pytest.raises(InputError, match="complex"):
-        read(path, variable="z")
+    np.testing.assert_array_equal(read(path, variable="z").samples, X + 1j)
 
 
 def test_bytes_are_a_signal_and_a_mask_is_one_when_asked_for(mat):

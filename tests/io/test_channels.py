@@ -53,12 +53,6 @@ def test_a_microphone_and_an_electroglottograph(wav):
     assert not read(path, channel=2).warnings
 
 
-def test_i_and_q(wav):
-    z = 0.4 * np.exp(-0.3j * T) + 0.1 * np.exp(0.8j * T)
-    with pytest.warns(ChirplikeWarning, match="look like I and Q"):
-        read(wav(np.c_[z.real, z.imag] + 0.01 * np.c_[noise(0, 8000), noise(1, 8000)]))
-
-
 def test_two_microphones_at_one_source(wav):
     further = 0.6 * np.roll(MICROPHONE, 2) + 0.2 * np.roll(MICROPHONE, 37)
     assert not read(wav(np.c_[MICROPHONE, further])).warnings

@@ -17,6 +17,7 @@ from chirplike.io.common.quantities import parse_span
 from chirplike.io.record import Record, open_record
 from chirplike.io.samples.resampling import resampling_ratio
 from chirplike.io.window import Window
+from chirplike.models.fitting.preparation import as_in_the_paper
 from chirplike.support.files import StrPath
 
 RATE, SAMPLES = 10_000, 512
@@ -35,6 +36,8 @@ def paper_window(path: StrPath, start: Any = None, length: Any = None, **options
         window = auto_window(record, start, length)
         samples = record.unresampled(window)
         is_even = record.source.times is None and not np.isnan(samples).any()
+        if record.source.is_complex:
+            as_in_the_paper(record.cut(window))  # refuses them
         if not is_even or window.length * record.ratio <= MOST_SAMPLES:
             return record.cut(window)
 

@@ -20,7 +20,7 @@ class InputError(ValueError):
 
 
 class UnevenError(InputError):
-    """The paper's estimator refuses gaps and uneven times, which are no fault of a recording."""
+    """The paper's estimator refuses gaps, uneven times and I and Q, which are no faults."""
 
 
 class ChirplikeWarning(UserWarning):

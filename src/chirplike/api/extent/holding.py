@@ -27,6 +27,9 @@ def is_better(long: Stretch, short: Stretch) -> bool:
     few = long.window.length <= FEW_WINDOWS * short.window.length
     # Where most of a record has no period, what a part shows is a burst of its noise.
     is_noise = short.survey and short.survey.periodic.mean() < 1 / 2 and not short.is_a_series
+    is_noise = is_noise and not (
+        short.size and short.family.follows_ridges and short.family.is_exact
+    )
     if not short.size or (long.holds and not short.call and (is_noise or short.left > 1 - MISSED)):
         # A tone may be too weak for the window, but a sweep would have shown.
         steady = (long.family.is_tone and not long.family.has_envelope) or long.rings_down

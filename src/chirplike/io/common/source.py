@@ -71,10 +71,11 @@ def _switch(option: str, value: object) -> bool:
     return word in ("true", "yes")
 
 
-class InTwoParts(Exception):
+class InTwoParts(InputError):
     """A format has found that I and Q are two signals, which these options choose."""
 
     def __init__(self, option: str, real: int | str, imaginary: int | str) -> None:
+        super().__init__(f"I and Q are {option} {real} and {imaginary}.")
         self.choices: list[dict[str, Any]] = [{option: real}, {option: imaginary}]
 
 

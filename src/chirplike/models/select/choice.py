@@ -48,15 +48,12 @@ def select(problem: Problem, families: Sequence[Family]) -> Solution:
     if settings.p is not None or settings.q:
         return _at_orders(start, single)
     pitched = [family for family in plain if family.harmonics and not known]
-    # A train of complex sweeps is periodic too, but a series could hold only one side of it.
-    swept = sweeps.among(start, families) if problem.sampling.is_complex else None
-    if swept and sweeps.is_plain(swept):
-        return swept
     series = _series(start, pitched) if problem.n <= _QUICK or not single else None
     best = _regrouped(grown(series, single), plain) if series and _holds_together(series) else None
-    if best and not (swept or ridges.is_misfit(best)):
+    # Complex sweeps that repeat are periodic too, and a series would hold only a part of them.
+    if best and not (ridges.is_misfit(best) or problem.sampling.is_complex):
         return best
-    swept = swept if problem.sampling.is_complex else sweeps.among(start, families)
+    swept = sweeps.among(start, families)
     if swept and sweeps.is_plain(swept):
         return swept
     best = best or _without_sweeps(start, [*single, *pitched], series, swept)
@@ -143,8 +140,17 @@ def _series(start: Solution, families: Sequence[Family]) -> Solution | None:
     room = start.sampling.room(start.terms, half=False)
     for family in families:
         if family.parameters + 2 <= room and (found := family.alone(start)):
+            if found.sampling.is_complex and _has_two_sides(found):
+                return None
             return found.having(tried=(*start.tried, order_row(found)))
     return None
+
+
+def _has_two_sides(series: Solution) -> bool:
+    """As a complex signal that repeats has, of which a series can hold only one."""
+    mirrored = tuple(own.mirrored() for own in series.components)
+    other = Solution(series.problem.on(series.residuals), mirrored)
+    return bool(other.energies.sum() > series.energies.sum() / 2)
 
 
 def _is_a_comb(solution: Solution) -> bool:

@@ -10,7 +10,14 @@ from chirplike.models.sweeps.beats import seed_of_beats
 from chirplike.models.sweeps.found import Found
 from chirplike.models.sweeps.harmonics import trimmed, with_harmonics
 from chirplike.models.sweeps.measuring import Meter
-from chirplike.models.sweeps.seeds import DEPTH, NEARLY_ALL, ONE_OF_TWO, Seed, strongest_ridge
+from chirplike.models.sweeps.seeds import (
+    DEPTH,
+    NEARLY_ALL,
+    ONE_OF_TWO,
+    SHARPEST,
+    Seed,
+    strongest_ridge,
+)
 from chirplike.models.sweeps.trains import train_of
 
 # Ridges that are no sweeps. After the first two, only those that move are sought.
@@ -41,12 +48,14 @@ class Search:
             return self._along(hint), False
         first = strongest_ridge(values, self.band)
         tries = [self._greedy(first, NEARLY_ALL)]
-        # A short window merges two neighbours into one ridge, which then has no law.
+        # A short window merges neighbours, or pulses in a row, into a ridge with no law.
         is_loose = any(self._is_loose(x) and len(x.amplitudes) == 1 for x in tries[0][0])
         if first and is_loose and len(values) <= _TRIED_TWICE:
-            seed = strongest_ridge(values, self.band, share=ONE_OF_TWO)
-            if seed and seed.window > first.window:
-                tries.append(self._greedy(seed, ONE_OF_TWO))
+            for share in (ONE_OF_TWO, SHARPEST):
+                seed = strongest_ridge(values, self.band, share=share)
+                if seed and seed.window > first.window:
+                    tries.append(self._greedy(seed, share))
+                    break
         found, is_cut = min(tries, key=lambda each: self._cost(each[0]))
         rest = self._rest(found)
         alone = (replace(self.meter, values=self._less(rest, own, -1)) for own in found)

@@ -23,7 +23,7 @@ _WINDOWS = 2 ** np.arange(4, 15)
 _MOST_FRAMES = 1024  # on each side of a seed. A longer ridge has a longer window, or its law
 _SURELY = 3.0  # over ln(cells): the highest cell of noise exceeds that in one spectrogram of 20
 # Of the most energy on a ridge in any window. Of two that a short one merges, either has half.
-NEARLY_ALL, ONE_OF_TWO = 0.9, 0.35
+NEARLY_ALL, ONE_OF_TWO, SHARPEST = 0.9, 0.35, 0.0
 PERIODS = 6  # in a window that parts the harmonics, and still sees each cycle's own delay
 _FEWEST_CYCLES = 2  # in a window. Fewer show no frequency
 _BACKGROUND_FRAMES = 64
@@ -37,6 +37,7 @@ class Seed:
     window: int
     energy: float = 0.0
     harmonics: int = 1
+    top: float = 0.0  # the power of its highest cell
 
 
 def strongest_ridge(
@@ -48,10 +49,14 @@ def strongest_ridge(
 ) -> Seed | None:
     """In the longest window that holds that `share` of it, since that parts the most neighbours.
 
+    `SHARPEST` asks for the window in which it peaks highest instead.
+
     `band` is in cycles per sample. `moving` passes over steady lines, and `useless` has windows
     that show only noise.
     """
     seeds = list(_seeds(y, band, moving, useless))
+    if share == SHARPEST:
+        return max(seeds, key=lambda seed: seed.top, default=None)
     most = max((seed.energy for seed in seeds), default=0.0)
     return next((x for x in reversed(seeds) if x.energy > share * most), None)
 
@@ -116,7 +121,7 @@ def _seeds(
             if moving:
                 counts &= np.abs(np.gradient(gaussian_filter1d(1.0 * path, _LAG / 2))) > 2 / _LAG
             energy = ridge.powers @ counts
-            yield Seed(ridge, window, energy * 3 / 4)
+            yield Seed(ridge, window, energy * 3 / 4, top=power[frame, peak])
 
 
 def _heights(power: np.ndarray) -> np.ndarray:

@@ -162,8 +162,10 @@ def _frame_length(fit: FitResult) -> int:
 
 def _detrended(fit: FitResult) -> np.ndarray:
     """In the order of time, and zero where a sample does not count."""
-    rest = fit.samples - fit.trend_at(fit.t) if fit.trend else fit.samples
-    return fit.placing.placed(rest - rest[fit.kept].mean()) * fit.sampling.used
+    rest = fit.samples - fit.trend_at(fit.t)
+    # The mean of complex samples may be a component's, as it passes through 0 Hz.
+    rest = rest if fit.sampling.is_complex else rest - rest[fit.kept].mean()
+    return fit.placing.placed(rest) * fit.sampling.used
 
 
 def _spectrum(fit: FitResult, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -171,6 +173,7 @@ def _spectrum(fit: FitResult, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     sampling, length = fit.sampling, 4 * fit.sampling.steps
     if sampling.even:
         window = np.hanning(sampling.steps).repeat(sampling.parts) * sampling.used
+        window = sampling.roots if sampling.passed else window  # which keeps a ring-down's start
         sums = dft(sampling.joined(x * window), length)
     else:
         window = sampling.roots**2
