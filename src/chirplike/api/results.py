@@ -26,18 +26,17 @@ class Fit(FitResult):
     Attributes
     ----------
     model, method, criterion : str
-        As given to `chirplike.fit`, but the model is never "auto", and the criterion is
-        "resolved" where neither of the paper's was used.
+        As given to `chirplike.fit`, but the model is never "auto".
     reason : str or None
         Why "auto" chose this model.
     rates : str
         The rates that were searched: "all" or "unaliased".
     p, q : int
-        Sinusoids and quadratics; or chirps, harmonics, chirplets or damped tones, and 0.
+        Sinusoids and quadratics; or chirps, harmonics, chirplets, damped tones or sweeps, and 0.
     sse, bic : float
         The plain sum of squares of the residuals that count, and the paper's BIC of the weighted
         one, whichever criterion chose the order.
-    constant, constant_se : float or None
+    constant, constant_se : float, complex or None
         None if no constant was fitted. With a trend, its value at the middle of the window.
     samples : ndarray
         The data, in the order given. NaN marks a gap. Where `describe` fits more than 131,072
@@ -45,6 +44,8 @@ class Fit(FitResult):
     times, errors : ndarray or None
         As given, with dates as seconds from the earliest. At uneven times `sample_rate` is None,
         and t is in seconds from the first sample, so that `alpha` is in radians per second.
+    centre : float or None
+        The frequency in Hz that a receiver moved to 0 Hz.
     source : dict or None
         For a recording, or a part of samples: the file's name and the window that was fitted.
     notes, warnings : tuple of str

@@ -32,6 +32,7 @@ class Blocks:
     span: range
     window: int  # of the spectrogram that showed the ridge
     harmonics: int = 1
+    offset: complex = 0.0  # that `rest` has taken out before
 
     @property
     def parts(self) -> int:
@@ -67,7 +68,7 @@ class Blocks:
         """The complex size of the first few harmonics in each block, smoothed: (blocks, H)."""
         lowest = max(np.abs(np.diff(phase)).min() / (4 * np.pi), 1 / len(phase))
         signal = analytic(self.values, self.span.start, self.span.stop, lowest, self.window)
-        turn = phasors(-phase)
+        signal, turn = signal - self.offset * self.w, phasors(-phase)
         found = [self.mean(signal := signal * turn) for _ in range(min(self.harmonics, _ALIGNED))]
         return gaussian_filter1d(np.transpose(found), self.smoothing, axis=0)
 
@@ -103,9 +104,11 @@ class Blocks:
         return 2 / self.parts * dft(turn)[1 : 8 * _TURNS] / (self.w @ size**2 + 1e-300)
 
     def rest(self, wave: np.ndarray) -> np.ndarray:
+        return self.y - self.w * (wave + self.offset_beside(wave))
+
+    def offset_beside(self, wave: np.ndarray) -> complex:
         """A complex wave that crosses 0 Hz has a mean of its own, which the values have lost."""
-        rest = self.y - self.w * wave
-        return rest - self.w * (rest.sum() / (self.w.sum() + 1e-300)) if self.parts > 1 else rest
+        return (self.y.sum() - self.w @ wave) / (self.w.sum() + 1e-300) if self.parts > 1 else 0.0
 
     def floor(self, rest: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
         """The noise's variance at those frequencies, in radians per sample."""

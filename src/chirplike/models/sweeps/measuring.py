@@ -46,13 +46,15 @@ class Meter:
         spans = [found.span]
         while len(spans) <= _MOST_ROUNDS and not self.passes_over(found):
             own = self.blocks(found.span, found.window, len(found.amplitudes))
-            before, blocks = found, replace(own, span=extended(found, own))
+            offset = own.offset_beside(found.wave()) if own.parts > 1 else 0.0
+            before, blocks = found, replace(own, span=extended(found, own), offset=offset)
             found = self.round(blocks, found.guide(blocks.t))
             moved = min(max(abs(found.span[end] - x[end]) for end in (0, -1)) for x in spans)
             # A fade's end is never quite the same twice.
             is_loose = found.shape.wander or found.shape.gain
             reach = max(len(found.span) / 50, found.window) if is_loose else blocks.size
-            if found.shape.law == before.shape.law and moved <= reach:
+            is_lost = found.shape.wander and not before.shape.wander  # perhaps by a rough start
+            if found.shape.law == before.shape.law and moved <= reach and not is_lost:
                 break
             spans.append(found.span)
         return self._levelled(found)
