@@ -117,6 +117,15 @@ def test_columns(names, options, tmp_path):
         read(path, column=3, iq=True)
 
 
+def test_i_and_q_among_other_columns_need_the_option(tmp_path):
+    pd.DataFrame({"S": HISS.real, "I": Z.real, "Q": Z.imag}).to_csv(
+        path := tmp_path / "a.csv", index=False
+    )
+    with pytest.raises(InputError, match=r"3 columns could be the signal.*set iq"):
+        read(path)
+    np.testing.assert_allclose(read(path, iq=True).samples, Z)
+
+
 def test_arrays(tmp_path):
     np.save(tmp_path / "a.npy", Z)
     np.save(tmp_path / "b.npy", np.c_[T, Z])

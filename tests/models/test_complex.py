@@ -116,6 +116,8 @@ def test_the_papers_criteria_serve_but_not_its_estimator(criterion):
     assert fit.components["frequency_hz"].round(1).tolist() == [-123.4, 50]
     with pytest.raises(chirplike.InputError, match="needs real samples"):
         chirplike.fit(z, method="sequential")
+    with pytest.raises(chirplike.InputError, match="for real samples"):
+        chirplike.rate_periodogram(z)
 
 
 def test_uneven_times():
@@ -167,6 +169,12 @@ def test_a_chirp_that_leaves_its_band_is_fitted_whole():
         turning(-400 * T + 1000 * T**2), model="chirp", band=(-100, 100)
     ).component_rows
     assert holds(row, start_hz=-400, amplitude=1)
+
+
+def test_a_known_line_outside_the_band_keeps_its_amplitude():
+    z = turning(-123.4 * T) + 0.5 * turning(300 * T) + 5 * turning(150 * T)
+    rows = described(z, model="chirp-like", band=(-130, -110), known=[300]).component_rows
+    assert holds(next(row for row in rows if not row["alpha_se"]), amplitude=0.5)
 
 
 def test_a_long_record_keeps_both_sides():

@@ -31,6 +31,8 @@ def rate_periodogram(y: Any) -> tuple[np.ndarray, np.ndarray]:
             f"There are {n:,} samples, and the result has n² values. "
             f"Pass between 2 and {limits.MAX_SAMPLES_PERIODOGRAM:,} samples."
         )
+    if np.iscomplexobj(y):
+        raise InputError("The paper's periodogram is for real samples. Use fit for complex ones.")
     lattice = QuadraticLattice(n, 2 * n * n, np.complex128)
     y = y / np.sqrt(n)
     # k = k₁ + stride·column. The columns past the middle hold the mirrored k₁.

@@ -39,9 +39,11 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
         return _from_its_onset(fitter, outline, whole) or fitter.searched(whole)
     everything = None
     # Whoever names a band means its lines, which need all of the record to be resolved.
-    if is_searched := size <= (limits.MAX_UNNARROWED if fitter.settings.band else _SHORT):
+    most = limits.MAX_UNNARROWED if fades(outline.within(whole)[1]) else limits.MAX_SAMPLES
+    if is_searched := size <= (most if fitter.settings.band else _SHORT):
         everything = _from_its_onset(fitter, outline, whole) or fitter.searched(whole)
-        if everything.holds or everything.solution.sampling.passed:
+        are_lines = everything.size and everything.family.is_tone
+        if everything.holds or (are_lines and everything.solution.sampling.passed):
             return everything
         if (
             everything.solution.at_limit

@@ -75,7 +75,9 @@ class Fitter:
             if not thoroughly and settings.max_components == limits.DEFAULT_MAX_COMPONENTS:
                 settings = replace(settings, max_components=_MOST_ON_TRIAL)
             found = self._searched_narrowly(window, recording, settings)
-            if found.size or not thoroughly or n > limits.MAX_UNNARROWED:
+            # Narrowing may leave a band's strong neighbours in.
+            is_found = found.holds if settings.band else found.size
+            if is_found or not thoroughly or n > limits.MAX_UNNARROWED:
                 return found
         ready = prepared(
             recording, self.settings, max(self.model.most_samples, limits.MAX_UNNARROWED)

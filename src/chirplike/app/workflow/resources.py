@@ -64,10 +64,13 @@ def reading(entry: Entry, _: Config) -> Needs:
 
 
 def describing(entry: Entry, config: Config) -> Needs:
-    """A few components on all the samples of a long record, or else its narrowing."""
+    """A few components on all the samples of a long record, a sweep, or its narrowing."""
     read, samples = reading(entry, config), _extent(entry)[1]
     narrowing = BASE_MB + 4e-5 * min(samples, limits.MAX_NARROWED)
-    memory = max(read.mem_mb, narrowing, _arrays_mb(min(samples, limits.MAX_UNNARROWED), 15))
+    sweeping = BASE_MB + 6e-4 * min(samples, limits.MAX_SWEPT)
+    memory = max(
+        read.mem_mb, narrowing, sweeping, _arrays_mb(min(samples, limits.MAX_UNNARROWED), 15)
+    )
     return Needs(read.minutes + 0.5 + min(samples / 50_000, 2.5), memory)
 
 

@@ -45,7 +45,8 @@ def open_matlab(file: Path, selection: Selection, remarks: Remarks, *, hdf5: boo
         candidates = [name for name in arrays if name not in (*axes, selection.error)]
         owners = _error_owners(candidates, arrays)
         signals = [name for name in candidates if name not in owners or name == selection.variable]
-        if selection.variable is None and (pair := named_parts(signals)):
+        may_be_named = selection.variable is None and (selection.iq or len(signals) == 2)
+        if may_be_named and (pair := named_parts(signals)):
             raise InTwoParts("variable", *(signals[place] for place in pair))
         name = _chosen(signals, selection.variable, axes)
         remarks.notes.append(f"used variable {name}")

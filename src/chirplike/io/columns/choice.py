@@ -127,7 +127,9 @@ def chosen_column(
 ) -> Column:
     """A column of `errors` is the signal only if it is asked for."""
     choices = listing(column.label for column in candidates)
-    _refer_parts(candidates, selection)
+    # A column that never changes, such as a subject's number, is not the signal.
+    varying = [c for c in candidates if c not in errors and varies(c.values)] or candidates[:1]
+    _refer_parts(candidates, selection, selection.iq or len(varying) == 2)
     if selection.column is not None:
         if selection.channel not in (None, 1):
             raise InputError("both channel and column are set. Set only column.")
@@ -152,24 +154,22 @@ def chosen_column(
             )
         return candidates[selection.channel - 1]
 
-    # A column that never changes, such as a subject's number, is not the signal.
-    varying = [c for c in candidates if c not in errors and varies(c.values)] or candidates[:1]
     if len(varying) > 1:
         first = varying[0]
         may_be_time = first is columns[0] and selection.time is None and could_be_time(first)
         raise InputError(
             f"{len(varying)} columns could be the signal. "
             f"Set column to one of: {listing(column.label for column in varying)}."
-            + f" If column {first.label} is the time, set time to {first.number}."
-            * may_be_time
+            + f" If column {first.label} is the time, set time to {first.number}." * may_be_time
+            + " For I and Q together, set iq." * bool(named_parts([c.name for c in varying]))
         )
     return varying[0]
 
 
-def _refer_parts(candidates: list[Column], selection: Selection) -> None:
+def _refer_parts(candidates: list[Column], selection: Selection, may_be_headed: bool) -> None:
     """I and Q are known by their headings, or are a column and the next."""
     is_open = selection.column is None and selection.channel is None
-    if is_open and (pair := named_parts([column.name for column in candidates])):
+    if is_open and may_be_headed and (pair := named_parts([column.name for column in candidates])):
         raise InTwoParts("column", *(candidates[place].number for place in pair))
     if not selection.iq or any(np.iscomplexobj(column.values) for column in candidates):
         return

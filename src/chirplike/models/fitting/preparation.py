@@ -164,7 +164,7 @@ def _with_frequencies(
     if ends:
         # Much slower than half a cycle in the window, a real tone is a trend.
         band = (
-            max(ends[0], min(sampling.searched[0], ends[1] / 2 if ends[1] > 0 else 0)),
+            max(ends[0], min(sampling.searched[0], ends[1] / 2)),
             min(ends[1], sampling.highest),
         )
         if band[0] >= band[1]:

@@ -29,13 +29,12 @@ def isolated(found: Solution) -> Samples | None:
     (low, high), n = sampling.band, sampling.steps
     margin = float(np.clip((high - low) / 2, *np.multiply(_MARGINS, 2 * np.pi / n)))
     low, high = low - margin, high + margin
-    if found.size:
-        own = strongest(found)
+    # What was asked for by name must stay, and so must the strongest.
+    needed = [own for own in found.components if own.held or own.family.order == "q"]
+    for own in [*needed, strongest(found)] if found.size else ():
         track = own.frequency(sampling.times)[own.envelope(sampling) > _HEARD]
-        if (
-            min(track.min(), own.harmonics * track.min()) < low
-            or (own.harmonics * track).max() > high
-        ):
+        track = np.append(track, own.harmonics * track)
+        if track.min() < low or track.max() > high:
             return None
     ends = np.minimum(np.arange(n), np.arange(n)[::-1]) + 0.5
     roots = np.sin(np.pi / 2 * np.minimum(ends * margin / (2 * np.pi * _RAMP), 1)) ** 2
