@@ -91,18 +91,20 @@ def test_a_law_that_does_not_hold_gets_no_tight_interval():
 
 
 def is_an_inspiral(seed):
-    """Whether it is one power law, and then whether that holds the peak's frequency and time."""
+    """Whether it is one power law, whether that has a peak, and whether the peak is right."""
     y, top, peak = inspiral(seed)
-    rows = chirplike.describe(y, sample_rate=1).component_rows
-    is_named = len(rows) == 1 and "peak_s" in rows[0]
-    return is_named, is_named and holds(rows[0], peak_hz=top, peak_s=peak)
+    first, *others = chirplike.describe(y, sample_rate=1).component_rows
+    has_peak = not others and "peak_s" in first
+    is_right = has_peak and holds(first, peak_hz=top, peak_s=peak)
+    return not others and first.get("law") == "power", has_peak, is_right
 
 
 @pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
 @pytest.mark.parametrize("count", [4, pytest.param(30, marks=pytest.mark.slow)])
 def test_an_inspiral_is_one_power_law_up_to_its_peak(count):
-    named, held = np.sum([is_an_inspiral(seed) for seed in range(count)], axis=0)
-    assert named >= max(binom.ppf(0.001, count, 0.8), 1) and held >= binom.ppf(0.001, named, 0.95)
+    named, peaked, held = np.sum([is_an_inspiral(seed) for seed in range(count)], axis=0)
+    assert named >= binom.ppf(0.001, count, 0.9) and peaked
+    assert held >= binom.ppf(0.001, peaked, 0.95)
 
 
 def test_the_bound_of_the_benchmark_is_the_textbooks_for_a_line():
