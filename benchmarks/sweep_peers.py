@@ -45,7 +45,8 @@ def by_ridge(y, curve):
     from ssqueezepy import extract_ridges, ssq_stft
 
     squeezed, _, frequencies, _ = ssq_stft(y)
-    return frequencies[extract_ridges(squeezed, frequencies, transform="stft")[:, 0]]
+    bins = np.arange(float(len(frequencies)))  # its penalty on jumps does best in this unit
+    return frequencies[extract_ridges(squeezed, bins, transform="stft")[:, 0]]
 
 
 def side_by_side(trials, first):

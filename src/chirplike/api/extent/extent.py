@@ -58,11 +58,19 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
     other = cache(lambda: _without_sweeps(fitter, outline, survey, part, everything))
     # Whichever is likelier to settle the matter is tried first.
     is_ring = size > SEARCHED_AS_IT_IS and fades(outline.within(whole)[1]) and other().rings_down
-    if not (is_searched or is_ring) and (
+    is_steady = size > limits.MAX_UNNARROWED and survey.is_level and _stays(part(), other, whole)
+    if not (is_searched or is_ring or is_steady) and (
         found := sweeps.best(fitter, survey, outline, part, other)
     ):
         return found
     return sweeps.as_a_pulse(fitter, other(), whole) if other().call else other()
+
+
+def _stays(part: Stretch, other: Callable[[], Stretch], whole: Window) -> bool:
+    """Whether the part's tones describe all of the record, and leave no sweep to be found."""
+    if not (part.size and part.family.is_tone and other().holds):
+        return False
+    return other().window.length > 0.9 * whole.length and other().left < 1.5 * part.left
 
 
 def _without_sweeps(

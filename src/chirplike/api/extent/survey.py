@@ -39,6 +39,11 @@ class Survey:
     def periodic(self) -> np.ndarray:
         return self.noise < _PERIODIC
 
+    @property
+    def is_level(self) -> bool:
+        """Whether every place has one period, as far as the lags resolve it."""
+        return bool(np.ptp(self.periods) <= self.periods.min() / 100 + 1 / _FINE)
+
     def typical(self, length: int | None = None, noisier_than: float = 1 / 3) -> Window:
         """Near the median period, and `noisier_than` that share of the places: no onset, then."""
         (own,), within = np.nonzero(self.periodic), self.within
