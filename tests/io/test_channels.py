@@ -61,3 +61,10 @@ def test_two_microphones_at_one_source(wav):
 def test_one_flat_peak_in_a_quiet_file_is_no_clipping(wav):
     y = 0.05 * np.cos(0.1 * T) * (1 + 0.1 * np.exp(-(((T - 4021) / 20) ** 2)))
     assert not read(wav(np.minimum(y + 1e-4 * noise(0, 8000), 0.053))).warnings
+
+
+@pytest.mark.filterwarnings("ignore::chirplike.ChirplikeWarning")
+@pytest.mark.parametrize("phi", [0.3, 0.5, 0.7])
+def test_a_rooms_noise_is_not_i_and_q(wav, phi):
+    for seed in range(10):
+        assert read(wav(0.05 * np.c_[noise(seed, 4000, phi), noise(seed + 10, 4000, phi)])).notes

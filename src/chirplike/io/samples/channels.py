@@ -149,6 +149,6 @@ def _has_no_image(values: np.ndarray) -> bool:
         noise = np.median(cells) / np.log(2)
         is_heard = own > noise * (np.log(cells.size) + _SURELY)
         doubt = 2 * noise * is_heard.sum() ** 0.5
-        if np.sum(image[is_heard] - noise) - doubt < _IMAGE * own[is_heard].sum():
+        if np.sum(image[is_heard] - noise) + doubt < _IMAGE * own[is_heard].sum():
             return True
     return False
