@@ -88,7 +88,9 @@ def false_alarms(solution: Solution, before: Solution | None = None) -> np.ndarr
             spare = max(1 - component.parameters / seen, 1 / seen)  # the fit took the others
             chances[index] = search.chance(ratio * spare, min(_DOF_PER_BIN * left, seen * spare))
         # A sweep's sudden edges would decide its likelihood in red noise.
-        is_exposed = at_an_end[index] and not (component.family.follows_ridges or sampling.passed)
+        is_exposed = at_an_end[index] and not (
+            component.family.follows_ridges or sampling.is_filtered
+        )
         if is_short(sampling) or is_exposed:
             chances[index] = max(chances[index], _in_red_noise(solution, parts[index], search))
     return chances

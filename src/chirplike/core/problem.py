@@ -29,7 +29,7 @@ class Problem:
         sampling = samples.sampling
         offset = sampling.kept(samples.values).mean().item() if settings.constant else 0.0
         centred = sampling.whiten(split(sampling.joined(samples.values) - offset))
-        if sampling.passed:
+        if sampling.is_filtered:
             rest = detrended(centred, sampling, settings.terms * sampling.parts)
             centred += sampling.filtered(rest) - rest
         scale = float(np.abs(centred).max()) or 1.0

@@ -36,7 +36,7 @@ class Sampling:
     colour: Colour | None = None
     band: tuple[float, float] | None = None  # in radians per unit of t
     known: tuple[float, ...] = ()  # frequencies that are held fixed, likewise
-    passed: tuple[float, float] | None = None  # by a filter around the band, likewise
+    margin: float = 0.0  # that a filter passes beside the band, likewise; 0 for no filter
     is_complex: bool = False
     carrier: float = 0.0  # the frequency that a receiver moved to 0, likewise
 
@@ -176,12 +176,17 @@ class Sampling:
             return _applied(self._matrix, values)
         return values if self.weights is None else values * self.roots
 
+    @property
+    def is_filtered(self) -> bool:
+        return self.margin > 0
+
     @cached_property
     def passband(self) -> np.ndarray:
-        """Which bins of the samples' transform the filter passes."""
-        low, high = self.passed or (-np.inf, np.inf)
-        frequencies = dft_frequencies(self.steps, self.parts)
-        return (frequencies > low) & (frequencies < high)
+        """Which bins of the samples' transform the filter passes, with those of known lines."""
+        assert self.band
+        frequencies = dft_frequencies(self.steps, self.parts)[:, None]
+        low, high = np.transpose([self.band, *zip(self.known, self.known, strict=True)])
+        return ((frequencies > low - self.margin) & (frequencies < high + self.margin)).any(axis=1)
 
     def filtered(self, whitened: np.ndarray) -> np.ndarray:
         return split(

@@ -58,7 +58,7 @@ class Auto(Model):
         # A real ring-down is never quite linear, and still has its modes and their Q.
         # Close modes beat, and the first beat can pass for a sound of its own.
         rings = only_fades(found)
-        is_lost = bool(problem.sampling.passed) and is_misfit(found)
+        is_lost = problem.sampling.is_filtered and is_misfit(found)
         if (rings or is_lost or is_early_sweep(found)) and not is_voice:
             modes = select(problem, [family for family in self.families if family.is_tone])
             allowed = _NONLINEAR * found.energies.sum() if rings else -found.sse / 2

@@ -43,7 +43,7 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
     if is_searched := size <= (most if fitter.settings.band else _SHORT):
         everything = _from_its_onset(fitter, outline, whole) or fitter.searched(whole)
         are_lines = everything.size and everything.family.is_tone
-        if everything.holds or (are_lines and everything.solution.sampling.passed):
+        if everything.holds or (are_lines and everything.solution.sampling.is_filtered):
             return everything
         if (
             everything.solution.at_limit

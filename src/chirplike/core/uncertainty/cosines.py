@@ -31,7 +31,7 @@ def cosine_covariance(
     leverage = by_sample(np.einsum("pn,pn->n", basis, basis)) + 1e-300
     angles = np.pi * (np.cumsum(leverage) - leverage / 2) / leverage.sum()
     filled = parts * leverage.sum() ** 2 / (leverage @ leverage + 1e-300)
-    filled *= sampling.passband.mean() if sampling.passed else 1
+    filled *= sampling.passband.mean() if sampling.is_filtered else 1
     count = max(min(int(np.clip(0.4 * filled ** (2 / 3), *_COSINES)), n - parameters), 1)
     draws, expected = np.zeros((count, parameters)), np.zeros((parameters, parameters))
     absorbed = np.zeros((parameters, count, parameters))

@@ -42,7 +42,7 @@ def sandwich(
     basis = (root / norms[:, None]) @ derivatives
     pairs = {group: derivatives[:, np.flatnonzero(members[group])[:2]] for group in tones}
     sidebands = {group: _sidebands(pair, basis, residuals) for group, pair in pairs.items()}
-    if sampling.complete and not (sampling.is_complex or sampling.passed):
+    if sampling.complete and not (sampling.is_complex or sampling.is_filtered):
         noise = _by_autoregression(basis, residuals, members)
     else:
         noise = _by_cosines(basis, residuals, members, sampling)

@@ -48,7 +48,7 @@ def widened(solution: Solution, rival: Solution | None) -> Solution:
         sizes = np.hypot(*rival.amplitudes[:2].T)[:, None] - np.hypot(*solution.amplitudes[0])
         distances = np.abs(np.hstack([sizes, sizes, tones - own.theta])).max(axis=0)
         added[its, its] += (distances / 2) ** 2
-    if solution.sampling.passed and solution.terms:  # the trend is no surer for the filter
+    if solution.sampling.is_filtered and solution.terms:  # the trend is no surer for the filter
         its = 2 * solution.size + np.arange(solution.terms)
         slopes = solution.sampling.whiten(solution.jacobian()[its])
         added[its, its] += (

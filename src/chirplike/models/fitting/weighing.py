@@ -49,7 +49,7 @@ def weighing_notes(fit: FitResult) -> list[str]:
         notes.append(f"set aside {aside}" if count else "no sample was set aside")
     if fit.method == "robust":
         notes.append(_noise_note(fit))
-    if fit.sampling.passed:
+    if fit.sampling.is_filtered:
         notes.append(
             "the stronger lines outside the band were filtered out, and count as unexplained"
         )

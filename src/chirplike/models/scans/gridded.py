@@ -41,7 +41,7 @@ class Gridded:
         weights, counts = (
             np.bincount(nearest, x, size) for x in (sampling.roots**2, sampling.used)
         )
-        if sampling.passed:  # cutting out the band rings where the weights are nearly zero
+        if sampling.is_filtered:  # cutting out the band rings where the weights are nearly zero
             weights = np.maximum(weights, weights.mean() / 4)
         return cls(values, weights, counts, step, sampling.first)
 

@@ -29,9 +29,11 @@ def isolated(found: Solution) -> Samples | None:
     (low, high), n = sampling.band, sampling.steps
     margin = float(np.clip((high - low) / 2, *np.multiply(_MARGINS, 2 * np.pi / n)))
     low, high = low - margin, high + margin
-    # What was asked for by name must stay, and so must the strongest.
-    needed = [own for own in found.components if own.held or own.family.order == "q"]
-    for own in [*needed, strongest(found)] if found.size else ():
+    # The filter would cut a sweep or a series that reaches further.
+    wide = [own for own in found.components if own.family.order == "q"]
+    for own in [*wide, strongest(found)] if found.size else ():
+        if own.held and own.harmonics == 1:
+            continue
         track = own.frequency(sampling.times)[own.envelope(sampling) > _HEARD]
         track = np.append(track, own.harmonics * track)
         if track.min() < low or track.max() > high:
@@ -39,7 +41,7 @@ def isolated(found: Solution) -> Samples | None:
     ends = np.minimum(np.arange(n), np.arange(n)[::-1]) + 0.5
     roots = np.sin(np.pi / 2 * np.minimum(ends * margin / (2 * np.pi * _RAMP), 1)) ** 2
     weights = (sampling.roots * roots.repeat(sampling.parts)) ** 2
-    narrow = replace(sampling.reweighted(weights), passed=(low, high))
+    narrow = replace(sampling.reweighted(weights), margin=margin)
     power, inside = np.abs(dft(sampling.joined(found.residuals) * roots)) ** 2, narrow.passband
     if power @ ~inside < _LOUDER * len(power) * np.median(power[inside]) / np.log(2):
         return None

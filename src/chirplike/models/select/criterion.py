@@ -150,7 +150,7 @@ def order_row(solution: Solution) -> dict[str, float]:
 def beats_in_red_noise(larger: Solution, simpler: Solution) -> bool:
     """By the penalised likelihood in AR(1) noise."""
     problem, kept = larger.problem, larger.sampling.kept
-    if problem.sampling.passed:  # noise is about white within a band, and has only its share
+    if problem.sampling.is_filtered:  # noise is about white within a band, and has only its share
         gain = problem.n * problem.sampling.passband.mean() * math.log(simpler.sse / larger.sse)
         return bool(gain > penalty(larger) - penalty(simpler))
     ours, theirs = (first_order_fit(kept(x.residuals), problem.floor)[1] for x in (larger, simpler))

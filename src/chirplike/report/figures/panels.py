@@ -173,7 +173,9 @@ def _spectrum(fit: FitResult, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     sampling, length = fit.sampling, 4 * fit.sampling.steps
     if sampling.even:
         window = np.hanning(sampling.steps).repeat(sampling.parts) * sampling.used
-        window = sampling.roots if sampling.passed else window  # which keeps a ring-down's start
+        window = (
+            sampling.roots if sampling.is_filtered else window
+        )  # which keeps a ring-down's start
         sums = dft(sampling.joined(x * window), length)
     else:
         window = sampling.roots**2
