@@ -93,7 +93,7 @@ def test_a_law_that_does_not_hold_gets_no_tight_interval():
 def is_an_inspiral(seed):
     """Whether it is one power law, whether that has a peak, and whether the peak is right."""
     y, top, peak = inspiral(seed)
-    first, *others = chirplike.describe(y, sample_rate=1).component_rows
+    first, *others = chirplike.describe(y, sample_rate=1).component_rows or [{}]
     has_peak = not others and "peak_s" in first
     is_right = has_peak and holds(first, peak_hz=top, peak_s=peak)
     return not others and first.get("law") == "power", has_peak, is_right

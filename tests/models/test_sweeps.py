@@ -114,6 +114,12 @@ def test_noise_has_no_sweep(phi):
     assert sum(found) <= 1
 
 
+def test_a_note_that_swells_and_fades_keeps_its_pitch():
+    t = seconds(0.5, 16_000)
+    y = sum(np.cos(2 * np.pi * k * 150 * t) / k for k in range(1, 9)) * np.hanning(len(t))
+    assert holds(described(y + 0.015 * noise(0, len(t)), 16_000).pitch, f0_hz=150)
+
+
 def test_beating_tones_are_no_sweep():
     t = seconds(0.5)
     y = np.cos(2 * np.pi * 440 * t) + 0.7 * np.cos(2 * np.pi * 449 * t) + 0.01 * noise(0, len(t))

@@ -143,6 +143,9 @@ def _is_preferred(found: Stretch, other: Stretch) -> bool:
         return is_far or (is_most and found.holds)
     if not found.holds or other.window.length >= 0.9 * found.window.length or other.rings_down:
         return False
+    # Its ridges have turned out to be lines, which the other families have judged with the rest.
+    if other.is_a_voice and not own.family.follows_ridges and not is_far:
+        return False
     is_inside = first < other.window.start + other.window.length / 2 < last
     is_same = is_most and other.family.follows_ridges
     is_as_good = bool(is_inside and (is_same or is_as_close(found, other)))
