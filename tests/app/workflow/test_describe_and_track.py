@@ -50,8 +50,9 @@ def test_descriptions_have_a_row_per_recording_with_the_sheets_columns(folder):
         "'=SM58",
     )
     assert float(voice["f0_hz"]) == pytest.approx(150, abs=0.2)
-    assert (bat["model"], bat["f0_hz"], bat["error"]) == ("chirplet", "", "")
-    assert float(bat["centre_hz"]) == pytest.approx(48_000, rel=0.01)
+    assert (bat["law"], bat["p"], bat["f0_hz"], bat["error"]) == ("linear", "2", "", "")
+    assert float(bat["frequency_hz"]) == pytest.approx(48_000, rel=0.01)
+    assert float(bat["sweep_hz_per_s"]) == pytest.approx(-6e6, rel=0.001)
     assert (bad["group"], bad["model"]) == ("patient", "") and bad["error"].startswith("bad.wav")
     saved = chirplike.load(folder / "results/fits/voice/auto.json")
     assert saved.pitch["f0_hz"] == float(voice["f0_hz"])
