@@ -18,7 +18,7 @@ from chirplike.core.spectra import dft, dft_frequencies, inverse_dft, split
 
 # Uneven times are summarised on an even grid of at least this many points.
 _LEAST_WINDOW = 1024
-_AT_ONCE = 0.01  # of the band
+_NEAR_EDGE = 0.01  # of the band
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,7 +222,7 @@ def turns_into_view(cycles: np.ndarray) -> float:
 
     One that leaves that band at once is taken to come in at its other edge.
     """
-    return -float(np.rint(cycles[0] + _AT_ONCE * np.sign(cycles[-1] - cycles[0])))
+    return -float(np.rint(cycles[0] + _NEAR_EDGE * np.sign(cycles[-1] - cycles[0])))
 
 
 def _applied(matrix: Any, values: np.ndarray) -> np.ndarray:

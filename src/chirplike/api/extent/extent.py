@@ -37,9 +37,9 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
     record, size = fitter.record, whole.length * fitter.record.ratio
     if size <= ALWAYS_WHOLE or (record.source.has_gaps and size <= limits.MAX_UNNARROWED):
         return _from_its_onset(fitter, outline, whole) or fitter.searched(whole)
-    everything = None
+    everything, dies = None, fades(outline.within(whole)[1])
     # Whoever names a band means its lines, which need all of the record to be resolved.
-    most = limits.MAX_UNNARROWED if fades(outline.within(whole)[1]) else limits.MAX_SAMPLES
+    most = limits.MAX_UNNARROWED if dies else limits.MAX_SAMPLES
     if is_searched := size <= (most if fitter.settings.band else _SHORT):
         everything = _from_its_onset(fitter, outline, whole) or fitter.searched(whole)
         are_lines = everything.size and everything.family.is_tone
@@ -57,7 +57,7 @@ def described(fitter: Fitter, outline: Outline, whole: Window) -> Stretch:
     part = cache(lambda: replace(_part(fitter, survey, outline), survey=survey))
     other = cache(lambda: _without_sweeps(fitter, outline, survey, part, everything))
     # Whichever is likelier to settle the matter is tried first.
-    is_ring = size > SEARCHED_AS_IT_IS and fades(outline.within(whole)[1]) and other().rings_down
+    is_ring = size > SEARCHED_AS_IT_IS and dies and other().rings_down
     is_steady = size > limits.MAX_UNNARROWED and survey.is_level and _stays(part(), other, whole)
     if not (is_searched or is_ring or is_steady) and (
         found := sweeps.best(fitter, survey, outline, part, other)

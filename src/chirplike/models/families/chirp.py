@@ -23,22 +23,24 @@ from chirplike.models.select.proposals import best_component
 from chirplike.support.errors import InputError
 
 
+def _width(n: int) -> int:
+    return round_up(4 * n, max(PHASES**2, power_of_two(n // 2)))
+
+
 class _Chirp(ScannedFamily):
     law = "linear"
     told_by_ends = True
     searches_rates = True
 
     def lattice(self, n: int, all_rates: bool) -> Lattice:
-        width = round_up(4 * n, max(PHASES**2, power_of_two(n // 2)))
         length = round_up(n * n, 2 * PHASES**2)
-        return (AllChirpLattice if all_rates else UnaliasedChirpLattice)(n, width, length)
+        return (AllChirpLattice if all_rates else UnaliasedChirpLattice)(n, _width(n), length)
 
     def half_lattice(self, n: int, all_rates: bool) -> Lattice:
         """A sweep has twice as far to go. A coarser step in β still keeps 70% of a peak."""
         if all_rates:
             return self.lattice(n, True)
-        width = round_up(4 * n, max(PHASES**2, power_of_two(n // 2)))
-        return UnaliasedChirpLattice(n, width, round_up(2 * n * n // 5, 2), bands=2)
+        return UnaliasedChirpLattice(n, _width(n), round_up(2 * n * n // 5, 2), bands=2)
 
     def resonances(self, lattice: Lattice, all_rates: bool) -> np.ndarray:
         assert isinstance(lattice, AllChirpLattice | UnaliasedChirpLattice)

@@ -84,12 +84,12 @@ def _starts(family: Family, blank: Solution, low: float, high: float) -> Compone
     sampling, starts = blank.sampling, []
     gridded = Gridded.of(blank.residuals, sampling, whole_band=True)
     bounds = low * gridded.step, min(high * gridded.step, np.pi)
+    side, values = _louder_side(gridded.values, sampling.band)
     if bounds[0] < bounds[1]:
-        side, values = _louder_side(gridded.values, sampling.band)
         found = Component.of(family, **pitch_starts(values, *bounds)).mirrored(side < 0)
         starts.append(gridded.at_own_times(found))
     if not sampling.even:
-        band = (low, high) if _louder_side(gridded.values, sampling.band)[0] > 0 else (-high, -low)
+        band = (low, high) if side > 0 else (-high, -low)
         rest = replace(blank.problem.on(blank.residuals), sampling=replace(sampling, band=band))
         starts.append(as_steady_start(family, rest))
     return joined(starts)

@@ -58,9 +58,13 @@ def trimmed(meter: Meter, found: Found) -> Found:
     blocks = meter.blocks(found.span, found.window)
     size, phase = found.size(blocks.t), found.phase(blocks.t)
     amplitudes = Wave.of(replace(blocks, harmonics=len(found.amplitudes)), phase, size).amplitudes
-    energies = blocks.w @ size**2 * blocks.parts / 2 * np.abs(amplitudes) ** 2
+    energies = _energies(blocks, size, amplitudes)
     evidence = _evidence(found, blocks, phase, energies) - meter.price
     return replace(found, amplitudes=amplitudes[: 1 + np.cumsum(evidence).argmax()])
+
+
+def _energies(blocks: Blocks, size: np.ndarray, amplitudes: np.ndarray) -> np.ndarray:
+    return blocks.w @ size**2 * blocks.parts / 2 * np.abs(amplitudes) ** 2
 
 
 def _evidence(found: Found, blocks: Blocks, phase: np.ndarray, energies: np.ndarray) -> np.ndarray:
@@ -77,13 +81,7 @@ def _comb(
     size, rest, speeds = found.size(blocks.t), blocks.rest(found.wave()), np.abs(np.diff(phase))
     known = divisor * len(found.amplitudes)
     count = max(min(int(np.pi / speeds.max()), most), known)
-    energies = (
-        blocks.w
-        @ size**2
-        * blocks.parts
-        / 2
-        * np.abs(blocks.folded(rest, phase, size)[:count]) ** 2
-    )
+    energies = _energies(blocks, size, blocks.folded(rest, phase, size)[:count])
     evidence = _evidence(found, blocks, phase, energies) - price
     evidence[divisor - 1 : known] = 0.0
     totals = np.cumsum(evidence)[known - 1 :]
