@@ -10,7 +10,6 @@ from scipy import fft, signal
 from benchmarks.conditions import in_room
 from chirplike.audio.pitch.evidence import RATE, STEP, Evidence, evidence_of
 from training import sounds
-from training.recorded import Speaker
 from training.sounds import gain, spread, unit, wander
 
 FRAMES = 400
@@ -23,14 +22,11 @@ class Scene(NamedTuple):
     verdicts: np.ndarray  # (3, frames): voiced, echoes and alternation
 
 
-def scene(seed: int, speaker: Speaker | None = None) -> Scene:
-    """Of the speaker, if there is one, and otherwise wholly synthetic."""
+def scene(seed: int) -> Scene:
     rng, count = np.random.default_rng([0, seed]), (FRAMES - 1) * STEP + 1
-    kinds = {"speech": 0.44, "song": 0.24, "notes": 0.22, "noise": 0.04, "a long pause": 0.06}
+    kinds = {"speech": 0.52, "song": 0.18, "notes": 0.2, "noise": 0.04, "a long pause": 0.06}
     kind = rng.choice(list(kinds), p=list(kinds.values()))
-    if speaker:
-        kind, (samples, f0) = "speech", speaker.speech(rng, count)
-    elif kind == "notes":
+    if kind == "notes":
         samples, f0 = sounds.instrument(rng, count)
     else:
         samples, f0 = sounds.voice(rng, count, sung=kind == "song")
@@ -46,8 +42,8 @@ def scene(seed: int, speaker: Speaker | None = None) -> Scene:
     power = samples.var() + (kind == "a long pause")
     if rng.random() < 0.04:
         samples = samples.clip(*np.quantile(samples, [0.5 - rng.uniform(0.3, 0.5), 0.97]))
-    if rng.random() < 0.1 and f0.max() < 800:  # recorded at a low rate
-        samples = _filtered(samples, 10, spread(rng, max(900, 3 * f0.max()), 4000), "lowpass")
+    if rng.random() < 0.1 and (top := np.abs(f0).max()) < 800:  # recorded at a low rate
+        samples = _filtered(samples, 10, spread(rng, max(900, 3 * top), 4000), "lowpass")
     # The rest of the file may be silent, or far louder.
     others_db = rng.normal(0, 2) if rng.random() < 0.88 else rng.uniform(-15, 18)
     evidence, f0 = evidence_of(samples, float(power * gain(2 * others_db))), f0[::STEP]

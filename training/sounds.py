@@ -10,6 +10,9 @@ from chirplike.audio.pitch.evidence import RATE
 
 # A voice counts as such while its source is above this share of its full strength.
 _SOUNDING = 0.2
+# Listeners hear the upper pitch under a subharmonic-to-harmonic ratio of 0.2, and the lower over
+# 0.4 (Sun and Xu, 2002). From half of the first up to the second, the octave is in doubt.
+_UPPER_PITCH, _DOUBTFUL = 0.2, (0.1, 0.4)
 _FORMANTS = np.array([(250, 850), (700, 2400), (2200, 3000), (3200, 3900), (4200, 4700)])
 
 
@@ -69,7 +72,9 @@ def pulses(rng: Generator, f0: np.ndarray, roughness: float) -> tuple[np.ndarray
     burst = np.zeros(count, bool)
     for _ in range(rng.poisson(0.3 * count / RATE)):
         burst |= np.abs(np.arange(count) - rng.integers(count)) < rng.uniform(0.025, 0.08) * RATE
-    return train * (1 - rng.uniform(0.2, 0.7) * burst * (number % 2)), cycles, burst
+    # A trace of alternation may last all through, and changes no one's idea of the pitch.
+    depth = np.where(burst, rng.uniform(0.2, 0.7), (rng.random() < 0.15) * spread(rng, 0.01, 0.18))
+    return train * (1 - depth * (number % 2)), cycles, burst
 
 
 def edges(count: int, attack: float, release: float, power: float) -> np.ndarray:
@@ -120,6 +125,9 @@ def consonant(rng: Generator, size: float) -> np.ndarray:
     else:
         breath = dulled(rng.normal(size=count), spread(rng, 100, 4000))
         noise = unit(through_tract(rng, breath, size, closed=False))
+    if rng.random() < 0.3:  # its air strikes the microphone
+        puff = resonated(rng.normal(size=count), spread(rng, 30, 300), spread(rng, 60, 400))
+        noise = unit(noise + gain(rng.uniform(-20, 3)) * unit(puff))
     if rng.random() < 0.4:
         return 2 * noise * np.exp(-np.arange(count) / RATE / spread(rng, 0.003, 0.04))
     return noise * edges(count, spread(rng, 0.005, 0.05), spread(rng, 0.005, 0.05), 1)
@@ -169,10 +177,10 @@ def voice(rng: Generator, count: int, sung: bool = False, pauses: float = 0.2) -
     scene, place = _silence(count), int(rng.uniform(-0.4, 0.5) * RATE)
     while place < count:
         if rng.random() < 0.65:
-            noise = consonant(rng, talker["size"]) * gain(rng.uniform(-32, -4))
+            noise = consonant(rng, talker["size"]) * gain(rng.uniform(-32, -2))
             place -= int(rng.uniform(0, 0.04) * RATE)
-            place += _put(scene, place, Sound(noise, 0 * noise)) - int(rng.uniform(0, 0.01) * RATE)
-        length = int(RATE * (spread(rng, 0.15, 3) if sung else spread(rng, 0.05, 0.7)))
+            place += _put(scene, place, Sound(noise, 0 * noise)) - int(rng.uniform(0, 0.02) * RATE)
+        length = int(RATE * (spread(rng, 0.15, 3) if sung else spread(rng, 0.04, 0.6)))
         semitones = (
             melody(rng, length, spread(rng, 0.03, 0.15))
             if sung
@@ -194,8 +202,8 @@ def instrument(rng: Generator, count: int) -> Sound:
     sizes = k ** -rng.uniform(-0.3, 2.2) * gain(rng.uniform(0, 7) * rng.normal(size=len(k)))
     if len(k) > 3 and rng.random() < 0.15:
         sizes[1::2] *= spread(rng, 0.03, 0.5)
-    elif len(k) > 3 and rng.random() < 0.15:
-        sizes[::2] *= spread(rng, 0.1, 0.5)
+    elif len(k) > 3 and rng.random() < 0.35:
+        sizes[::2] *= spread(rng, 0.005, 0.6)
     if len(k) > 6 and middle < 500 and rng.random() < 0.4:
         sizes[: rng.integers(1, 4)] *= spread(rng, 0.003, 0.3)
     scene, place = _silence(count), int(rng.uniform(-1, 0.4) * RATE)
@@ -219,6 +227,9 @@ def instrument(rng: Generator, count: int) -> Sound:
         strength = edges(length, spread(rng, 0.001, 0.05), spread(rng, 0.001, 0.08), 1)
         knock = dulled(rng.normal(size=length), spread(rng, 50, 2000))
         note = unit(note) + struck * gain(rng.uniform(-25, 3)) * unit(knock) * np.exp(-t * 30)
+        odd, even = ((sizes * (k * f0.max() < 0.48 * RATE))[first::2].sum() for first in (0, 1))
+        f0 *= 2 if odd < _UPPER_PITCH * even and f0.max() < 2150 else 1
+        f0 *= -1 if _DOUBTFUL[0] * even < odd < _DOUBTFUL[1] * even else 1
         heard = (strength > _SOUNDING) & (t * fades < 4)
         _put(scene, place, Sound(note * strength * gain(rng.normal(0, 3)), f0 * heard))
         place += length + int(RATE * spread(rng, 0.002, 1.5))

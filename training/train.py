@@ -1,10 +1,8 @@
-"""Train the pitch tracker's networks: python -m training.train WAV... It needs PyTorch.
+"""Train the pitch tracker's networks: python -m training.train. It needs PyTorch.
 
-They learn from synthetic scenes. The files, of one speaker with a laryngograph's reference, then
-adjust where voicing begins and ends. `voice/network.py` runs the networks in NumPy.
+They learn from synthetic scenes alone. `audio/pitch/network.py` runs them in NumPy.
 """
 
-import argparse
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -15,9 +13,17 @@ from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits as surprise
 
 from chirplike.audio.pitch import network
-from chirplike.audio.pitch.evidence import PER_OCTAVE, PITCHES, STRIDE, harmonic_rows
-from training.recorded import Speaker
+from chirplike.audio.pitch.evidence import (
+    PER_OCTAVE,
+    PITCHES,
+    RATE,
+    STEP,
+    STRIDE,
+    evidence_of,
+    harmonic_rows,
+)
 from training.scenes import scene
+from training.sounds import unit, voice
 
 
 class Lesson(NamedTuple):
@@ -29,9 +35,8 @@ class Lesson(NamedTuple):
 
 
 PITCHES_LESSON = Lesson(range(5000), 8000, 12, 36, 5e-3)
-FRAMES_LESSON = Lesson(range(5000, 17_000), 10_000, 24, 160, 5e-3)
-# Brief, and among three times as many synthetic scenes, so that one speaker is not learnt by heart.
-SPEAKER_LESSON = Lesson(range(20_000, 22_000), 1000, 24, 160, 1e-3)
+FRAMES_LESSON = Lesson(range(5000, 19_000), 14_000, 24, 160, 5e-3)
+PROBE = Path(__file__).parents[1] / "tests/audio/pitch/trained.npz"
 _BLUR = 0.6  # of the right pitch, in steps of the grid, so that a peak's shape places it finely
 
 
@@ -59,11 +64,13 @@ class Pitches(Layers):
         self.wide = nn.Linear(len(harmonic_rows()) + combs, 32)
         self.register = nn.Linear(len(network.registers()), 32, bias=False)
 
-    def loss(self, spectra: Tensor, combs: Tensor, f0: Tensor) -> Tensor:
+    def logits(self, spectra: Tensor, combs: Tensor) -> Tensor:
         cells = torch.cat([spectra[:, torch.from_numpy(harmonic_rows())], combs], dim=1)
         registers = self.register(torch.from_numpy(network.registers()).T)[:, None]
-        logits = self((self.wide(cells.movedim(1, -1)) + registers).relu())[..., 0]
-        voiced = (f0 > 0).float()
+        return self((self.wide(cells.movedim(1, -1)) + registers).relu())[..., 0]
+
+    def loss(self, spectra: Tensor, combs: Tensor, f0: Tensor) -> Tensor:
+        logits, voiced = self.logits(spectra, combs), (f0 > 0).float()
         place = PER_OCTAVE * (f0.clamp(min=PITCHES[0]) / PITCHES[0]).log2()
         distance = (torch.arange(len(PITCHES))[:, None] - place[:, None]) / _BLUR
         right = (-(distance**2 / 2).clamp(max=30)).softmax(dim=1)
@@ -75,9 +82,11 @@ class Frames(Layers):
     def __init__(self, findings: int) -> None:
         super().__init__((findings, 48, 3), 1, network.FRAME_GAPS)
 
+    def logits(self, findings: Tensor) -> Tensor:
+        return self(findings.mT[:, None])[:, 0].mT
+
     def loss(self, findings: Tensor, verdicts: Tensor) -> Tensor:
-        logits = self(findings.mT[:, None])[:, 0].mT
-        losses = surprise(logits, verdicts, reduction="none")
+        losses = surprise(self.logits(findings), verdicts, reduction="none")
         # Echoes and alternation only count where there is a voice.
         others = (losses[:, 1:] * verdicts[:, :1]).mean(dim=(0, 2))
         return torch.stack([losses[:, 0].mean(), others[0] / 4, others[1]])
@@ -118,7 +127,7 @@ def weights_of(name: str, model: nn.Module) -> dict[str, np.ndarray]:
     return {f"{name}.{key}": value.numpy() for key, value in model.state_dict().items()}
 
 
-def pitch_weights() -> dict[str, np.ndarray]:
+def trained_pitches() -> Pitches:
     def example(seed: int) -> Iterable[np.ndarray]:
         evidence, f0, _ = scene(seed)
         return evidence.spectra, evidence.combs, f0[::STRIDE]
@@ -127,40 +136,40 @@ def pitch_weights() -> dict[str, np.ndarray]:
     torch.manual_seed(0)
     model = Pitches(data[1].shape[1])
     train(model, data, PITCHES_LESSON)
-    return weights_of("pitches", model)
+    return model
 
 
-def frame_examples(
-    weights: dict[str, np.ndarray], lesson: Lesson, speaker: Speaker | None = None
-) -> list[Tensor]:
+def trained_frames(first: network.Network) -> Frames:
     def example(seed: int) -> Iterable[np.ndarray]:
-        evidence, _, verdicts = scene(seed, speaker)
-        return network.Network(weights).findings(evidence)[1], verdicts
+        evidence, _, verdicts = scene(seed)
+        return first.findings(evidence)[1], verdicts
 
-    return stacked(example, lesson.seeds)
-
-
-def frame_weights(synthetic: list[Tensor], spoken: list[Tensor]) -> dict[str, np.ndarray]:
+    data = stacked(example, FRAMES_LESSON.seeds)
     torch.manual_seed(0)
-    model = Frames(synthetic[0].shape[1])
-    train(model, synthetic, FRAMES_LESSON)
-    torch.manual_seed(0)
-    mixed = [torch.cat([a[: 3 * len(b)], b]) for a, b in zip(synthetic, spoken, strict=True)]
-    train(model, mixed, SPEAKER_LESSON)
-    return weights_of("frames", model)
+    model = Frames(data[0].shape[1])
+    train(model, data, FRAMES_LESSON)
+    return model
+
+
+@torch.no_grad()
+def save_probe(pitches: Pitches, frames: Frames, first: network.Network) -> None:
+    """What PyTorch makes of one short voice, which a test holds NumPy's networks against."""
+    rng = np.random.default_rng(0)
+    samples = unit(voice(rng, 2 * RATE).samples) + rng.normal(0, 0.1, 2 * RATE)
+    seen = evidence_of(samples[RATE:][: 39 * STEP], 1.0)
+    spectra, combs, findings = (torch.tensor(x)[None] for x in (*seen[:2], first.findings(seen)[1]))
+    chances, verdicts = pitches.logits(spectra, combs).softmax(1), frames.logits(findings).sigmoid()
+    np.savez_compressed(PROBE, **seen._asdict(), pitches=chances[0], verdicts=verdicts[0])
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="+", type=Path, metavar="WAV")
-    if not (speaker := Speaker(parser.parse_args().files)).sentences:
-        parser.error("none of the files has a reference beside it")
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    weights = pitch_weights()
-    synthetic = frame_examples(weights, FRAMES_LESSON)
-    weights |= frame_weights(synthetic, frame_examples(weights, SPEAKER_LESSON, speaker))
-    np.savez(network.WEIGHTS, **weights)
+    pitches = trained_pitches()
+    first = network.Network(weights_of("pitches", pitches))
+    frames = trained_frames(first)
+    np.savez(network.WEIGHTS, **first.weights, **weights_of("frames", frames))
+    save_probe(pitches, frames, first)
 
 
 if __name__ == "__main__":
