@@ -4,6 +4,7 @@ The last axis of every array of measures holds the estimate and then its variant
 """
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from chirplike.audio.events.spectrogram import Band
 
 EDGE = 0.1  # of the peak amplitude: the customary −20 dB
-VARIANTS = 100  # which gives a standard error to 7%
+VARIANTS = 40  # no fewer than a curve has coefficients, as `draws` needs
 MEASURES = (
     "start_s",
     "end_s",
@@ -41,6 +42,7 @@ COLUMNS: dict[str, Any] = {
     **dict.fromkeys(["cut_off", "tonal"], False),
     **dict.fromkeys(["harmonic", *and_errors("fundamental_hz"), "interval_s"], np.nan),
     "doubts": "",
+    **dict.fromkeys(["trill", "pulses", *and_errors("pulse_rate_hz")], np.nan),
 }
 
 
@@ -69,12 +71,18 @@ class Call:
         )
 
 
+@cache
+def draws(size: int, key: int) -> np.ndarray:
+    """Normal values (VARIANTS, size), made orthogonal so that a linear measure's error is exact."""
+    values = np.random.default_rng([size, key]).standard_normal((VARIANTS, size))
+    return np.sqrt(VARIANTS) * np.linalg.qr(values).Q
+
+
 def with_errors(values: dict[str, np.ndarray]) -> dict[str, Any]:
-    found = {}
-    for name, x in values.items():
-        found[name] = x[..., 0]
-        found[f"{name}_se"] = np.sqrt(np.mean((x[..., 1:] - x[..., :1]) ** 2, axis=-1))
-    return found
+    every = np.array(list(values.values()))
+    errors = np.sqrt(np.mean((every[..., 1:] - every[..., :1]) ** 2, axis=-1))
+    pairs = zip(every[..., 0], errors, strict=True)
+    return dict(zip(and_errors(*values), (x for pair in pairs for x in pair), strict=True))
 
 
 def edges(heights: np.ndarray, body: np.ndarray) -> np.ndarray:

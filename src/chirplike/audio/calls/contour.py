@@ -17,9 +17,9 @@ from chirplike.models.ridges.baseband import analytic, means, phasors, scatter
 from chirplike.models.ridges.follower import Ridge
 from chirplike.models.ridges.smoothing import Curve, Splines, loosened, smoothed
 
-_BLOCKS = 160
+_BLOCKS = 120
 _PARTS = 4  # of a block, each of at least one sample
-_INTERVALS = 48
+_INTERVALS = 36
 _MOST_ROUNDS = 4
 _SETTLED = 1.0  # standard errors, by which the frequency may still move where the call is loud
 _FIRST_SMOOTHING = 1 / 12  # of the spectrogram's window, which passes two bins of error

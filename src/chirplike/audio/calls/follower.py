@@ -1,7 +1,7 @@
 """Survey a recording for its sounds, and then measure those that are calls."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from chirplike.audio.calls.call import POINT_MEASURES, Call, Units, and_errors, table_of
 from chirplike.audio.calls.measuring import Meter, needed
 from chirplike.audio.calls.remarks import of_doubts, of_sounds
+from chirplike.audio.calls.trills import trills
 from chirplike.audio.chunks import Chunk, Follower, Piece, Sweep
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.search import LONGEST_WINDOW, Search
@@ -60,6 +61,7 @@ class CallFollower(Follower):
         chunks = [Chunk(need.start, need.stop, own) for need, own in self.search.chunks()]
         self.sounds = self.search.judged(sweep(self._heard, chunks))
         self.calls = [sound for sound in self.sounds if sound.verdict == CALL]
+        self._trills = trills(self.calls, self.search.rate)
         return of_sounds(self.sounds, self.search)
 
     def chunks(self) -> Iterator[Chunk]:
@@ -88,6 +90,7 @@ class CallFollower(Follower):
         units = Units(self.search.rate, self.start_s + chunk.start / self.search.rate, scene.unit)
         meter = Meter(scene, units, self.search.band)
         near = [call.moved(-chunk.start) for call in self.calls[chunk.near.start : chunk.near.stop]]
+        places = dict(zip(near, chunk.near, strict=False))
         calls, rows = list[Call](), []
         for sound in self.sounds[chunk.own.start : chunk.own.stop]:
             sound = sound.moved(-chunk.start)
@@ -96,7 +99,7 @@ class CallFollower(Follower):
                 continue
             if call := meter.measured(sound, [other for other in near if other != sound]):
                 rows[-1] |= {name: call.row[name] for name in _OF_SOUND}
-                calls.append(call)
+                calls.append(replace(call, row=call.row | self._trills.get(places[sound], {})))
             else:
                 rows[-1]["verdict"] = UNMEASURED
                 piece.troubles.append(

@@ -8,8 +8,8 @@ import numpy as np
 from chirplike.audio.calls import quality as doubts
 from chirplike.audio.calls.call import Box, Call, Units
 from chirplike.audio.calls.harsh import measure_harsh
-from chirplike.audio.calls.interference import without_interference
 from chirplike.audio.calls.notes import measure_notes
+from chirplike.audio.events.look import Look
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.sound import Sound
 from chirplike.audio.events.spectrogram import Band
@@ -57,11 +57,14 @@ class Meter:
     def _fitted(
         self, sound: Sound, others: list[Sound], box: Box | None, limits: range
     ) -> Call | None:
-        around = _around(sound, others, limits, _AROUND_TONAL)
-        scene, sound = without_interference(self.scene, sound, around)
+        scene, around = self.scene, _around(sound, others, limits, _AROUND_TONAL)
+        if not sound.is_seen:  # it was joined from parts, or had been taken for an echo
+            look = Look.at(scene, sound).traced(scene, others)
+            is_named = sound.harmonic and look.harmonic
+            sound = replace(sound, trace=look.trace) if is_named else look
         # Linear algebra may fail, or there are too few samples, or nothing is above the noise.
         with suppress(ValueError, IndexError):
-            if sound.is_tonal and (
+            if sound.trace and (
                 call := measure_notes(scene, sound, others, around, box, self.units)
             ):
                 return call

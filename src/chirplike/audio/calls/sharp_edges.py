@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chirplike.audio.calls.call import EDGE, VARIANTS, edges
+from chirplike.audio.calls.call import EDGE, draws, edges
 from chirplike.audio.calls.contour import Contour
 from chirplike.models.ridges.baseband import scatter
 from chirplike.models.ridges.smoothing import Splines, smoothed
@@ -20,9 +20,7 @@ _SUDDEN = 0.25  # a rise from which the edge is fitted again, between closer kno
 _REACH, _INTERVALS, _BLOCKS = 2.0, 20, 80  # of that fit; the first in spacings of the contour's
 
 
-def sharpened(
-    contour: Contour, times: np.ndarray, way: int, peak: np.ndarray, random: np.random.Generator
-) -> np.ndarray:
+def sharpened(contour: Contour, times: np.ndarray, way: int, peak: np.ndarray) -> np.ndarray:
     """The times of a start (`way` = 1) or an end (−1), for the estimate and its variants."""
     times, splines = times - contour.first, contour.splines
     coefficients = contour.envelope.coefficients
@@ -41,7 +39,7 @@ def sharpened(
         noise = 2 / block * np.interp(contour.first + times[0], contour.ridge.times, contour.noise)
         basis, variance = finer.basis(t), np.maximum(noise, 2 * scatter(values))
         curve = smoothed(basis, values, 1 / variance, 1)
-        heights = basis @ curve.variants(random.standard_normal((VARIANTS, finer.size))) / peak
+        heights = basis @ curve.variants(draws(finer.size, 4)) / peak
         body = heights[:, 0] > heights[:, 0].max() / 2
         places = edges(heights, body)[(1 - way) // 2]
         if 0 < places[0] < len(t) - 1:
@@ -52,8 +50,8 @@ def sharpened(
     times = (
         times[0] + (times - times[0]) * (1 + _WIDER * doubt) + way * _INWARDS * doubt * times.std()
     )
-    draws = np.append(0, random.standard_normal(VARIANTS))
-    return contour.first + times + splines.spacing * (way * bias + spread * draws)
+    errors = np.append(0, draws(2, 5)[:, (1 - way) // 2])
+    return contour.first + times + splines.spacing * (way * bias + spread * errors)
 
 
 def _rise(splines: Splines, coefficients: np.ndarray, time: float) -> float:

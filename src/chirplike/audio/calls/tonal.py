@@ -1,11 +1,12 @@
 """Read a tonal call's measures off the contours of its notes."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, ndimage
 
-from chirplike.audio.calls.call import EDGE, VARIANTS, Call, Units, at, edges, with_errors
+from chirplike.audio.calls.call import EDGE, VARIANTS, Call, Units, at, draws, edges, with_errors
 from chirplike.audio.calls.contour import Contour
 from chirplike.audio.calls.sharp_edges import sharpened
 from chirplike.models.ridges.baseband import phasors
@@ -14,10 +15,9 @@ _BODY = 0.3  # of a note's peak: a dip between two parts as loud as this does no
 # Shares of the envelope that a spline misses: in a smooth stretch, and beside the sudden edges
 # that decide between a spectrum's ripples.
 _MISFIT, _RIPPLE_MISFIT = 0.003, 0.006
-_GRID = 192  # points of each contour
+_GRID = 144  # points of each contour
 _CALM = 9  # of those points: two spacings of the knots
 _CONTOUR_POINTS = 33
-_PEAK_VARIANTS = 40  # each costs a spectrum
 _SPECTRUM_VALUES = 2**18  # at once
 
 
@@ -28,39 +28,43 @@ class _Variants(NamedTuple):
     envelope: np.ndarray
     phase: np.ndarray
 
-    def with_misfit(self, share: float, random: np.random.Generator) -> "_Variants":
-        draws = random.standard_normal(self.envelope.shape) * (np.arange(1 + VARIANTS) > 0)
-        return self._replace(envelope=self.envelope * (1 + share * draws))
+    def with_misfit(self, share: float, key: int) -> "_Variants":
+        shares = np.insert(share * draws(len(self.envelope), key).T, 0, 0, axis=1)
+        return self._replace(envelope=self.envelope * (1 + shares))
 
 
-def measure_tonal(contours: list[Contour], within: range, units: Units) -> Call:
-    """`contours` are in order of time, and do not overlap. The edges stay `within`."""
-    random, rate = np.random.default_rng(0), units.rate
-    notes = [
-        _Variants(
-            c,
-            *(
-                x.variants(random.standard_normal((VARIANTS, c.splines.size)))
-                for x in (c.envelope, c.phase)
-            ),
+def measure_tonal(
+    contours: list[Contour],
+    whole: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    within: range,
+    units: Units,
+) -> Call:
+    """`contours` are in order of time, and do not overlap. The edges stay `within`.
+
+    They are those of the `whole` call's envelope, given times and the contours' heights there.
+    """
+    rate, notes = units.rate, []
+    for c in contours:
+        envelope, phase = (
+            x.variants(draws(c.splines.size, i)) for i, x in enumerate([c.envelope, c.phase])
         )
-        for c in contours
-    ]
-    notes = [note.with_misfit(_MISFIT, random) for note in notes]
+        notes.append(_Variants(c, envelope, phase).with_misfit(_MISFIT, 2))
     t = np.concatenate([c.first + np.linspace(0, c.count - 1, _GRID) for c in contours])
-    heights, cycles = _along(notes, t)
+    own, cycles = _along(notes, t)
+    heights = whole(t, own)
     hz, index, steps = rate * cycles, np.arange(len(t)), np.gradient(t)
     ridges = [(t >= c.ridge.times[0]) & (t <= c.ridge.times[-1]) for c in contours]
     # A spline overshoots after a sudden rise, for about one spacing of its knots.
-    calm = ndimage.uniform_filter1d(heights, _CALM, axis=0)
-    peak = calm[np.any(ridges, axis=0)].max(axis=0)
+    calm = ndimage.uniform_filter1d(np.array([heights, own]), _CALM, axis=1)
+    peak, amplitude = calm[:, np.any(ridges, axis=0)].max(axis=1)
     levels = heights[:, 0] / peak[0]
     body = np.any([on & (levels >= max(_BODY * levels[on].max(), 1.2 * EDGE)) for on in ridges], 0)
     rough = np.interp(edges(heights / peak, body), index, t)
     owners = np.searchsorted([contour.first for contour in contours[1:]], rough[:, 0], "right")
+    shares = np.interp(rough[:, 0], t, calm[1, :, 0]) / np.interp(rough[:, 0], t, calm[0, :, 0])
     sharp = [
-        sharpened(contours[owner], times, way, peak, random)
-        for owner, times, way in zip(owners, rough, (1, -1), strict=True)
+        sharpened(contours[owner], times, way, share * peak)
+        for owner, times, way, share in zip(owners, rough, (1, -1), shares, strict=True)
     ]
     start, end = places = np.interp(np.clip(sharp, within.start, within.stop), t, index)
 
@@ -72,12 +76,12 @@ def measure_tonal(contours: list[Contour], within: range, units: Units) -> Call:
     is_heard = inside & (_between_notes(ridges) < 1)[:, None] & (levels > EDGE / 2)[:, None]
     visited = np.vstack([np.where(is_heard, hz, start_hz), end_hz])
     low, high = visited.min(axis=0), visited.max(axis=0)
-    rippled = [note.with_misfit(_RIPPLE_MISFIT, random) for note in notes]
+    rippled = [note.with_misfit(_RIPPLE_MISFIT, 3) for note in notes]
     peak_hz = rate * _spectral_peak(rippled, low[0] / rate, high[0] / rate)
     # The spectrum of a level sweep peaks at a ripple beside one edge, and moves with that edge.
     nearer = np.argmin(np.abs([start_hz[0], end_hz[0]] - peak_hz[0]))
     slope = np.median(np.abs(np.gradient(hz[:, 0]))[inside[:, 0]])
-    moves = (places - np.interp(rough, t, index))[nearer, : len(peak_hz)]
+    moves = (places - np.interp(rough, t, index))[nearer]
     peak_hz += (moves - moves[0]) * slope
     energy = heights**2 * inside * steps[:, None]
     first, last = np.interp([start, end], index, t)
@@ -93,7 +97,7 @@ def measure_tonal(contours: list[Contour], within: range, units: Units) -> Call:
         "high_hz": high,
         "centre_s": units.seconds(t @ energy / energy.sum(axis=0)),
         "centre_hz": (hz * energy).sum(axis=0) / energy.sum(axis=0),
-        "amplitude": peak * units.amplitude,
+        "amplitude": amplitude * units.amplitude,
     }
     along = np.linspace(first[0], last[0], _CONTOUR_POINTS)
     heights, cycles = _along(notes, along)
@@ -143,12 +147,12 @@ def _spectral_peak(notes: list[_Variants], low: float, high: float) -> np.ndarra
     """The frequency of most energy, from as few samples as the call's bandwidth needs."""
     first, last = notes[0].contour, notes[-1].contour
     length = last.first + last.count - 1 - first.first
-    middle, count = (low + high) / 2, int(min(1.3 * (high - low), 1.0) * length) + 96
+    middle, count = (low + high) / 2, int(min(1.3 * (high - low), 1.0) * length) + 64
     t, step = np.linspace(first.first, first.first + length, count, retstep=True)
     width = fft.next_fast_len(4 * count)
     batch, peaks = max(_SPECTRUM_VALUES // width, 1), []
-    for done in range(0, 1 + _PEAK_VARIANTS, batch):
-        some = slice(done, min(done + batch, 1 + _PEAK_VARIANTS))
+    for done in range(0, 1 + VARIANTS, batch):
+        some = slice(done, min(done + batch, 1 + VARIANTS))
         shifted = np.zeros((some.stop - done, count), np.complex64)
         for contour, envelope, phase in notes:
             own = slice(*np.searchsorted(t, [contour.first, contour.first + contour.count]))

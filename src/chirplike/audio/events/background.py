@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 BLOCK = 4  # frames and bins that are averaged for the broad level
+_MEAN = np.full(BLOCK, 1 / BLOCK, np.float32)
 LINE_BINS = 25  # a median over so many passes over a tone and its leakage
 _QUIET_SHARE = 0.2  # of the time; horseshoe bats call for more than half of it
 _SAMPLED_FRAMES = 2000  # give the background to 5%
@@ -61,10 +62,10 @@ def buzz_level(power: np.ndarray, frame_rate: float) -> np.ndarray | float:
     return 0.0
 
 
-def raised(power: np.ndarray, steady: np.ndarray, band: range) -> np.ndarray:
+def raised(power: np.ndarray, steady: np.ndarray, bands: list[range]) -> np.ndarray:
     """For each cell: the steady level, or that of a broad noise that lasts or spills over."""
-    blocks = power.reshape(-1, BLOCK, power.shape[1]).mean(axis=1)
-    heights = (blocks / steady).reshape(len(blocks), -1, BLOCK).mean(axis=2)
+    blocks = sum(power[i::BLOCK] for i in range(BLOCK)) / np.float32(BLOCK)
+    heights = ((blocks / steady).reshape(-1, BLOCK) @ _MEAN).reshape(len(blocks), -1)
     is_loud = np.count_nonzero(heights > _LEAST_TO_MEAN, axis=1) > LINE_BINS // BLOCK // 2 + 1
     broad = np.ones_like(heights)
     broad[is_loud] = ndimage.median_filter(
@@ -74,23 +75,25 @@ def raised(power: np.ndarray, steady: np.ndarray, band: range) -> np.ndarray:
     if len(broad) > _LASTING_BLOCKS and is_loud.sum() >= _LASTING_BLOCKS / 2:
         lifted = ndimage.grey_opening(broad, (_LASTING_BLOCKS, 1))
 
-    inside = slice(band.start // BLOCK, -(-band.stop // BLOCK))
-    within = np.maximum(broad[:, inside] - 1, 0) @ steady.reshape(-1, BLOCK).sum(axis=1)[inside]
-    below, above = slice(max(band.start // 8, 2), band.start), slice(band.stop, 2 * band.stop)
-    for beyond, way in ((below, 1), (above, -1)):
-        if (excess := blocks[:, beyond] - steady[beyond]).size:
-            # A noise that is stronger beyond an edge leaks in, ever less from there inwards.
-            spills = ndimage.uniform_filter1d(excess.sum(axis=1) - within, 5) > 0
-            edge = blocks[:, beyond][:, ::-way][:, :BLOCK].mean(axis=1, keepdims=True)
-            edge /= steady[beyond][::-way][:BLOCK].mean()
-            leakage = np.minimum.accumulate(broad[:, inside][:, ::way], axis=1)[:, ::way]
-            leakage = np.minimum(leakage, _LEAST_TO_MEAN * edge) * spills[:, None]
-            np.maximum(lifted[:, inside], leakage, out=lifted[:, inside])
+    for band in bands:
+        inside = slice(band.start // BLOCK, -(-band.stop // BLOCK))
+        within = np.maximum(broad[:, inside] - 1, 0) @ steady.reshape(-1, BLOCK).sum(axis=1)[inside]
+        below, above = slice(max(band.start // 8, 2), band.start), slice(band.stop, 2 * band.stop)
+        for beyond, way in ((below, 1), (above, -1)):
+            if (excess := blocks[:, beyond] - steady[beyond]).size:
+                # A noise that is stronger beyond an edge leaks in, ever less from there inwards.
+                spills = ndimage.uniform_filter1d(excess.sum(axis=1) - within, 5) > 0
+                edge = blocks[:, beyond][:, ::-way][:, :BLOCK].mean(axis=1, keepdims=True)
+                edge /= steady[beyond][::-way][:BLOCK].mean()
+                leakage = np.minimum.accumulate(broad[:, inside][:, ::way], axis=1)[:, ::way]
+                leakage = np.minimum(leakage, _LEAST_TO_MEAN * edge) * spills[:, None]
+                np.maximum(lifted[:, inside], leakage, out=lifted[:, inside])
     if lifted.max() < _LEAST_TO_MEAN:
         return np.broadcast_to(steady, power.shape)
     factors = np.where(lifted < _LEAST_TO_MEAN, 1, _LEAST_TO_MEAN * lifted)
-    return factors.repeat(BLOCK, axis=0).repeat(BLOCK, axis=1) * steady
+    return (factors.repeat(BLOCK, axis=1) * steady).repeat(BLOCK, axis=0)
 
 
 def _quiet_level(power: np.ndarray) -> np.ndarray:
-    return np.quantile(power, _QUIET_SHARE, axis=0) / -np.log1p(-_QUIET_SHARE)
+    place = round(_QUIET_SHARE * (len(power) - 1))
+    return np.partition(power.T.copy(), place)[:, place] / -np.log1p(-_QUIET_SHARE)

@@ -1,61 +1,57 @@
 """The sounds of one scene, each judged by itself."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from chirplike.audio.events import grouping
-from chirplike.audio.events.harmonics import are_in_tune, harmonics
-from chirplike.audio.events.patches import Patch, patch_within, patches
+from chirplike.audio.events.harmonics import are_in_tune
+from chirplike.audio.events.look import Look
+from chirplike.audio.events.patches import LISTED, Patch, patch_within, patches
+from chirplike.audio.events.pulses import in_pulses
 from chirplike.audio.events.scene import Scene
-from chirplike.audio.events.sound import CALL, CLICK, OUTSIDE, Sound
-from chirplike.audio.events.spectrogram import Band
+from chirplike.audio.events.sound import CALL, OUTSIDE, Sound
+from chirplike.audio.events.spectrogram import Band, Spectrogram
 from chirplike.audio.events.verdicts import worth_a_look
-from chirplike.models.ridges.follower import Ridge
 
-LISTED = 40.0  # of evidence, which plain noise reaches less than once in 10⁹ samples
-_CLICK_SAMPLES = 12  # for half of its energy: a few cycles at most, with no shape to measure
 _WHOLE = 0.6  # of a sound's length, that one note takes if the sound is one call
 _KNOWN, _CHAIN = 10, 3.0  # whole calls that tell how long one can be, and a factor to spare
 _LEAK = 30.0  # a Hann window passes less than this from a bin and a half away
 _RIVAL_SNR = 100.0  # a fainter partial's frequency is too vague to say whose it is
 _RIVAL_LEVEL = 10**-2.5  # of the louder sound; below that lie its distortions
-# A ridge so steady and so clear is known well enough to be out of tune, though it keeps time.
-_CLEAN_FLUTTER_DB, _CLEAN_CONTRAST = 1.5, 1000.0
-
-
-class Examined(NamedTuple):
-    sound: Sound
-    notes: list[Ridge]
-    is_clean: bool = False
-
-    @property
-    def spanned(self) -> float:
-        """The share of its length that its longest note takes."""
-        return max((np.ptp(note.times) for note in self.notes), default=0) / self.sound.length
 
 
 class Detector:
-    def __init__(self, scene: Scene, window: int, band: Band, rate: float) -> None:
-        self._scene, self.spectrogram = scene, scene.spectrogram(window, band, rate)
-        self.background = self.spectrogram.unit.astype(float) * scene.unit**2
-        self._examined: dict[Patch, Examined] = {}
+    def __init__(
+        self, scene: Scene, window: int, band: Band, rate: float, known: np.ndarray | None = None
+    ) -> None:
+        self.spectrogram = Spectrogram(scene.samples, scene.walls, window, band, rate, known)
+        self.background = self.spectrogram.whole.astype(float) * scene.unit**2
+        self._scene, self._rate, self._looks = scene, rate, dict[Patch, Look]()
+        self.bands = [self.spectrogram.bins]
 
-    def sounds(self, hold: float | None) -> list[Sound]:
-        """In order of time."""
-        found = patches(self.spectrogram)
-        inside, outside = ([p for p in found if p.is_inside is side] for side in (True, False))
-        inside = self._grouped(inside, hold)
-        if hold is None:
-            inside = self._without_chains(inside)
-        outside = [patch for patch in outside if patch.evidence >= LISTED]
+    def sounds(self, hold: float | None, above: Sequence[Sound] = ()) -> list[Sound]:
+        """Band by band, less the parts of those that were found before or `above`."""
+        found, sounds = patches(self.spectrogram, self.bands), list(above)
+        outside = [patch for patch in found if patch.band < 0 and patch.evidence >= LISTED]
         outside = grouping.at_once(self._in_sequence(outside, hold), lambda _, __, within: within)
-        sounds = [each.sound for each in self._all_examined(inside)]
-        sounds = [self._without_rivals(sound, sounds) for sound in sounds]
         beyond = [self._plain(patch) for patch in outside]
-        sounds = [sound for sound in sounds if not self._is_leakage(sound, beyond)]
-        return sorted([*sounds, *_not_of(sounds, beyond)], key=lambda sound: sound.first)
+        for band in range(len(self.bands)):
+            own = self._of_band([patch for patch in found if patch.band == band], hold, sounds)
+            sounds += [sound for sound in own if not self._is_leakage(sound, beyond)]
+        return sounds + [part for part in beyond if not _is_part(part, sounds)]
+
+    def _of_band(self, found: list[Patch], hold: float | None, above: list[Sound]) -> list[Sound]:
+        found = [
+            x for x in self._grouped(found, hold) if not (above and _is_part(self._plain(x), above))
+        ]
+        looks = self._all_examined(found)
+        if hold is None and (parted := self._without_chains(found, looks)) != found:
+            looks = self._all_examined(parted)
+        looks = [part for look in looks for part in self._parts(look, hold)]
+        seen = [look.sound for look in looks if look.stft]
+        return [self._finished(look, seen) for look in looks]
 
     def selected(self, span: range, band: Band) -> Sound | None:
         """All that stands above the background in a time and a band, as one sound."""
@@ -64,26 +60,17 @@ class Detector:
             return None
         sound = self._plain(patch)
         sound = replace(sound, first=max(sound.first, span.start), stop=min(sound.stop, span.stop))
-        return replace(self._looked_at(sound, []).sound, verdict=CALL) if sound.length > 0 else None
+        if sound.length <= 0:
+            return None
+        look = Look.at(self._scene, sound)
+        pulses = in_pulses(sound, look.stft, np.inf)[0].pulses if look.stft else ()
+        return replace(look.traced(self._scene), verdict=CALL, pulses=pulses)
 
-    def _looked_at(self, sound: Sound, others: list[Band]) -> Examined:
-        """With what its ridge shows. The bands of `others` hold none of its harmonics."""
-        stft, is_first = self._scene.stft(sound, sound.span), not sound.window
-        if stft.spread() < _CLICK_SAMPLES:
-            return Examined(replace(sound, verdict=CLICK), [])
-        notes = stft.notes()
-        sound = replace(sound, window=stft.window, contrast=stft.contrast(notes) if notes else 0)
-        if not sound.is_tonal:
-            # The harmonics of a short sweep beat in the window that makes the whole sharpest.
-            may_part = is_first and sound.snr > _CLEAN_CONTRAST and sound.length < 8 * sound.window
-            longer = replace(sound, window=2 * sound.window)
-            return self._looked_at(longer, others) if may_part else Examined(sound, [])
-        number, shares = harmonics(stft, notes, others)
-        frequencies, powers = np.hstack([(note.frequencies, note.powers) for note in notes])
-        fundamental = float(np.average(frequencies, weights=powers)) / number
-        sound = replace(sound, fundamental=fundamental, shares=tuple(shares), harmonic=number)
-        is_clean = sound.contrast > _CLEAN_CONTRAST and stft.flutter(notes) < _CLEAN_FLUTTER_DB
-        return Examined(sound, notes, is_clean)
+    def _parts(self, look: Look, hold: float | None) -> list[Look]:
+        parts = in_pulses(look.sound, look.stft, hold) if look.stft else [look.sound]
+        if len(parts) == 1:
+            return [replace(look, sound=parts[0])]
+        return [Look.at(self._scene, replace(part, harmonic=0, shares=())) for part in parts]
 
     def _grouped(self, found: list[Patch], hold: float | None) -> list[Patch]:
         # First, or a chain of a call's faint partials could lead from one call to the next.
@@ -91,9 +78,8 @@ class Detector:
         found = grouping.at_once(self._in_sequence(found, hold), self._belongs)
         return [patch for patch in self._in_sequence(found, hold) if patch.evidence >= LISTED]
 
-    def _without_chains(self, found: list[Patch]) -> list[Patch]:
+    def _without_chains(self, found: list[Patch], examined: list[Look]) -> list[Patch]:
         """Echoes and rustling can tie short calls into a sound far longer than any whole call."""
-        examined = self._all_examined(found)
         whole = [each.sound.length for each in examined if each.spanned > _WHOLE]
         if len(whole) < _KNOWN:
             return found
@@ -103,11 +89,13 @@ class Detector:
             kept += self._grouped(list(patch.parts), 0) if is_chain else [patch]
         return kept
 
-    def _all_examined(self, found: list[Patch]) -> list[Examined]:
+    def _all_examined(self, found: list[Patch]) -> list[Look]:
         sounds = [self._plain(patch) for patch in found]
         return [
-            self._examine(patch) if may_be_call else Examined(sound, [])
-            for patch, sound, may_be_call in zip(found, sounds, worth_a_look(sounds), strict=True)
+            self._examine(patch) if may_be_call else Look(sound)
+            for patch, sound, may_be_call in zip(
+                found, sounds, worth_a_look(sounds, self._rate), strict=True
+            )
         ]
 
     def _in_sequence(self, found: list[Patch], hold: float | None) -> list[Patch]:
@@ -119,7 +107,8 @@ class Detector:
         first = max(centres[patch.frames[0]] - centres.step // 2, 0)
         stop = min(centres[patch.frames[-1]] + centres.step // 2, len(self._scene.samples))
         before, after = np.searchsorted(self._scene.walls, [first - window, stop + window])
-        centre = np.average(np.arange(len(patch.spectrum)), weights=patch.spectrum)
+        centre = np.arange(len(patch.spectrum)) @ patch.spectrum / patch.spectrum.sum()
+        band = self.bands[patch.band]
         return Sound(
             first=first,
             stop=stop,
@@ -130,14 +119,16 @@ class Detector:
             snr=patch.snr,
             evidence=patch.evidence,
             background=self.background,
-            verdict=CALL if patch.is_inside else OUTSIDE,
+            verdict=OUTSIDE if patch.band < 0 else CALL,
             is_cut=bool(before < after),
+            foot=band.start / window,
+            is_at_edge=patch.bins.start <= band.start or patch.bins.stop >= band.stop,
         )
 
-    def _examine(self, patch: Patch) -> Examined:
-        if patch not in self._examined:
-            self._examined[patch] = self._looked_at(self._plain(patch), [])
-        return self._examined[patch]
+    def _examine(self, patch: Patch) -> Look:
+        if patch not in self._looks:
+            self._looks[patch] = Look.at(self._scene, self._plain(patch))
+        return self._looks[patch]
 
     def _belongs(self, host: Patch, guest: Patch, is_within: bool) -> bool:
         """Whether a fainter patch is a partial of the louder, and not another animal's call."""
@@ -165,28 +156,26 @@ class Detector:
             for other in beyond
         )
 
-    def _without_rivals(self, sound: Sound, sounds: list[Sound]) -> Sound:
+    def _finished(self, look: Look, seen: list[Sound]) -> Sound:
         """Another animal's call may have been taken for one of its harmonics."""
-        if np.count_nonzero(sound.shares) < 2:
-            return sound
-        rivals = [
-            other.band
-            for other in sounds
-            if sound.gap(other) < 0 and sound.apart(other) > 1 and other.is_clearly_tonal
-        ]
-        return self._looked_at(sound, rivals).sound if rivals else sound
+        sound = look.sound
+        if np.count_nonzero(sound.shares) > 1:
+            at_once = (other for other in seen if sound.gap(other) < 0 and other.is_clearly_tonal)
+            rivals = [other.band for other in at_once if sound.apart(other) > 1]
+            look = look.beside(rivals) if rivals else look
+        return look.traced(self._scene, seen) if look.stft else sound
 
 
 def _is_trace(host: Patch, guest: Patch, is_within: bool) -> bool:
     return is_within and guest.level < _RIVAL_LEVEL * host.level
 
 
-def _not_of(sounds: list[Sound], beyond: list[Sound]) -> list[Sound]:
-    """Less what is only the fainter part, or the fundamental, of a sound in the band."""
+def _is_part(part: Sound, sounds: Sequence[Sound]) -> bool:
+    """Whether it is only the fainter part, or the fundamental, of a sound in another band."""
 
-    def is_part(part: Sound, sound: Sound) -> bool:
+    def is_of(sound: Sound) -> bool:
         is_within = 2 * part.gap(sound) < -part.length and part.evidence < sound.evidence
         is_below = 2 * part.gap(sound) < -sound.length and part.low < sound.fundamental < part.high
         return is_within or (is_below and sound.is_clearly_tonal and part.length < 4 * sound.length)
 
-    return [part for part in beyond if not any(is_part(part, sound) for sound in sounds)]
+    return any(is_of(x) for x in sounds if x.first < part.stop and part.first < x.stop)

@@ -1,6 +1,7 @@
 """One sound in the spectrogram that suits it, and the ridges that its loudest partial leaves."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 from scipy import fft
@@ -15,6 +16,7 @@ from chirplike.models.ridges.follower import (
     width_of,
 )
 
+_AFTER = 5  # windows after a sound, which show its echoes
 _SHORTEST_WINDOW = 32
 _CYCLES = 3
 _TRIED_FRAMES = 32
@@ -31,47 +33,66 @@ _BESIDE = 0.35  # their quantile; harmonics or an echo may fill more than half o
 
 
 class EventStft:
-    """Of `span` and what is `around` it. `background` has a value for each bin of a search.
-
-    A `window` of 0 is chosen.
-    """
+    """Of `span` and `spare` samples on each side, within `limits`. The background is a search's."""
 
     def __init__(
         self,
         samples: np.ndarray,
         background: np.ndarray,
         span: range,
-        around: range,
+        limits: range,
         band: Band,
-        window: int,
+        spare: int,
     ) -> None:
         self.span, self.band, self._background = span, band, background
         longest = 4 * len(background)
-        start = max(around.start - longest, 0)
-        white = self._whitened(samples[start : around.stop + longest])
-        inner = range(span.start - start, span.stop - start)
-        self._white = white[inner.start : inner.stop]
-        self.window = window or self._sharpest(white, inner, longest)
-        self.hop = self.window // HOPS_PER_WINDOW
-        first = around.start + (span.start - around.start) % self.hop
-        self.times = np.arange(first, around.stop, self.hop)
-        centres = range(first - start, around.stop - start, self.hop)
-        self.heights = powers(white, centres, self.window)  # over the background
-        self.background = self.background_at(fft.rfftfreq(self.window))
+        self._spare, spare = spare, spare + longest
+        self._around = range(
+            max(span.start - spare, limits.start), min(span.stop + spare, limits.stop)
+        )
+        self._start = max(self._around.start - longest, 0)
+        self._white = self._whitened(samples[self._start : self._around.stop + longest])
+        self._inner = range(span.start - self._start, span.stop - self._start)
+        self._transform(self._sharpest(self._white, self._inner, longest))
+
+    def in_window(self, window: int) -> "EventStft":
+        other = copy(self)
+        EventStft._transform(other, window)
+        return other
+
+    def _transform(self, window: int) -> None:
+        span, self.window, self.hop = self.span, window, window // HOPS_PER_WINDOW
+        spare = self._spare + _AFTER * window
+        first, stop = (
+            max(span.start - spare, self._around.start),
+            min(span.stop + spare, self._around.stop),
+        )
+        first += (span.start - first) % self.hop
+        self.times = np.arange(first, stop, self.hop)
+        centres = range(first - self._start, stop - self._start, self.hop)
+        self.heights = powers(self._white, centres, window)  # over the background
+        self.background = self.background_at(np.arange(window // 2 + 1) / window)
         # Without what may be the background alone, which a steady tone makes strong.
         self.power = self.heights * self.background * (self.heights > TO_GO_ON)
         self.is_during = (self.times >= span.start) & (self.times <= span.stop)
+        self.notes = self._notes(self.power)
 
     def background_at(self, frequencies: np.ndarray) -> np.ndarray:
         bins = np.arange(len(self._background))
         return np.interp(2 * len(bins) * frequencies, bins, self._background).astype(np.float32)
 
-    def notes(self, partials: Sequence[float] = ()) -> list[Ridge]:
-        """In order of time: the loudest ridge in the band, and those that go on where it stops.
+    def guided(self, ratios: np.ndarray) -> list[Ridge]:
+        """The notes, kept on their own harmonic by the others, which lie at these ratios."""
+        sizes, bins = np.sqrt(self.power), np.arange(self.power.shape[1])
+        total = np.zeros_like(sizes)
+        for ratio in ratios:
+            places = np.rint(bins * ratio).astype(int)
+            places = places[places < len(bins)]
+            total[:, : len(places)] += sizes[:, places]
+        return self._notes(total**2)
 
-        `partials` are the ratios of all harmonics to the ridge. Together they keep it on its own.
-        """
-        guide = self._with_partials(partials) if len(partials) > 1 else self.power
+    def _notes(self, guide: np.ndarray) -> list[Ridge]:
+        """In order of time: the loudest ridge in the band, and those that go on where it stops."""
         bins = self._bins(self.window)
         peaks = self.power[:, bins] * self.is_during[:, None]
         places, heights = bins.start + peaks.argmax(axis=1), peaks.max(axis=1)
@@ -95,7 +116,7 @@ class EventStft:
                 found.append(Ridge.along(self.times[frames], self.power[frames], path[own]))
         return sorted(found, key=lambda ridge: ridge.times[0])
 
-    def contrast(self, notes: list[Ridge]) -> float:
+    def contrast(self, notes: Sequence[Ridge]) -> float:
         """Of the ridges over what lies beside them: about 5 for noise, however loud it is."""
         ratios, weights = [], []
         for ridge in notes:
@@ -118,7 +139,8 @@ class EventStft:
             return 1.0
         return float(np.exp(np.average(np.log(np.hstack(ratios)), weights=np.hstack(weights))))
 
-    def flutter(self, notes: list[Ridge]) -> float:
+    @staticmethod
+    def flutter(notes: Sequence[Ridge]) -> float:
         """In dB, of the ridges' power from one half window to the next. A noise's is about 6."""
         ridge = max(notes, key=lambda note: note.powers.sum())
         levels = 10 * np.log10(np.maximum(ridge.powers, _DEPTH * ridge.powers.max()))
@@ -126,11 +148,23 @@ class EventStft:
         bends = np.abs(np.diff(levels[::2], 3)) / 1.8
         return float(np.median(bends)) if len(bends) > 3 else 0.0
 
-    def share_between(self, first: float, last: float) -> float:
-        """Of the sound's energy in its band."""
-        energy = self.power[:, self._bins(self.window)].sum(axis=1) * self.is_during
-        is_between = (self.times > first - self.window / 2) & (self.times < last + self.window / 2)
-        return float(energy @ is_between / energy.sum())
+    def energy(self) -> np.ndarray:
+        """The sound's, in each frame."""
+        return self.power[:, self._bins(self.window)].sum(axis=1, dtype=float) * self.is_during
+
+    def envelope(self, width: float) -> tuple[float, np.ndarray]:
+        """A step in samples, and at such steps the band's smoothed power over the background's."""
+        white = self._white[self._inner.start : self._inner.stop]
+        size = fft.next_fast_len(len(white) + round(4 * width), real=True)
+        own = fft.rfft(white, size)[int(self.band[0] * size) : int(self.band[1] * size) + 2]
+        count = fft.next_fast_len(2 * len(own))
+        spectrum = fft.rfft(np.abs(fft.ifft(own, count)).astype(float) ** 2)[
+            : int(size / width / 2) + 2
+        ]
+        spectrum *= np.exp(-2 * (np.pi * width / size * np.arange(len(spectrum))) ** 2)
+        power = fft.irfft(spectrum) * count / len(own) / size * (2 * len(spectrum) - 2)
+        step = size / len(power)
+        return step, power[: int(len(white) / step) + 1]
 
     def cells(self, ridge: Ridge) -> tuple[np.ndarray, np.ndarray]:
         bins = np.rint(ridge.frequencies * self.window).astype(int)
@@ -138,7 +172,7 @@ class EventStft:
 
     def spread(self) -> float:
         """The time that the middle half of the sound's energy takes."""
-        energy = np.cumsum(self._white**2 - 1)
+        energy = np.cumsum(self._white[self._inner.start : self._inner.stop] ** 2 - 1, dtype=float)
         energy = np.maximum.accumulate(energy)
         return float(np.diff(np.searchsorted(energy, energy[-1] * np.array([0.25, 0.75])))[0])
 
@@ -149,7 +183,8 @@ class EventStft:
         fade = np.sin(np.linspace(0, np.pi / 2, ramp)) ** 2
         level[:ramp] *= fade
         level[len(part) - ramp :] *= fade[::-1]
-        spectrum = fft.rfft(level, count) / np.sqrt(self.background_at(fft.rfftfreq(count)))
+        spectrum = fft.rfft(level.astype(np.float32), count)
+        spectrum /= np.sqrt(self.background_at(np.arange(len(spectrum)) / count))
         return fft.irfft(spectrum, count)[: len(part)]
 
     def _sharpest(self, white: np.ndarray, span: range, longest: int) -> int:
@@ -173,12 +208,3 @@ class EventStft:
     def _bins(self, window: int) -> slice:
         low = min(max(round(self.band[0] * window), 1), window // 2 - 1)
         return slice(low, max(min(round(self.band[1] * window), window // 2 - 1), low) + 1)
-
-    def _with_partials(self, ratios: Sequence[float]) -> np.ndarray:
-        sizes, bins = np.sqrt(self.power), np.arange(self.power.shape[1])
-        total = np.zeros_like(sizes)
-        for ratio in ratios:
-            places = np.rint(bins * ratio).astype(int)
-            places = places[places < len(bins)]
-            total[:, : len(places)] += sizes[:, places]
-        return total**2

@@ -1,5 +1,8 @@
 """Which harmonic a ridge is, from what sounds at fractions and multiples of its frequency."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from chirplike.audio.events.event_stft import EventStft
@@ -15,7 +18,9 @@ _IN_TUNE = 0.02  # as closely as two ridges in a room agree
 _ALIASED = 5  # the highest multiple that may be heard from beyond half the sample rate
 
 
-def harmonics(stft: EventStft, notes: list[Ridge], others: list[Band]) -> tuple[int, np.ndarray]:
+def harmonics(
+    stft: EventStft, notes: Sequence[Ridge], others: list[Band]
+) -> tuple[int, np.ndarray]:
     """The ridges' number, and the share of the energy in each harmonic from the first.
 
     What lies in the bands of `others` is another animal's.
@@ -26,7 +31,8 @@ def harmonics(stft: EventStft, notes: list[Ridge], others: list[Band]) -> tuple[
     loud = np.flatnonzero(power >= power.max() / 30)
     loud = loud[:: -(-len(loud) // 24)]
     frames, bins, power = frames[loud], bins[loud], power[loud]
-    numbers = np.arange(1, max(min(int(np.median(bins) / _RESOLVED), _HIGHEST), 1) + 1)
+    middle = np.sort(bins)[len(bins) // 2]
+    numbers = np.arange(1, max(min(int(middle / _RESOLVED), _HIGHEST), 1) + 1)
     # For each number and frame, the bins of the harmonics and of the gaps around them.
     spacings = (bins / numbers[:, None])[..., None]
     places = spacings * np.arange(1, 2 * _LISTED + 2) / 2
@@ -38,7 +44,7 @@ def harmonics(stft: EventStft, notes: list[Ridge], others: list[Band]) -> tuple[
     clearness = (clear * counted).sum(axis=1) / np.maximum(counted.sum(axis=1), len(bins) / 2)
     energy = (stft.power[frames][cells] * heard)[..., 1::2].sum(axis=1) / power.sum()
     is_there = (clearness > _CLEAR_DB) & (energy > _FAINTEST)
-    centres = np.median(spacings, axis=1) * np.arange(1, _LISTED + 1) / stft.window
+    centres = middle / numbers[:, None] * np.arange(1, _LISTED + 1) / stft.window
     for low, high in others:
         is_there &= (centres < low) | (centres > high)
     is_there[numbers - 1, numbers - 1] = True
@@ -48,14 +54,12 @@ def harmonics(stft: EventStft, notes: list[Ridge], others: list[Band]) -> tuple[
 
 def _score(is_there: np.ndarray) -> float:
     """A lower fundamental must explain more partials, and not only leave more places empty."""
-    listed = np.flatnonzero(is_there)
-    empty = np.count_nonzero(~is_there[max(listed[0] - 2, 0) : listed[-1]])
-    return (
-        len(listed) - 0.4 * empty - 0.1 * listed[0] if np.gcd.reduce(listed + 1) == 1 else -np.inf
-    )
+    listed = [order for order, there in enumerate(is_there.tolist(), 1) if there]
+    empty = listed[-1] - max(listed[0] - 3, 0) - len(listed)
+    return len(listed) - 0.4 * empty - 0.1 * listed[0] if math.gcd(*listed) == 1 else -np.inf
 
 
-def are_in_tune(ridge: Ridge, notes: list[Ridge], number: int) -> bool | None:
+def are_in_tune(ridge: Ridge, notes: Sequence[Ridge], number: int) -> bool | None:
     """Whether a ridge is a harmonic of the notes' fundamental; None if they never sound at once."""
     theirs = np.full(len(ridge.times), np.nan)
     for note in notes:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -12,6 +13,7 @@ from chirplike.audio.events.background import raised
 from chirplike.audio.events.spectrogram import Band, Spectrogram
 from chirplike.models.ridges.follower import HOPS_PER_WINDOW
 
+LISTED = 40.0  # of evidence, which plain noise reaches less than once in 10⁹ samples
 EDGE = 0.01  # of a sound's peak power: the customary −20 dB
 DIP = 10**-0.9  # of the lower of two peaks; a sound that is steady but for noise stays above it
 _CELLS_PER_DEGREE = 1.5 * HOPS_PER_WINDOW  # over which Hann windows spread one degree of freedom
@@ -32,7 +34,7 @@ class Patch:
     spectrum: np.ndarray  # the sum in each bin
     snr: float  # the power of its strongest cell over the background
     evidence: float  # its energy over the background's in one cell
-    is_inside: bool  # the band that is searched
+    band: int = -1  # its place among those that are searched
     parts: tuple["Patch", ...] = ()  # if it is a sum
 
     @cached_property
@@ -46,7 +48,7 @@ class Patch:
 
     @cached_property
     def bins(self) -> range:
-        loud = np.flatnonzero(self.spectrum >= EDGE * self.spectrum.max())
+        loud = (self.spectrum >= EDGE * self.spectrum.max()).nonzero()[0]
         return range(loud[0], loud[-1] + 1)
 
     @cached_property
@@ -55,7 +57,7 @@ class Patch:
         return int(np.count_nonzero(self.loudness >= EDGE * self.level))
 
     def above(self, level: float) -> range:
-        loud = np.flatnonzero(self.loudness >= level)
+        loud = (self.loudness >= level).nonzero()[0]
         return range(self.start + int(loud[0]), self.start + int(loud[-1]) + 1)
 
     def during(self, frames: range) -> np.ndarray:
@@ -79,20 +81,26 @@ class Patch:
         )
 
 
-def patches(spectrogram: Spectrogram) -> list[Patch]:
-    """None crosses an edge of the band."""
-    unit, band, found = spectrogram.unit, spectrogram.bins, []
-    floor = raised(spectrogram.power, spectrogram.background, band)
+def patches(spectrogram: Spectrogram, bands: list[range]) -> list[Patch]:
+    """None crosses an edge of the bands, which go from the top down."""
+    unit, found = spectrogram.unit, []
+    floor = raised(spectrogram.power, spectrogram.background, bands)
     heights = spectrogram.power / floor
     is_on = _smoothed(heights) > _ON
-    for bins in (slice(0, band.start), slice(band.start, band.stop), slice(band.stop, None)):
-        for frames in _active(is_on[:, bins], heights[:, bins]):
-            power, under = (x[frames, bins] / unit[bins] for x in (spectrogram.power, floor))
-            for patch in _labelled(power, under, is_on[frames, bins]):
-                spectrum = np.zeros(heights.shape[1], np.float32)
-                spectrum[bins] = patch.spectrum
-                place = {"start": frames.start + patch.start, "spectrum": spectrum}
-                found.append(replace(patch, **place, is_inside=bins.start == band.start))
+    beyond = [(-1, range(bands[-1].start)), (-1, range(bands[0].stop, len(unit)))]
+    for band, own in [*enumerate(bands), *beyond]:
+        bins = slice(own.start, own.stop)
+        # A loud frame or two are no patch out there, where only whole sounds are listed.
+        frames = _active(is_on[:, bins], heights[:, bins], LISTED if band < 0 else _EVIDENCE)
+        if not len(frames):
+            continue
+        power, under = (x[frames, bins] / unit[bins] for x in (spectrogram.power, floor))
+        for start, loudness, lowest, energies, snr, evidence in _labelled(
+            power, under, is_on[frames, bins]
+        ):
+            spectrum = np.zeros(len(unit), np.float32)
+            spectrum[own.start + lowest :][: len(energies)] = energies
+            found.append(Patch(int(frames[start]), loudness, spectrum, snr, evidence, band))
     return found
 
 
@@ -112,53 +120,60 @@ def patch_within(spectrogram: Spectrogram, span: range, band: Band) -> Patch | N
     # A long box holds specks of noise, however empty it is.
     evidence -= _SPECKS * len(heights) * (high - low + 1)
     return Patch(
-        first, excess.sum(axis=1), excess.sum(axis=0), float(heights.max() + 1), evidence, True
+        first, excess.sum(axis=1), excess.sum(axis=0), float(heights.max() + 1), evidence, 0
     )
 
 
 def _smoothed(values: np.ndarray) -> np.ndarray:
-    along = values.copy()
-    for step in (1, 2):
-        along[step:] += values[:-step]
-        along[:-step] += values[step:]
-    across = along.copy()
-    across[:, 1:] += along[:, :-1]
-    across[:, :-1] += along[:, 1:]
-    across /= 15
-    return across
+    """Over 5 frames and 3 bins, a few frames at a time, which stay in the cache."""
+    found, count = np.empty_like(values), 2**16 // values.shape[1] + 1
+    for first in range(0, len(values), count):
+        own = values[max(first - 2, 0) : first + count + 2]
+        along = own.copy()
+        for step in (1, 2):
+            along[step:] += own[:-step]
+            along[:-step] += own[step:]
+        along, across = along[min(first, 2) :][:count], found[first : first + count]
+        across[:] = along
+        across[:, 1:] += along[:, :-1]
+        across[:, :-1] += along[:, 1:]
+        across /= 15
+    return found
 
 
-def _active(is_on: np.ndarray, heights: np.ndarray) -> list[slice]:
-    """The unbroken runs of frames that have enough evidence for a patch, in or near a sound."""
+def _active(is_on: np.ndarray, heights: np.ndarray, least: float) -> np.ndarray:
+    """The runs of frames with the `least` evidence, in or near a sound, and the frame after each."""
     is_active = is_on.any(axis=1)
     evidence = np.zeros(len(is_on) + 1)
-    evidence[1:][is_active] = ((heights[is_active] - 1) * is_on[is_active]).sum(axis=1)
+    evidence[1:][is_active] = np.vecdot(heights[is_active] - 1, is_on[is_active])
     evidence = evidence.cumsum() / _CELLS_PER_DEGREE
     runs = np.flatnonzero(np.diff(is_active, prepend=False, append=False)).reshape(-1, 2)
     sums, is_near = np.diff(evidence[runs])[:, 0], np.zeros(len(is_on), bool)
     for first, stop in runs[sums >= 2 * _EVIDENCE].tolist():
         is_near[max(first - _NEAR, 0) : stop + _NEAR] = True
-    return [slice(*run) for run in runs[(sums >= _EVIDENCE) & is_near[runs[:, 0]]].tolist()]
+    is_active[:] = False
+    for first, stop in runs[(sums >= least) & is_near[runs[:, 0]]].tolist():
+        is_active[first : stop + 1] = True
+    return np.flatnonzero(is_active)
 
 
-def _labelled(power: np.ndarray, floor: np.ndarray, is_on: np.ndarray) -> Iterator[Patch]:
+def _labelled(power: np.ndarray, floor: np.ndarray, is_on: np.ndarray) -> Iterator[tuple[Any, ...]]:
+    """Each patch's first frame and loudness, its first bin and spectrum, its SNR and evidence."""
     excess = np.maximum(power - floor, 0) * is_on
-    smooth = _smoothed(excess)
+    smooth, over = _smoothed(excess), excess / floor
     labels, _ = ndimage.label(is_on & (smooth > _LEAKAGE * smooth.max(axis=1, keepdims=True)))
-    evidence = np.bincount(labels.ravel(), (excess / floor).ravel()) / _CELLS_PER_DEGREE
+    evidence = np.bincount(labels[is_on], over[is_on]) / _CELLS_PER_DEGREE
     for label, box in enumerate(ndimage.find_objects(labels), 1):
         if evidence[label] < _EVIDENCE:
             continue
-        own = excess[box] * (labels[box] == label)
-        heights = own / floor[box]
+        is_own = labels[box] == label
+        own, heights = excess[box] * is_own, over[box] * is_own
         loudness = np.convolve(own.sum(axis=1), [0.25, 0.5, 0.25])[1:-1]
         for start, stop in _parts(loudness, [0, *_cuts(own, loudness, floor[box]), len(own)]):
-            spectrum = np.zeros(power.shape[1], np.float32)
-            spectrum[box[1]] = own[start:stop].sum(axis=0)
-            snr, total = float(heights[start:stop].max()), float(heights[start:stop].sum())
-            if total:
-                place = box[0].start + start, loudness[start:stop], spectrum
-                yield Patch(*place, snr + 1, total / _CELLS_PER_DEGREE, True)
+            if total := float(heights[start:stop].sum()):
+                place = box[0].start + start, loudness[start:stop], box[1].start
+                snr = float(heights[start:stop].max()) + 1
+                yield *place, own[start:stop].sum(axis=0), snr, total / _CELLS_PER_DEGREE
 
 
 def _parts(loudness: np.ndarray, cuts: list[int]) -> Iterator[tuple[int, int]]:
@@ -179,8 +194,8 @@ def _cuts(excess: np.ndarray, loudness: np.ndarray, floor: np.ndarray) -> Iterat
     ridge = excess.argmax(axis=1)
     noise = 3 * floor[np.arange(len(ridge)), ridge]  # in as many bins as a tone fills
     loudness = loudness + noise
-    before, dips = _dips(loudness)
-    for dip, after in dips:
+    before, found = dips(loudness)
+    for dip, after in found:
         lower = min(loudness[before], loudness[after])
         soft = before + np.flatnonzero(loudness[before:after] <= DIP * lower)
         frames = slice(max(soft[0] - 2, 0), soft[-1] + 3)
@@ -192,18 +207,18 @@ def _cuts(excess: np.ndarray, loudness: np.ndarray, floor: np.ndarray) -> Iterat
         before = after
 
 
-def _dips(loudness: np.ndarray) -> tuple[int, list[tuple[int, int]]]:
+def dips(loudness: np.ndarray) -> tuple[int, list[tuple[int, int]]]:
     """The first peak, then each place that lies far below the peaks beside it, with the next."""
-    values, peaks, dips, low = loudness.tolist(), [0], [], 0
+    values, peaks, lows, low = loudness.tolist(), [0], [], 0
     for index, value in enumerate(values):
         if values[low] <= DIP * min(value, values[peaks[-1]]):
-            dips.append(low)
+            lows.append(low)
             peaks.append(low := index)
         elif value > values[peaks[-1]]:
             peaks[-1] = low = index
         elif value < values[low]:
             low = index
-    return peaks[0], list(zip(dips, peaks[1:], strict=True))
+    return peaks[0], list(zip(lows, peaks[1:], strict=True))
 
 
 def _is_soft_part(excess: np.ndarray, loudness: np.ndarray, ridge: np.ndarray) -> bool:

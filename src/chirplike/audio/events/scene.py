@@ -1,11 +1,15 @@
 """A stretch of samples in which sounds are found or measured."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from chirplike.audio.events.event_stft import EventStft
 from chirplike.audio.events.sound import Sound
-from chirplike.audio.events.spectrogram import Band, Spectrogram
 from chirplike.core.rounding import centred
+
+# Of a sound's length, on each side. Its ridge may go on far outside the band that showed it.
+_AROUND, _AT_EDGE = 0.3, 1.5
 
 
 class Scene:
@@ -21,14 +25,13 @@ class Scene:
     def unbroken(self, span: range) -> range:
         """The samples between the gaps or the ends that lie around most of a span."""
         first, last = np.searchsorted(self.walls, [span.start, span.stop])
-        walls = self.walls[max(first - 1, 0) : last + 1]
-        widest = np.diff(np.clip(walls, span.start, span.stop)).argmax()
-        return range(walls[widest] + 1, walls[widest + 1])
+        pairs = pairwise(self.walls[max(first - 1, 0) : last + 1].tolist())
+        before, after = max(pairs, key=lambda x: min(x[1], span.stop) - max(x[0], span.start))
+        return range(before + 1, after)
 
-    def spectrogram(self, window: int, band: Band, rate: float) -> Spectrogram:
-        return Spectrogram(self.samples, self.walls, window, band, rate)
-
-    def stft(self, sound: Sound, around: range) -> EventStft:
-        span = range(max(sound.first, around.start), min(sound.stop, around.stop))
+    def stft(self, sound: Sound) -> EventStft:
+        limits = self.unbroken(sound.span)
+        span = range(max(sound.first, limits.start), min(sound.stop, limits.stop))
+        spare = round(len(span) * (_AT_EDGE if sound.is_at_edge else _AROUND))
         background = (sound.background / self.unit**2).astype(np.float32)
-        return EventStft(self.samples, background, span, around, sound.band, sound.window)
+        return EventStft(self.samples, background, span, limits, sound.band, spare)

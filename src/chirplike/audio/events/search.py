@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from chirplike.audio.events import rhythm, verdicts
+from chirplike.audio.events.bands import parted
 from chirplike.audio.events.detector import Detector
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.series import with_one_harmonic
@@ -15,7 +17,8 @@ from chirplike.audio.events.spectrogram import Band
 
 # In samples, since those who record higher sounds record faster, and such sounds are shorter.
 _WINDOW = 256
-_LOWEST_BIN = 4
+_LOWEST_BIN = 4  # a lower tone cannot be told from its mirror image
+_LOWER = 1, 8, 32  # times as long, for the bands below
 _CHUNK, _MARGIN = 2**20, 2**16  # the margin shows whether a sound at the seam dips or goes on
 LONGEST_WINDOW, LONGEST_CALL = 2**13, 2**20
 
@@ -40,8 +43,13 @@ class Search:
         return window_for(self.count, self.given and self.given[0])
 
     @property
+    def windows(self) -> list[int]:
+        """For the bands that are searched if none is given, as far as the samples allow."""
+        return [self.window * x for x in _LOWER if x == 1 or 8 * x * self.window <= self.count]
+
+    @property
     def band(self) -> Band:
-        return self.given or (_LOWEST_BIN / self.window, 0.5)
+        return self.given or (_LOWEST_BIN / self.windows[-1], 0.5)
 
     def chunks(self) -> Iterator[tuple[range, range]]:
         """The samples that each needs, and those that it answers for."""
@@ -52,9 +60,32 @@ class Search:
 
     def heard(self, samples: np.ndarray, start: int, own: range) -> list[Sound]:
         """The sounds of one chunk, whose samples begin at `start`."""
-        sounds = Detector(Scene(samples), self.window, self.band, self.rate).sounds(self.hold)
-        sounds = [sound.moved(start) for sound in sounds]
+        scene = Scene(samples)
+        if self.given:
+            sounds = Detector(scene, self.window, self.given, self.rate).sounds(self.hold)
+        else:
+            sounds = self._in_any_band(scene)
+        sounds = [sound.moved(start) for sound in sorted(sounds, key=lambda sound: sound.first)]
         return [sound for sound in sounds if sound.first < own.stop and sound.stop > own.start]
+
+    def _in_any_band(self, scene: Scene) -> list[Sound]:
+        """From the top down, in ever longer windows, for as long as something lies lower."""
+        detector = Detector(scene, self.window, (_LOWEST_BIN / self.window, 0.5), self.rate)
+        first = detector.spectrogram
+        detector.bands = parted(first.power, first.background, first.bins)
+        sounds = detector.sounds(self.hold)
+        for shorter, window in pairwise(self.windows):
+            if not any(
+                s.verdict == OUTSIDE and s.evidence > verdicts.LEAST_EVIDENCE for s in sounds
+            ):
+                break
+            band, above = (
+                (_LOWEST_BIN / window, _LOWEST_BIN / shorter),
+                [s for s in sounds if s.verdict != OUTSIDE],
+            )
+            sounds = Detector(scene, window, band, self.rate, first.unit).sounds(self.hold, above)
+            sounds = [s for s in sounds if s.verdict != OUTSIDE or s.centre < band[0]]
+        return sounds
 
     def judged(self, heard: Iterable[list[Sound]]) -> list[Sound]:
         """Each sound of the chunks once, in order of time."""

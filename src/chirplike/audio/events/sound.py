@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from chirplike.audio.events.spectrogram import Band
+from chirplike.audio.events.trace import Trace
 
 CALL, ECHO, CLICK, FAINT, NOISE = "call", "echo", "click", "faint", "noise"
 CUT, DISTANT, LONG, OUTSIDE = "cut off", "distant", "too long", "outside"
@@ -25,7 +26,12 @@ class Sound:
     background: np.ndarray = field(repr=False, compare=False)  # in each bin of the search
     verdict: str = CALL
     is_cut: bool = False  # by a gap or an end of the samples
-    window: int = 0  # in which it is sharpest, once that is known
+    foot: float = 0.0  # of the band in which it was found
+    is_at_edge: bool = True  # of that band
+    # The rest is known once it has had a close look. Times in it count from `first`.
+    is_seen: bool = False
+    pulses: tuple[tuple[float, float], ...] = ()  # the start and the end of each
+    trace: Trace | None = field(default=None, repr=False, compare=False)
     contrast: float = 0.0  # of its ridge over what lies beside it
     fundamental: float = 0.0  # in the middle of its ridge
     shares: tuple[float, ...] = ()  # of the energy, in each harmonic
@@ -70,6 +76,9 @@ class Sound:
             low=min(self.low, other.low),
             high=max(self.high, other.high),
             snr=max(self.snr, other.snr),
+            is_seen=False,
+            pulses=(),
+            trace=None,
         )
 
 

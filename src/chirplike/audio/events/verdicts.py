@@ -26,27 +26,22 @@ _DISTANT_DB, _EMPTY_DB = 24.0, 6.0  # 16 times as far away, and a range of level
 _SCRAP = 0.25  # of the usual length
 
 
-def worth_a_look(sounds: list[Sound]) -> list[bool]:
-    """Not those that are faint, or that lie in a shadow however tonal they are."""
-    firsts, stops, evidence = columns(sounds, "first", "stop", "evidence")
-    reach, least = stops - firsts, evidence / 10 ** (sum(_SHADOW_DB) / 10)
-    return [
-        sound.evidence
-        > least[(firsts - reach < sound.stop) & (sound.first < stops + reach)].max(
-            initial=LEAST_EVIDENCE
-        )
-        for sound in sounds
-    ]
+def worth_a_look(sounds: list[Sound], rate: float) -> list[bool]:
+    """Not those that are echoes or lie in a shadow, however tonal they are."""
+    order = np.argsort(columns(sounds, "first")[0], kind="stable")
+    judged = without_shadows([replace(sounds[i], contrast=np.inf) for i in order], rate)
+    return [judged[place].verdict == CALL for place in np.argsort(order)]
 
 
 def without_shadows(sounds: list[Sound], rate: float) -> list[Sound]:
     """What follows a louder sound in its band is its echo. What lies close to one is faint."""
-    names = "first", "stop", "low", "high", "level", "evidence"
-    firsts, stops, lows, highs, levels, evidence = columns(sounds, *names)
+    names = "first", "stop", "low", "high", "level", "evidence", "foot"
+    firsts, stops, lows, highs, levels, evidence, feet = columns(sounds, *names)
     levels, evidence, found = 10 * np.log10(levels), 10 * np.log10(evidence), list(sounds)
     places = np.flatnonzero([sound.verdict == CALL for sound in sounds])
     for order, index in enumerate(places):
         sound, near = sounds[index], places[max(order - _NEIGHBOURS, 0) : order + _NEIGHBOURS + 1]
+        near = near[feet[near] >= sound.foot]  # what lies in a lower band was counted as background
         loss = _LOSS_DB_PER_S * max(sound.low * rate / _LOSS_HZ, 1.0)
         delay_s = (sound.stop - stops[near]) / rate
         is_alike = (lows[near] < _DOPPLER * sound.centre) & (sound.centre < _DOPPLER * highs[near])

@@ -33,5 +33,5 @@ def scatter(baseband: np.ndarray) -> np.ndarray:
 
     Echoes and harmonics come and go with the call, so the background alone would be too low.
     """
-    second = np.pad(np.diff(baseband, 2), 1, "edge")
-    return gaussian_filter1d(np.abs(second) ** 2 / 12, len(baseband) / 16)
+    second = np.abs(baseband[2:] - 2 * baseband[1:-1] + baseband[:-2]) ** 2 / 12
+    return gaussian_filter1d(np.concatenate([second[:1], second, second[-1:]]), len(baseband) / 16)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from scipy import fft
 
 from chirplike.core.spectra import dft
@@ -41,13 +40,19 @@ class Ridge:
     def times_ratio(self, ratio: float) -> "Ridge":
         return replace(self, frequencies=self.frequencies * ratio)
 
+    def within(self, span: range) -> "Ridge":
+        first, stop = np.searchsorted(self.times, [span.start, span.stop + 1])
+        return Ridge(self.times[first:stop], self.frequencies[first:stop], self.powers[first:stop])
+
     def pieces(self, count: int) -> list["Ridge"]:
         parts = (np.array_split(x, count) for x in (self.times, self.frequencies, self.powers))
         return [Ridge(*part) for part in zip(*parts, strict=True)]
 
 
-def powers(samples: np.ndarray, centres: range, window: int, length: int = 0) -> np.ndarray:
-    """Shape (frames, bins), of transforms that may be padded. Beyond the samples are zeros."""
+def powers(
+    samples: np.ndarray, centres: range, window: int, length: int = 0, kept: int = 0
+) -> np.ndarray:
+    """Shape (frames, bins `kept`), of transforms that may be padded. Beyond the samples are zeros."""
     taper, length, is_round = _taper(window), length or window, np.iscomplexobj(samples)
     first, stop = centres[0] - window // 2, centres[-1] + window // 2
     part, inside = (
@@ -55,13 +60,12 @@ def powers(samples: np.ndarray, centres: range, window: int, length: int = 0) ->
         samples[max(first, 0) : stop],
     )
     part[max(-first, 0) :][: len(inside)] = inside
-    frames = as_strided(part, (len(centres), window), (centres.step * part.itemsize, part.itemsize))
-    found, count = (
-        np.empty((len(frames), length if is_round else length // 2 + 1), np.float32),
-        -(-_AT_ONCE // length),
-    )
+    strides = centres.step * part.itemsize, part.itemsize
+    frames = np.ndarray((len(centres), window), part.dtype, part, strides=strides)
+    found = np.empty((len(frames), kept or (length if is_round else length // 2 + 1)), np.float32)
+    count = -(-_AT_ONCE // length)
     for done in range(0, len(frames), count):
-        spectra = dft(frames[done : done + count] * taper, length, fft)
+        spectra = dft(frames[done : done + count] * taper, length, fft)[:, : found.shape[1]]
         np.add(spectra.real**2, spectra.imag**2, out=found[done : done + count])
     return found
 
@@ -92,14 +96,19 @@ def width_of(spectrum: np.ndarray, peak: int) -> int:
     return int(below[after] - below[after - 1] - 1)
 
 
+@cache
+def _ease(reach: int) -> np.ndarray:
+    """Of two equal peaks, the one that keeps the course is the likelier."""
+    return 1 / (1 + 5 * (np.arange(-reach, reach + 1) / reach) ** 2)
+
+
 def _traced(
     guide: np.ndarray, frame: int, start: int, way: int, least: float, reach: int, is_round: bool
 ) -> list[int]:
     """The ridge's bins in the frames before (`way` = −1) or after `frame`."""
     path, slope, misses = [int(start)], 0.0, 0
     first, last = (-sys.maxsize, sys.maxsize) if is_round else (1, guide.shape[1] - 2)
-    # Of two equal peaks, the one that keeps the course is the likelier.
-    ease = 1 / (1 + 5 * (np.arange(-reach, reach + 1) / reach) ** 2)
+    ease = _ease(reach)
     while misses <= _MISSES and 0 <= (frame := frame + way) < len(guide):
         expected = min(max(round(path[-1] + slope), first), last)
         low, stop = max(expected - reach, first), min(expected + reach, last) + 1

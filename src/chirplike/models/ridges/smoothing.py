@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 from scipy.linalg import lapack
 
 _ROUNDS, _FURTHER_ROUNDS = 6, 2  # the second from an earlier fit's variances
 _CUBICS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
+_FOUR = np.arange(4)
 _PANEL = 8  # columns that LAPACK takes at once
 _NEARBY, _LOOSER = 13, 2.0  # knots, and a factor: each variance rests on a few differences
 _NEAR = 2.0  # knots over which the variances are pooled
@@ -46,7 +46,7 @@ class Splines:
 
     def at(self, times: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
         first, part = self._places(times)
-        powers = _CUBICS @ sliding_window_view(coefficients, 4).T
+        powers = _CUBICS @ coefficients[np.arange(self.size - 3) + _FOUR[:, None]]
         constant, linear, square, cube = powers.take(first, axis=1)
         return constant + part * (linear + part * (square + part * cube))
 
@@ -54,10 +54,8 @@ class Splines:
         first, part = self._places(times)
         cubics = _CUBICS[1:] * [[1], [2], [3]] / self.spacing if slopes else _CUBICS
         found = np.zeros((len(times), self.size))
-        columns = first[:, None] + np.arange(4)
-        found[np.arange(len(times))[:, None], columns] = (
-            part[:, None] ** range(len(cubics)) @ cubics
-        )
+        places = (first + self.size * np.arange(len(times)))[:, None] + _FOUR
+        found.put(places, np.vander(part, len(cubics), increasing=True) @ cubics)
         return found
 
     def _places(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
