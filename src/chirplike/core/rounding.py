@@ -32,7 +32,10 @@ def is_constant(y: np.ndarray) -> bool:
     if not len(y):
         return True
     parts = (y.real, y.imag) if np.iscomplexobj(y) else (y,)
-    return max(float(x.max()) - float(x.min()) for x in parts) <= 4 * rounding_level(split(y))
+    ends = [(float(x.min()), float(x.max())) for x in parts]
+    spread = max(high - low for low, high in ends)
+    coarsest = float(np.finfo(np.float32).eps) * np.abs(ends).max()  # known with no pass over them
+    return bool(spread <= 4 * coarsest and spread <= 4 * rounding_level(split(y)))
 
 
 def centred(samples: np.ndarray) -> np.ndarray:
@@ -41,4 +44,6 @@ def centred(samples: np.ndarray) -> np.ndarray:
     present = samples if known.all() else samples[known]
     if is_constant(present):
         return np.zeros_like(samples)
-    return np.where(known, samples - present.mean(), 0)
+    found = samples - present.mean()
+    found[~known] = 0
+    return found

@@ -22,6 +22,12 @@ def dft(values: np.ndarray, length: int | None = None, library: Any = np.fft) ->
     return (library.fft if parts_of(values) > 1 else library.rfft)(values, length)
 
 
+def usual_length(least: int) -> int:
+    """One of two lengths an octave. Planning a short transform costs more than doing it."""
+    power = 1 << max(least - 1, 1).bit_length()
+    return 3 * power // 4 if 4 * least <= 3 * power else power
+
+
 def inverse_dft(spectrum: np.ndarray, length: int, parts: int) -> np.ndarray:
     return (np.fft.ifft if parts > 1 else np.fft.irfft)(spectrum, length)
 

@@ -108,8 +108,8 @@ def table_of(rows: list[dict[str, Any]]) -> dict[str, np.ndarray]:
 
 
 def _onset(heights: np.ndarray, body: np.intp) -> np.ndarray:
-    index = np.arange(body)[:, None]
+    index, columns = np.arange(body)[:, None], np.arange(heights.shape[1])
     last = np.where(heights[:body] < EDGE, index, -1).max(axis=0, initial=-1)
-    below, above = (at(heights, np.maximum(last, 0) + step) for step in (0, 1))
-    crossing = last + np.clip((EDGE - below) / np.maximum(above - below, 1e-12), 0, 1)
+    below, above = heights[last, columns], heights[last + 1, columns]
+    crossing = last + np.minimum((EDGE - below) / np.maximum(above - below, 1e-12), 1)
     return np.where(last < 0, 0.0, crossing)

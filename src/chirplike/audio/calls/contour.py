@@ -13,6 +13,7 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
 from chirplike.audio.calls.call import EDGE
+from chirplike.core.spectra import usual_length
 from chirplike.models.ridges.baseband import analytic, means, phasors, scatter
 from chirplike.models.ridges.follower import Ridge
 from chirplike.models.ridges.smoothing import Curve, Splines, loosened, smoothed
@@ -20,10 +21,11 @@ from chirplike.models.ridges.smoothing import Curve, Splines, loosened, smoothed
 _BLOCKS = 120
 _PARTS = 4  # of a block, each of at least one sample
 _INTERVALS = 36
-_MOST_ROUNDS = 4
+_FIRST_ROUNDS, _MOST_ROUNDS = 3, 3  # of a curve's smoothing, which each round of the fit takes on
 _SETTLED = 1.0  # standard errors, by which the frequency may still move where the call is loud
 _FIRST_SMOOTHING = 1 / 12  # of the spectrogram's window, which passes two bins of error
 _FIRST_SNR = 300.0  # at the peak, after it: enough to unwrap the phase down to the edges
+_CLOSE = 0.5  # radians within that smoothing, which then takes little off the call
 _APART = 0.5  # periods of the beat with the next partial, which takes 43 dB off it
 
 
@@ -63,18 +65,24 @@ def fit_contour(
 
     rough = 2 * np.pi * np.cumsum(np.interp(t, ridge.times - first, ridge.frequencies))
     shifted = signal * phasors(-rough)
+    baseband, earlier = means(shifted, block), np.interp(times, t, rough)
     # No more smoothing than the noise needs, since it also takes off what is not on the ridge.
-    variance = np.median(np.maximum(background, scatter(means(shifted, block))))
+    variance = np.sort(np.maximum(background, scatter(baseband)))[len(times) // 2]
     needed = _FIRST_SNR * variance / (6 * ridge.powers.max() / window)
     width = max(min(_FIRST_SMOOTHING * window / block, needed), _APART / room / block, 0.7)
     phase = None
     # The second pass follows the first one's phase, which a steep sweep's blurred ridge is not.
     for _ in range(2):
-        angles, weights = _unwrapped(means(shifted, block), background, width)
-        angles += np.interp(times, t, rough)
-        phase = smoothed(basis, angles, weights * (on_ridge + 1e-9), 3, phase)
+        angles, weights = _unwrapped(baseband, background, width)
+        phase = smoothed(
+            basis, angles + earlier, weights * (on_ridge + 1e-9), 3, phase, _FIRST_ROUNDS
+        )
         rough = splines.at(t, phase.coefficients)
-        shifted = signal * phasors(-rough)
+        shifted = signal * (carrier := phasors(-rough))
+        turns = np.abs(np.diff(basis @ phase.coefficients - earlier))
+        if (width * turns[on_ridge[1:]] < _CLOSE).all():
+            break
+        baseband, earlier = means(shifted, block), basis @ phase.coefficients
     assert phase is not None
     if room < np.inf:
         shifted = _narrowed(shifted, room)
@@ -82,16 +90,18 @@ def fit_contour(
     # What is left to correct changes slowly, so a few parts of each block stand for its samples.
     parts, start = means(shifted, block // _PARTS), phase.coefficients
     at_parts = means(t, block // _PARTS)
+    finer = splines.basis(at_parts)
 
     def at_baseband(phase: Curve) -> np.ndarray:
-        return means(parts * phasors(splines.at(at_parts, start - phase.coefficients)), _PARTS)
+        return means(parts * phasors(finer @ (start - phase.coefficients)), _PARTS)
 
-    envelope, phase = _refined(at_baseband, splines, times, background, phase)
+    envelope, phase = _refined(at_baseband, splines, basis, times, background, phase)
     height, turn = (
-        np.interp(t, at_parts, splines.at(at_parts, coefficients))
-        for coefficients in (envelope.coefficients, phase.coefficients - start)
+        np.interp(t, at_parts, finer @ x)
+        for x in (envelope.coefficients, start - phase.coefficients)
     )
-    in_phase, waveform = (shifted * phasors(-turn)).real, height * phasors(rough + turn).real
+    back = phasors(turn)
+    in_phase, waveform = (shifted * back).real, height * (carrier * back).real
     return Contour(first, count, splines, envelope, phase, ridge, noise, in_phase, waveform)
 
 
@@ -101,22 +111,25 @@ def _unwrapped(
     """Its phase, which is good to a tenth of a radian at best, and the weights of that."""
     smooth = gaussian_filter1d(baseband, width)
     strength = np.minimum(np.abs(smooth) ** 2, np.abs(baseband) ** 2 + 4 * background) + 1e-30
-    return np.unwrap(np.angle(smooth)), strength / (background + 0.01 * strength.max())
+    angles = np.angle(smooth)
+    angles[1:] -= 2 * np.pi * np.rint(np.diff(angles) / (2 * np.pi)).cumsum()
+    return angles, strength / (background + 0.01 * strength.max())
 
 
 def _refined(
     at_baseband: Callable[[Curve], np.ndarray],
     splines: Splines,
+    basis: np.ndarray,
     times: np.ndarray,
     background: np.ndarray,
     phase: Curve,
 ) -> tuple[Curve, Curve]:
     """The envelope and the phase, each fitted in turn."""
-    basis, slopes, envelope = splines.basis(times), splines.basis(times, slopes=True), None
+    slopes, envelope = splines.basis(times, slopes=True), None
     for done in range(_MOST_ROUNDS):
         baseband, earlier = at_baseband(phase), phase.coefficients
         variance = np.maximum(background, scatter(baseband))
-        envelope = smoothed(basis, baseband.real, 1 / variance, 1, envelope)
+        envelope = smoothed(basis, baseband.real, 1 / variance, 1, envelope, _FIRST_ROUNDS)
         height = basis @ envelope.coefficients
         # A Gauss–Newton step. Where the envelope is lost in noise, the phase has no data.
         shown = height**2 - ((basis @ envelope.root) ** 2).sum(axis=1) * 4
@@ -126,8 +139,8 @@ def _refined(
         angles = basis @ earlier + np.clip(baseband.imag / np.maximum(height, 1e-30), -10, 10)
         phase = smoothed(basis, angles, weights, 3, phase)
         loud = slopes[height > EDGE * height.max()]
-        errors = np.linalg.norm(loud @ phase.root, axis=1)
-        if done and (np.abs(loud @ (phase.coefficients - earlier)) < _SETTLED * errors).all():
+        moves = np.abs(loud @ (phase.coefficients - earlier))
+        if done and (moves < _SETTLED * np.linalg.norm(loud @ phase.root, axis=1)).all():
             break
     assert envelope is not None
     return envelope, loosened(basis, angles, weights, 3, phase)
@@ -135,8 +148,12 @@ def _refined(
 
 def _narrowed(shifted: np.ndarray, room: float) -> np.ndarray:
     """Without what lies further than half the room from the contour."""
-    spare = min(round(4 / room), len(shifted))
-    size = fft.next_fast_len(len(shifted) + 2 * spare)
-    spectrum = fft.fft(np.pad(shifted, (spare, size - len(shifted) - spare), "reflect"))
+    spare = min(round(4 / room), len(shifted) - 2)
+    size = usual_length(len(shifted) + 2 * spare)
+    spectrum = fft.fft(
+        np.concatenate([shifted[spare:0:-1], shifted, shifted[-2 : -spare - 2 : -1]]), size
+    )
     passed = np.clip(2 - 3 * np.abs(fft.fftfreq(size)) / room, 0, 1)
-    return fft.ifft(spectrum * np.sin(np.pi / 2 * passed) ** 2)[spare:][: len(shifted)]
+    return fft.ifft(spectrum * np.sin(np.pi / 2 * passed.astype(np.float32)) ** 2)[spare:][
+        : len(shifted)
+    ]

@@ -93,10 +93,10 @@ class CallFollower(Follower):
         places = dict(zip(near, chunk.near, strict=False))
         calls, rows = list[Call](), []
         for sound in self.sounds[chunk.own.start : chunk.own.stop]:
-            sound = sound.moved(-chunk.start)
-            rows.append(_sound_row(sound, units))
+            rows.append(_sound_row(sound, Units(units.rate, self.start_s, 1.0)))
             if sound.verdict != CALL:
                 continue
+            sound = sound.moved(-chunk.start)
             if call := meter.measured(sound, [other for other in near if other != sound]):
                 rows[-1] |= {name: call.row[name] for name in _OF_SOUND}
                 calls.append(replace(call, row=call.row | self._trills.get(places[sound], {})))

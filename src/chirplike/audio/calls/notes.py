@@ -19,7 +19,6 @@ from chirplike.models.ridges.follower import Ridge
 # side of it. A faint call goes on well past the point where its ridge is lost.
 _SURROUND = (15.0, 35.0), (0.7, 0.15)
 _NOTE_FRAMES, _MOST_PIECES = 150, 21  # more frames may bend more often than one spline can
-_VAGUE = 0.01  # of the frequency; a call at the limit of detection is known five times better
 _LATE = 0.25  # of a sound's length that may precede its contour, or the tone is only a part of it
 _HELD = 0.6  # of its energy that the contour has to span
 
@@ -39,7 +38,6 @@ def measure_notes(
     within = _inside(notes, box, trace.window) if box else around
     contours = _contours(scene, trace, notes, sound, others, around)
     call = measure_tonal(contours, partial(trace.whole, ratio), within, units)
-    is_vague = np.nanmedian(call.points["frequency_hz_se"]) > _VAGUE * call.row["centre_hz"]
     is_late = call.start - sound.first > _LATE * sound.length + trace.window
     # A selection may hold a whole phrase, so what follows the contour is no mere echo.
     is_late |= bool(box) and sound.stop - call.end > _LATE * sound.length + trace.window
@@ -47,7 +45,7 @@ def measure_notes(
         np.abs(2 * trace.times - call.start - call.end) < call.end - call.start + trace.window
     )
     is_held = trace.energy @ is_between > _HELD
-    if is_vague or is_late or not is_held or not call.is_possible(units.rate):
+    if is_late or not is_held or not call.is_possible(units.rate):
         return None
     row = call.row | {
         "harmonic": sound.harmonic,

@@ -9,12 +9,14 @@ from scipy import fft, ndimage
 from chirplike.audio.calls.call import EDGE, VARIANTS, Call, Units, at, draws, edges, with_errors
 from chirplike.audio.calls.contour import Contour
 from chirplike.audio.calls.sharp_edges import sharpened
+from chirplike.core.spectra import usual_length
 from chirplike.models.ridges.baseband import phasors
 
 _BODY = 0.3  # of a note's peak: a dip between two parts as loud as this does not end the call
 # Shares of the envelope that a spline misses: in a smooth stretch, and beside the sudden edges
 # that decide between a spectrum's ripples.
 _MISFIT, _RIPPLE_MISFIT = 0.003, 0.006
+_VAGUE = 0.01  # of the frequency; a call at the limit of detection is known five times better
 _GRID = 144  # points of each contour
 _CALM = 9  # of those points: two spacings of the knots
 _CONTOUR_POINTS = 33
@@ -29,8 +31,9 @@ class _Variants(NamedTuple):
     phase: np.ndarray
 
     def with_misfit(self, share: float, key: int) -> "_Variants":
-        shares = np.insert(share * draws(len(self.envelope), key).T, 0, 0, axis=1)
-        return self._replace(envelope=self.envelope * (1 + shares))
+        envelope = self.envelope.copy()
+        envelope[:, 1:] *= 1 + share * draws(len(envelope), key).T
+        return self._replace(envelope=envelope)
 
 
 def measure_tonal(
@@ -76,11 +79,13 @@ def measure_tonal(
     is_heard = inside & (_between_notes(ridges) < 1)[:, None] & (levels > EDGE / 2)[:, None]
     visited = np.vstack([np.where(is_heard, hz, start_hz), end_hz])
     low, high = visited.min(axis=0), visited.max(axis=0)
+    if np.median(hz[inside[:, 0]].std(axis=1) / hz[inside[:, 0], 0]) > _VAGUE:
+        raise ValueError("the contour is too vague to be one")
     rippled = [note.with_misfit(_RIPPLE_MISFIT, 3) for note in notes]
     peak_hz = rate * _spectral_peak(rippled, low[0] / rate, high[0] / rate)
     # The spectrum of a level sweep peaks at a ripple beside one edge, and moves with that edge.
     nearer = np.argmin(np.abs([start_hz[0], end_hz[0]] - peak_hz[0]))
-    slope = np.median(np.abs(np.gradient(hz[:, 0]))[inside[:, 0]])
+    slope = np.median(np.abs(np.diff(hz[:, 0]))[inside[1:, 0]])
     moves = (places - np.interp(rough, t, index))[nearer]
     peak_hz += (moves - moves[0]) * slope
     energy = heights**2 * inside * steps[:, None]
@@ -149,7 +154,7 @@ def _spectral_peak(notes: list[_Variants], low: float, high: float) -> np.ndarra
     length = last.first + last.count - 1 - first.first
     middle, count = (low + high) / 2, int(min(1.3 * (high - low), 1.0) * length) + 64
     t, step = np.linspace(first.first, first.first + length, count, retstep=True)
-    width = fft.next_fast_len(4 * count)
+    width = usual_length(5 * count // 2)
     batch, peaks = max(_SPECTRUM_VALUES // width, 1), []
     for done in range(0, 1 + VARIANTS, batch):
         some = slice(done, min(done + batch, 1 + VARIANTS))
@@ -158,6 +163,6 @@ def _spectral_peak(notes: list[_Variants], low: float, high: float) -> np.ndarra
             own = slice(*np.searchsorted(t, [contour.first, contour.first + contour.count]))
             basis = contour.splines.basis(t[own] - contour.first).T
             carrier = phasors(phase[:, some].T @ basis - 2 * np.pi * middle * t[own])
-            shifted[:, own] = envelope[:, some].T @ basis * carrier
+            shifted[:, own] = (envelope[:, some].T @ basis).astype(np.float32) * carrier
         peaks.append(_highest(np.abs(fft.fft(shifted, width))))
     return middle + ((np.concatenate(peaks) / width + 0.5) % 1 - 0.5) / step

@@ -13,7 +13,7 @@ from chirplike.audio.events.pulses import in_pulses
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.sound import CALL, OUTSIDE, Sound
 from chirplike.audio.events.spectrogram import Band, Spectrogram
-from chirplike.audio.events.verdicts import worth_a_look
+from chirplike.audio.events.verdicts import shadowed
 
 _WHOLE = 0.6  # of a sound's length, that one note takes if the sound is one call
 _KNOWN, _CHAIN = 10, 3.0  # whole calls that tell how long one can be, and a factor to spare
@@ -91,11 +91,11 @@ class Detector:
 
     def _all_examined(self, found: list[Patch]) -> list[Look]:
         sounds = [self._plain(patch) for patch in found]
+        # An echo, or what lies in a shadow however tonal it is, needs no look.
+        verdicts = shadowed(sounds, self._rate, [True] * len(sounds))
         return [
-            self._examine(patch) if may_be_call else Look(sound)
-            for patch, sound, may_be_call in zip(
-                found, sounds, worth_a_look(sounds, self._rate), strict=True
-            )
+            self._examine(patch) if verdict == CALL else Look(sound)
+            for patch, sound, verdict in zip(found, sounds, verdicts, strict=True)
         ]
 
     def _in_sequence(self, found: list[Patch], hold: float | None) -> list[Patch]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from chirplike.audio.events.spectrogram import Band
+from chirplike.core.spectra import usual_length
 from chirplike.models.ridges.follower import (
     HOPS_PER_WINDOW,
     TO_GO_ON,
@@ -45,13 +46,13 @@ class EventStft:
         spare: int,
     ) -> None:
         self.span, self.band, self._background = span, band, background
-        longest = 4 * len(background)
+        longest, taper = 4 * len(background), 2 * len(background)
         self._spare, spare = spare, spare + longest
         self._around = range(
             max(span.start - spare, limits.start), min(span.stop + spare, limits.stop)
         )
-        self._start = max(self._around.start - longest, 0)
-        self._white = self._whitened(samples[self._start : self._around.stop + longest])
+        self._start = max(self._around.start - taper, 0)
+        self._white = self._whitened(samples[self._start : self._around.stop + taper])
         self._inner = range(span.start - self._start, span.stop - self._start)
         self._transform(self._sharpest(self._white, self._inner, longest))
 
@@ -99,7 +100,7 @@ class EventStft:
         least = _DEPTH * guide[heights.argmax(), places[heights.argmax()]]
         taken, tried = np.zeros(len(places), bool), heights <= _NOTE * heights.max()
         found: list[Ridge] = []
-        for _ in range(3 * _MOST_NOTES):
+        for _ in range(2 * _MOST_NOTES):
             frame = int(np.argmax(heights * ~tried))
             if tried[frame] or len(found) == _MOST_NOTES:
                 break
@@ -123,8 +124,8 @@ class EventStft:
             frames, path = self.cells(ridge)
             weights.append(np.sqrt(ridge.powers))
             # A sweep is as wide as the bins that it crosses within a window.
-            slope = np.abs(np.diff(ridge.frequencies, append=ridge.frequencies[-1])) * self.window
-            width = 2 + round(1.5 * (slope @ weights[-1]) / weights[-1].sum())
+            slope = np.abs(np.diff(ridge.frequencies)) * self.window
+            width = 2 + round(1.5 * (slope @ weights[-1][:-1]) / weights[-1].sum())
             offsets = np.arange(width, width + _SURROUNDINGS) * np.array([[[-1]], [[1]]])
             last = self.window // 2
             around = last - abs(last - abs(path[:, None] + offsets) % (2 * last))
@@ -133,11 +134,12 @@ class EventStft:
             ratios.append((self.heights[frames, path] + 1e-9) / (sides.max(axis=0) + 1e-9))
         # A band of noise makes a narrow ridge too, in a window that is too short to resolve it.
         bins = self.window * np.hstack([ridge.frequencies for ridge in notes])
-        centre = np.average(bins, weights=np.hstack(weights))
-        stays = np.average((bins - centre) ** 2, weights=np.hstack(weights)) < _WANDER**2
+        shares = np.concatenate(weights) / sum(each.sum() for each in weights)
+        centre = bins @ shares
+        stays = (bins - centre) ** 2 @ shares < _WANDER**2
         if stays and centre < _NARROW and self.flutter(notes) > _FLUTTER_DB:
             return 1.0
-        return float(np.exp(np.average(np.log(np.hstack(ratios)), weights=np.hstack(weights))))
+        return float(np.exp(np.log(np.concatenate(ratios)) @ shares))
 
     @staticmethod
     def flutter(notes: Sequence[Ridge]) -> float:
@@ -155,9 +157,9 @@ class EventStft:
     def envelope(self, width: float) -> tuple[float, np.ndarray]:
         """A step in samples, and at such steps the band's smoothed power over the background's."""
         white = self._white[self._inner.start : self._inner.stop]
-        size = fft.next_fast_len(len(white) + round(4 * width), real=True)
+        size = usual_length(len(white) + round(4 * width))
         own = fft.rfft(white, size)[int(self.band[0] * size) : int(self.band[1] * size) + 2]
-        count = fft.next_fast_len(2 * len(own))
+        count = usual_length(2 * len(own))
         spectrum = fft.rfft(np.abs(fft.ifft(own, count)).astype(float) ** 2)[
             : int(size / width / 2) + 2
         ]
@@ -178,13 +180,16 @@ class EventStft:
 
     def _whitened(self, part: np.ndarray) -> np.ndarray:
         """So that rumble or a steady tone does not spread through a short window."""
-        count = fft.next_fast_len(len(part) + 2 * len(self._background), real=True)
-        level, ramp = part - part.mean(), min(2 * len(self._background), len(part) // 8)
-        fade = np.sin(np.linspace(0, np.pi / 2, ramp)) ** 2
+        count = usual_length(len(part) + 2 * len(self._background))
+        level, ramp = (
+            part - part.mean(),
+            min(2 * len(self._background), len(part) // 8),
+        )
+        fade = np.sin(np.arange(ramp, dtype=np.float32) * (np.pi / 2 / max(ramp, 1))) ** 2
         level[:ramp] *= fade
         level[len(part) - ramp :] *= fade[::-1]
-        spectrum = fft.rfft(level.astype(np.float32), count)
-        spectrum /= np.sqrt(self.background_at(np.arange(len(spectrum)) / count))
+        spectrum = fft.rfft(level, count)
+        spectrum *= 1 / np.sqrt(self.background_at(np.arange(len(spectrum)) / count))
         return fft.irfft(spectrum, count)[: len(part)]
 
     def _sharpest(self, white: np.ndarray, span: range, longest: int) -> int:

@@ -1,5 +1,6 @@
 """Put patches together into sounds: the parts that follow each other, and those heard at once."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -26,7 +27,7 @@ def in_sequence(patches: list[Patch], background: np.ndarray, hold: float | None
     patches = sorted(patches, key=lambda patch: -patch.level)
     firsts, stops, lows, highs = _extents(patches)
     has_tone = (background > _TONE * ndimage.median_filter(background, LINE_BINS))[3:].any()
-    most = _HOLD[1][0 if has_tone else 1]
+    roots = _HOLD[1][0 if has_tone else 1] * np.sqrt(stops - firsts)
     levels, is_free, found = np.array([p.level for p in patches]), np.ones(len(patches), bool), []
     for index, whole in enumerate(patches):
         if not is_free[index]:
@@ -35,11 +36,13 @@ def in_sequence(patches: list[Patch], background: np.ndarray, hold: float | None
         while True:
             frames, bins = whole.frames, whole.bins
             gaps = np.maximum(firsts - frames.stop, frames.start - stops)
-            reach = np.maximum(most * np.sqrt(len(frames) * (stops - firsts)), hold or 0)
-            is_near = (lows < STEP * bins.stop) & (bins.start < STEP * highs)
-            near = np.flatnonzero(is_free & is_near & (gaps <= reach + _SHORTEST_BREAK))
+            reach = np.maximum(roots * math.sqrt(len(frames)), hold or 0)
+            (near,) = (is_free & (gaps <= reach + _SHORTEST_BREAK)).nonzero()
+            if not len(near):
+                break
+            near = near[(lows[near] < STEP * bins.stop) & (bins.start < STEP * highs[near])]
             others = [patches[each] for each in near]
-            for each in near[np.argsort(gaps[near], kind="stable")]:
+            for each in near[gaps[near].argsort(kind="stable")]:
                 is_loud = levels[each] > EDGE * whole.level
                 sticks_out = firsts[each] < frames.start or stops[each] > frames.stop
                 if (
@@ -92,15 +95,19 @@ def _goes_on(
         shared = min(earlier.stop, later.stop) - later.start
         # Two animals may call at once, but a call's parts in two bands take turns.
         return apart(whole.bins, part.bins) <= 1 or 2 * shared < min(len(earlier), len(later))
-    loudness = whole.during(between) + sum(other.during(between) for other in others)
+    loudness = whole.during(between)
+    for other in others:
+        other.add_to(loudness, between)
     length = np.count_nonzero(loudness < DIP * level)
     if hold is not None:
         gap = max(part.frames.start - whole.frames.stop, whole.frames.start - part.frames.stop)
         return bool(length <= hold or 0 < gap <= hold)
+    if length <= _SHORTEST_BREAK:
+        return True
     # A steady tone hides a call that crosses it.
     low, high = sorted(int(each.spectrum.argmax()) for each in (whole, part))
-    hidden = background[low : high + 1].max() / background[[low, high]].max()
-    depth_db = 10 * np.log10(level / (loudness.min() + 3 * hidden))
+    hidden = background[low : high + 1].max() / max(background[low], background[high])
+    depth_db = 10 * math.log10(level / (loudness.min() + 3 * hidden))
     # By the geometric mean, so that a speck of noise has to lie close.
-    allowed = np.interp(depth_db, *_HOLD) * np.sqrt(whole.sounding * part.sounding)
-    return bool(length <= max(allowed, _SHORTEST_BREAK))
+    allowed = np.interp(depth_db, *_HOLD) * math.sqrt(whole.sounding * part.sounding)
+    return bool(length <= allowed)

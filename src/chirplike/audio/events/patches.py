@@ -1,7 +1,7 @@
 """Cut what stands above the background into patches, and those at their dips in loudness."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -17,7 +17,7 @@ LISTED = 40.0  # of evidence, which plain noise reaches less than once in 10⁹ 
 EDGE = 0.01  # of a sound's peak power: the customary −20 dB
 DIP = 10**-0.9  # of the lower of two peaks; a sound that is steady but for noise stays above it
 _CELLS_PER_DEGREE = 1.5 * HOPS_PER_WINDOW  # over which Hann windows spread one degree of freedom
-_ON = 3.3  # the mean of 5 frames and 3 bins, which noise passes in one place of a thousand
+_ON = 15 * 3.3  # the sum of 5 frames and 3 bins, which noise passes in one place of a thousand
 _EVIDENCE = 12.0  # less is a speck of noise, even beside a call
 _NEAR = 200  # frames from twice as much, within which it may be part of a faint call
 _SPECKS = 0.003  # of evidence in each cell, which is twice what noise gives
@@ -25,7 +25,7 @@ _LEAKAGE = 10**-3.5  # of a frame's strongest cell; fainter ones may be its spla
 _DECAY_DB = 6.0  # an echo's tail falls by more between the first and the last third of a dip
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Patch:
     """Times count frames and frequencies bins, and powers are in units of the background."""
 
@@ -62,22 +62,30 @@ class Patch:
 
     def during(self, frames: range) -> np.ndarray:
         """The loudness in any frames."""
-        found, first = np.zeros(len(frames)), max(frames.start, self.start)
-        own = self.loudness[first - self.start : max(frames.stop - self.start, 0)]
-        found[first - frames.start :][: len(own)] = own
-        return found
+        return self.add_to(np.zeros(len(frames)), frames)
+
+    def add_to(self, loudness: np.ndarray, frames: range) -> np.ndarray:
+        first, stop = (
+            max(frames.start, self.start),
+            min(frames.stop, self.start + len(self.loudness)),
+        )
+        if first < stop:
+            loudness[first - frames.start : stop - frames.start] += self.loudness[
+                first - self.start : stop - self.start
+            ]
+        return loudness
 
     def __add__(self, other: "Patch") -> "Patch":
         stops = (patch.start + len(patch.loudness) for patch in (self, other))
         frames = range(min(self.start, other.start), max(stops))
-        return replace(
-            self,
-            start=frames.start,
-            loudness=self.during(frames) + other.during(frames),
-            spectrum=self.spectrum + other.spectrum,
-            snr=max(self.snr, other.snr),
-            evidence=self.evidence + other.evidence,
-            parts=(self.parts or (self,)) + (other.parts or (other,)),
+        return Patch(
+            frames.start,
+            other.add_to(self.during(frames), frames),
+            self.spectrum + other.spectrum,
+            max(self.snr, other.snr),
+            self.evidence + other.evidence,
+            self.band,
+            (self.parts or (self,)) + (other.parts or (other,)),
         )
 
 
@@ -86,7 +94,7 @@ def patches(spectrogram: Spectrogram, bands: list[range]) -> list[Patch]:
     unit, found = spectrogram.unit, []
     floor = raised(spectrogram.power, spectrogram.background, bands)
     heights = spectrogram.power / floor
-    is_on = _smoothed(heights) > _ON
+    is_on = _summed(heights) > _ON
     beyond = [(-1, range(bands[-1].start)), (-1, range(bands[0].stop, len(unit)))]
     for band, own in [*enumerate(bands), *beyond]:
         bins = slice(own.start, own.stop)
@@ -110,7 +118,7 @@ def patch_within(spectrogram: Spectrogram, span: range, band: Band) -> Patch | N
     low, high = (round(edge * spectrogram.window) for edge in band)
     first, low = max(int(first), 2), min(max(low, 1), spectrogram.window // 2 - 1)
     heights = spectrogram.power[first - 2 : stop + 2] / spectrogram.background
-    is_on = (_smoothed(heights) > _ON)[2:-2]
+    is_on = (_summed(heights) > _ON)[2:-2]
     is_on[:, :low] = is_on[:, max(high, low) + 1 :] = False
     heights = np.maximum(heights[2:-2] - 1, 0) * is_on
     if not heights.any():
@@ -124,25 +132,24 @@ def patch_within(spectrogram: Spectrogram, span: range, band: Band) -> Patch | N
     )
 
 
-def _smoothed(values: np.ndarray) -> np.ndarray:
+def _summed(values: np.ndarray) -> np.ndarray:
     """Over 5 frames and 3 bins, a few frames at a time, which stay in the cache."""
-    found, count = np.empty_like(values), 2**16 // values.shape[1] + 1
+    width = values.shape[1] + 1  # a column of zeros parts the frames, once they lie in one row
+    found, count = np.empty_like(values), 2**15 // width + 1
     for first in range(0, len(values), count):
-        own = values[max(first - 2, 0) : first + count + 2]
-        along = own.copy()
-        for step in (1, 2):
-            along[step:] += own[:-step]
-            along[:-step] += own[step:]
-        along, across = along[min(first, 2) :][:count], found[first : first + count]
-        across[:] = along
-        across[:, 1:] += along[:, :-1]
-        across[:, :-1] += along[:, 1:]
-        across /= 15
+        own, part = values[max(first - 2, 0) : first + count + 2], found[first : first + count]
+        padded = np.zeros((len(part) + 5, width), values.dtype)
+        padded[max(2 - first, 0) :][: len(own), 1:] = own
+        row = padded.ravel()
+        row = row[:-2] + row[1:-1] + row[2:]
+        pairs, size = row[:-width] + row[width:], len(part) * width
+        total = pairs[:size] + pairs[2 * width :][:size] + row[4 * width :][:size]
+        part[:] = total.reshape(-1, width)[:, :-1]
     return found
 
 
 def _active(is_on: np.ndarray, heights: np.ndarray, least: float) -> np.ndarray:
-    """The runs of frames with the `least` evidence, in or near a sound, and the frame after each."""
+    """The runs of frames with the `least` evidence, in or near a sound, each with the next."""
     is_active = is_on.any(axis=1)
     evidence = np.zeros(len(is_on) + 1)
     evidence[1:][is_active] = np.vecdot(heights[is_active] - 1, is_on[is_active])
@@ -160,7 +167,7 @@ def _active(is_on: np.ndarray, heights: np.ndarray, least: float) -> np.ndarray:
 def _labelled(power: np.ndarray, floor: np.ndarray, is_on: np.ndarray) -> Iterator[tuple[Any, ...]]:
     """Each patch's first frame and loudness, its first bin and spectrum, its SNR and evidence."""
     excess = np.maximum(power - floor, 0) * is_on
-    smooth, over = _smoothed(excess), excess / floor
+    smooth, over = _summed(excess), excess / floor
     labels, _ = ndimage.label(is_on & (smooth > _LEAKAGE * smooth.max(axis=1, keepdims=True)))
     evidence = np.bincount(labels[is_on], over[is_on]) / _CELLS_PER_DEGREE
     for label, box in enumerate(ndimage.find_objects(labels), 1):
@@ -179,8 +186,11 @@ def _labelled(power: np.ndarray, floor: np.ndarray, is_on: np.ndarray) -> Iterat
 def _parts(loudness: np.ndarray, cuts: list[int]) -> Iterator[tuple[int, int]]:
     """A foot that is long beside its sound is another: an echo, or a noise that the sound met."""
     for start, stop in pairwise(cuts):
-        loud = start + np.flatnonzero(loudness[start:stop] >= EDGE * loudness[start:stop].max())
-        first, last = loud[0] - HOPS_PER_WINDOW, loud[-1] + HOPS_PER_WINDOW + 1
+        (loud,) = (loudness[start:stop] >= EDGE * loudness[start:stop].max()).nonzero()
+        first, last = (
+            start + int(loud[0]) - HOPS_PER_WINDOW,
+            start + int(loud[-1]) + HOPS_PER_WINDOW + 1,
+        )
         feet = (
             [first] * int(2 * (first - start) > last - first),
             [last] * int(2 * (stop - last) > last - first),

@@ -18,9 +18,9 @@ class Scene:
     def __init__(self, samples: np.ndarray) -> None:
         gaps = np.flatnonzero(~np.isfinite(samples))
         self.walls = np.concatenate([[-1], gaps, [len(samples)]])
-        self.samples = centred(samples)
-        self.unit = float(max(self.samples.max(), -self.samples.min())) or 1.0
-        self.samples /= self.unit
+        samples = centred(samples)
+        self.unit = float(max(samples.max(), -samples.min())) or 1.0
+        self.samples = np.divide(samples, self.unit, out=np.empty(len(samples), np.float32))
 
     def unbroken(self, span: range) -> range:
         """The samples between the gaps or the ends that lie around most of a span."""

@@ -19,6 +19,7 @@ from chirplike.audio.events.spectrogram import Band
 _WINDOW = 256
 _LOWEST_BIN = 4  # a lower tone cannot be told from its mirror image
 _LOWER = 1, 8, 32  # times as long, for the bands below
+_HEARD = 30.0  # over the background, from where a longer window shows a call well enough to measure
 _CHUNK, _MARGIN = 2**20, 2**16  # the margin shows whether a sound at the seam dips or goes on
 LONGEST_WINDOW, LONGEST_CALL = 2**13, 2**20
 
@@ -75,9 +76,7 @@ class Search:
         detector.bands = parted(first.power, first.background, first.bins)
         sounds = detector.sounds(self.hold)
         for shorter, window in pairwise(self.windows):
-            if not any(
-                s.verdict == OUTSIDE and s.evidence > verdicts.LEAST_EVIDENCE for s in sounds
-            ):
+            if not any(s.verdict == OUTSIDE and s.snr > _HEARD for s in sounds):
                 break
             band, above = (
                 (_LOWEST_BIN / window, _LOWEST_BIN / shorter),

@@ -66,7 +66,7 @@ class Sound:
         return max(self.low / other.high, other.low / self.high)
 
     def moved(self, by: int) -> "Sound":
-        return replace(self, first=self.first + by, stop=self.stop + by)
+        return replace(self, first=self.first + by, stop=self.stop + by) if by else self
 
     def joined(self, other: "Sound") -> "Sound":
         return replace(

@@ -31,8 +31,8 @@ class Trace:
         frames = np.concatenate([stft.cells(note)[0] for note in notes])
         bins = stft.window * np.concatenate([note.frequencies for note in notes])[:, None]
         reach = np.minimum(bins * np.diff(ratios, prepend=0).min() / 2, _LOBE + 0.5)
-        sides = np.ceil(bins * ratios + [[[-1]], [[1]]] * reach).astype(int)
-        sums = np.pad(stft.power[frames].cumsum(axis=1, dtype=float), [(0, 0), (1, 0)])
+        sides = (bins * ratios + [[[-1]], [[1]]] * reach).astype(int)
+        sums = stft.power[frames].cumsum(axis=1, dtype=float)
         below, above = sums[np.arange(len(frames))[:, None], sides.clip(0, sums.shape[1] - 1)]
         energy = stft.energy()
         return cls(

@@ -16,7 +16,7 @@ _DOPPLER = 1.1  # the most by which flight and the spectrogram's blur shift an e
 # Breath, a call's own feet and distant neighbours lie this far below a call that they touch, and
 # by so much more at the distance of its own length.
 _SHADOW_DB = 8.0, 20.0
-_NEIGHBOURS = 64  # sounds on each side that are compared with one
+_NEIGHBOURS = 64  # sounds on each side that are compared with one, at least
 _SURE = 3000.0  # of evidence: a weaker sound needs to be tonal, or like those that are sure
 _LIKE_LENGTH = 3.0
 _USUAL = 0.1  # of them, since a few may be loud noises themselves
@@ -26,36 +26,43 @@ _DISTANT_DB, _EMPTY_DB = 24.0, 6.0  # 16 times as far away, and a range of level
 _SCRAP = 0.25  # of the usual length
 
 
-def worth_a_look(sounds: list[Sound], rate: float) -> list[bool]:
-    """Not those that are echoes or lie in a shadow, however tonal they are."""
-    order = np.argsort(columns(sounds, "first")[0], kind="stable")
-    judged = without_shadows([replace(sounds[i], contrast=np.inf) for i in order], rate)
-    return [judged[place].verdict == CALL for place in np.argsort(order)]
-
-
 def without_shadows(sounds: list[Sound], rate: float) -> list[Sound]:
+    verdicts = shadowed(sounds, rate, [sound.is_clearly_tonal for sound in sounds])
+    return [
+        s if x == s.verdict else replace(s, verdict=x)
+        for s, x in zip(sounds, verdicts, strict=True)
+    ]
+
+
+def shadowed(sounds: list[Sound], rate: float, are_tonal: list[bool]) -> list[str]:
     """What follows a louder sound in its band is its echo. What lies close to one is faint."""
-    names = "first", "stop", "low", "high", "level", "evidence", "foot"
-    firsts, stops, lows, highs, levels, evidence, feet = columns(sounds, *names)
-    levels, evidence, found = 10 * np.log10(levels), 10 * np.log10(evidence), list(sounds)
-    places = np.flatnonzero([sound.verdict == CALL for sound in sounds])
-    for order, index in enumerate(places):
-        sound, near = sounds[index], places[max(order - _NEIGHBOURS, 0) : order + _NEIGHBOURS + 1]
-        near = near[feet[near] >= sound.foot]  # what lies in a lower band was counted as background
-        loss = _LOSS_DB_PER_S * max(sound.low * rate / _LOSS_HZ, 1.0)
-        delay_s = (sound.stop - stops[near]) / rate
-        is_alike = (lows[near] < _DOPPLER * sound.centre) & (sound.centre < _DOPPLER * highs[near])
-        is_louder = levels[near] - levels[index] > _LOSS_DB + loss * delay_s
-        gaps = np.maximum(np.maximum(firsts[near] - sound.stop, sound.first - stops[near]), 0)
-        shadow = _SHADOW_DB[0] + _SHADOW_DB[1] * np.sqrt(gaps / (stops[near] - firsts[near]))
-        if sound.is_clearly_tonal:  # another animal, if it keeps to another band
-            apart = np.maximum(lows[near] / sound.high, sound.low / highs[near])
-            shadow = np.maximum(shadow, sum(_SHADOW_DB) * (apart > np.where(gaps, STEP, 1.0)))
-        if (is_alike & is_louder & (delay_s > 0) & (near < index)).any():
-            found[index] = replace(sound, verdict=ECHO)
-        elif sound.evidence < LEAST_EVIDENCE or (evidence[index] < evidence[near] - shadow).any():
-            found[index] = replace(sound, verdict=FAINT)
-    return found
+    found = np.array([sound.verdict for sound in sounds], object)
+    order = np.argsort(columns(sounds, "first")[0], kind="stable")
+    order = order[found[order] == CALL]
+    names = "first", "stop", "low", "high", "centre", "level", "evidence", "foot"
+    table = np.array([*columns(sounds, *names), are_tonal])[:, order]
+    table[5:7] = 10 * np.log10(table[5:7])
+    for done in range(0, len(order), _NEIGHBOURS):
+        own, near = (
+            slice(done, done + _NEIGHBOURS),
+            slice(max(done - _NEIGHBOURS, 0), done + 2 * _NEIGHBOURS),
+        )
+        first, stop, low, high, centre, level, energy, foot, is_tonal = table[:, own, None]
+        firsts, stops, lows, highs, _, levels, energies, feet, _ = table[:, near]
+        counts = feet >= foot  # what lies in a lower band was counted as background
+        delay_s = (stop - stops) / rate
+        loss = _LOSS_DB + _LOSS_DB_PER_S * np.maximum(low * rate / _LOSS_HZ, 1.0) * delay_s
+        is_echo = (lows < _DOPPLER * centre) & (centre < _DOPPLER * highs) & (levels - level > loss)
+        is_echo &= counts & (delay_s > 0) & (firsts <= first)
+        gaps = np.maximum(np.maximum(firsts - stop, first - stops), 0)
+        shadow = _SHADOW_DB[0] + _SHADOW_DB[1] * np.sqrt(gaps / (stops - firsts))
+        # A clear tone is another animal's, if it keeps to another band.
+        is_apart = np.maximum(lows / high, low / highs) > np.where(gaps, STEP, 1.0)
+        shadow = np.maximum(shadow, sum(_SHADOW_DB) * is_apart * is_tonal)
+        least = np.max(energies - shadow, 1, where=counts, initial=10 * np.log10(LEAST_EVIDENCE))
+        found[order[own][energy[:, 0] < least]] = FAINT
+        found[order[own][is_echo.any(axis=1)]] = ECHO
+    return found.tolist()
 
 
 def without_noise(sounds: list[Sound]) -> list[Sound]:

@@ -4,6 +4,8 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
+from chirplike.core.spectra import usual_length
+
 
 def means(values: np.ndarray, count: int) -> np.ndarray:
     return values.reshape(-1, count) @ np.full(count, 1 / count)
@@ -13,7 +15,9 @@ def phasors(angles: np.ndarray) -> np.ndarray:
     """Single precision is several times faster, and enough within one turn."""
     turns = angles / (2 * np.pi)
     angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
-    return np.cos(angles) + 1j * np.sin(angles)
+    found = np.empty(angles.shape, np.complex64)
+    found.real, found.imag = np.cos(angles), np.sin(angles)
+    return found
 
 
 def analytic(samples: np.ndarray, first: int, stop: int, lowest: float, spare: int) -> np.ndarray:
@@ -22,7 +26,7 @@ def analytic(samples: np.ndarray, first: int, stop: int, lowest: float, spare: i
         return samples[first:stop]
     start = max(first - spare, 0)
     part = samples[start : stop + spare]
-    length = fft.next_fast_len(len(part) + spare)
+    length = usual_length(len(part) + spare)
     spectrum = fft.rfft(part - part.mean(), length)
     spectrum *= 2 * np.clip(2 * fft.rfftfreq(length) / lowest - 1, 0, 1)
     return fft.ifft(spectrum, length)[first - start : stop - start]

@@ -52,7 +52,7 @@ class Ridge:
 def powers(
     samples: np.ndarray, centres: range, window: int, length: int = 0, kept: int = 0
 ) -> np.ndarray:
-    """Shape (frames, bins `kept`), of transforms that may be padded. Beyond the samples are zeros."""
+    """Shape (frames, bins `kept`), of transforms that may be padded. Zeros lie beyond the ends."""
     taper, length, is_round = _taper(window), length or window, np.iscomplexobj(samples)
     first, stop = centres[0] - window // 2, centres[-1] + window // 2
     part, inside = (

@@ -55,7 +55,8 @@ class Splines:
         cubics = _CUBICS[1:] * [[1], [2], [3]] / self.spacing if slopes else _CUBICS
         found = np.zeros((len(times), self.size))
         places = (first + self.size * np.arange(len(times)))[:, None] + _FOUR
-        found.put(places, np.vander(part, len(cubics), increasing=True) @ cubics)
+        powers = np.array([np.ones(len(part)), part, square := part * part, square * part])
+        found.put(places, powers[: len(cubics)].T @ cubics)
         return found
 
     def _places(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -71,13 +72,14 @@ def smoothed(
     weights: np.ndarray,
     degree: int,
     earlier: Curve | None = None,
+    rounds: int = _ROUNDS,
 ) -> Curve:
     """Polynomials up to `degree` cost nothing. `weights` are inverse variances."""
     differences, pooling = _differences(basis.shape[1], degree)
     data, least = _data(basis, values, weights), 1e-6 / weights.sum()
     steps = np.ascontiguousarray(differences[:, :-1])
     roughness = np.ones(len(differences)) if earlier is None else earlier.roughness
-    for _ in range(_ROUNDS if earlier is None else _FURTHER_ROUNDS):
+    for _ in range(rounds if earlier is None else _FURTHER_ROUNDS):
         curve = _posterior(data, differences, roughness)
         # MacKay's update: the squared differences, over how many of them the data determine.
         spreads = steps @ curve.root
