@@ -21,7 +21,7 @@ from chirplike.models.ridges.smoothing import Curve, Splines, loosened, smoothed
 _BLOCKS = 120
 _PARTS = 4  # of a block, each of at least one sample
 _INTERVALS = 36
-_FIRST_ROUNDS, _MOST_ROUNDS = 3, 3  # of a curve's smoothing, which each round of the fit takes on
+_FIRST_ROUNDS, _MOST_ROUNDS = 3, 5  # of a curve's smoothing, which each round of the fit takes on
 _SETTLED = 1.0  # standard errors, by which the frequency may still move where the call is loud
 _FIRST_SMOOTHING = 1 / 12  # of the spectrogram's window, which passes two bins of error
 _FIRST_SNR = 300.0  # at the peak, after it: enough to unwrap the phase down to the edges
@@ -54,9 +54,9 @@ def fit_contour(
     """
     first, count = span.start, len(span)
     block = max(round(count / _BLOCKS / _PARTS) * _PARTS, _PARTS)
-    t = np.arange(count // block * block, dtype=float)
-    times = t.reshape(-1, block).mean(axis=1)
-    signal = analytic(samples, first, span.stop, ridge.frequencies.min() / 2, window)[: len(t)]
+    t = np.arange(count, dtype=float)
+    times = means(t, block)
+    signal = analytic(samples, first, span.stop, ridge.frequencies.min() / 2, window)
     splines = Splines(count - 1, min(_INTERVALS, len(times) // 3))
     basis = splines.basis(times)
     # White noise of variance σ² leaves 2σ²/block in each part of a block's mean.

@@ -57,7 +57,10 @@ class Meter:
     def _fitted(
         self, sound: Sound, others: list[Sound], box: Box | None, limits: range
     ) -> Call | None:
-        scene, around = self.scene, _around(sound, others, limits, _AROUND_TONAL)
+        scene = self.scene.without(
+            sound.hum, sound.origin, needed([sound], len(self.scene.samples))
+        )
+        around = _around(sound, others, limits, _AROUND_TONAL)
         if not sound.is_seen:  # it was joined from parts, or had been taken for an echo
             look = Look.at(scene, sound).traced(scene, others)
             is_named = sound.harmonic and look.harmonic

@@ -14,6 +14,7 @@ from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.sound import CALL, OUTSIDE, Sound
 from chirplike.audio.events.spectrogram import Band, Spectrogram
 from chirplike.audio.events.verdicts import shadowed
+from chirplike.audio.tones import Hum
 
 _WHOLE = 0.6  # of a sound's length, that one note takes if the sound is one call
 _KNOWN, _CHAIN = 10, 3.0  # whole calls that tell how long one can be, and a factor to spare
@@ -24,11 +25,19 @@ _RIVAL_LEVEL = 10**-2.5  # of the louder sound; below that lie its distortions
 
 class Detector:
     def __init__(
-        self, scene: Scene, window: int, band: Band, rate: float, known: np.ndarray | None = None
+        self, scene: Scene, window: int, band: Band, rate: float, above: "Detector | None" = None
     ) -> None:
+        """A lower band takes the scene, and the background above it, from the search `above`."""
+        known = above.spectrogram.unit if above else None
         self.spectrogram = Spectrogram(scene.samples, scene.walls, window, band, rate, known)
+        self.hum: Hum | None = (
+            above.hum if above else scene.steady_tones(self.spectrogram.background)
+        )
+        if self.hum and not above:
+            scene = scene.without(self.hum, 0, range(len(scene.samples)))
+            self.spectrogram = Spectrogram(scene.samples, scene.walls, window, band, rate)
         self.background = self.spectrogram.whole.astype(float) * scene.unit**2
-        self._scene, self._rate, self._looks = scene, rate, dict[Patch, Look]()
+        self.scene, self._rate, self._looks = scene, rate, dict[Patch, Look]()
         self.bands = [self.spectrogram.bins]
 
     def sounds(self, hold: float | None, above: Sequence[Sound] = ()) -> list[Sound]:
@@ -62,15 +71,15 @@ class Detector:
         sound = replace(sound, first=max(sound.first, span.start), stop=min(sound.stop, span.stop))
         if sound.length <= 0:
             return None
-        look = Look.at(self._scene, sound)
+        look = Look.at(self.scene, sound)
         pulses = in_pulses(sound, look.stft, np.inf)[0].pulses if look.stft else ()
-        return replace(look.traced(self._scene), verdict=CALL, pulses=pulses)
+        return replace(look.traced(self.scene), verdict=CALL, pulses=pulses)
 
     def _parts(self, look: Look, hold: float | None) -> list[Look]:
         parts = in_pulses(look.sound, look.stft, hold) if look.stft else [look.sound]
         if len(parts) == 1:
             return [replace(look, sound=parts[0])]
-        return [Look.at(self._scene, replace(part, harmonic=0, shares=())) for part in parts]
+        return [Look.at(self.scene, replace(part, harmonic=0, shares=())) for part in parts]
 
     def _grouped(self, found: list[Patch], hold: float | None) -> list[Patch]:
         # First, or a chain of a call's faint partials could lead from one call to the next.
@@ -105,8 +114,8 @@ class Detector:
     def _plain(self, patch: Patch) -> Sound:
         centres, window = self.spectrogram.centres, self.spectrogram.window
         first = max(centres[patch.frames[0]] - centres.step // 2, 0)
-        stop = min(centres[patch.frames[-1]] + centres.step // 2, len(self._scene.samples))
-        before, after = np.searchsorted(self._scene.walls, [first - window, stop + window])
+        stop = min(centres[patch.frames[-1]] + centres.step // 2, len(self.scene.samples))
+        before, after = np.searchsorted(self.scene.walls, [first - window, stop + window])
         centre = np.arange(len(patch.spectrum)) @ patch.spectrum / patch.spectrum.sum()
         band = self.bands[patch.band]
         return Sound(
@@ -121,13 +130,14 @@ class Detector:
             background=self.background,
             verdict=OUTSIDE if patch.band < 0 else CALL,
             is_cut=bool(before < after),
+            hum=self.hum,
             foot=band.start / window,
             is_at_edge=patch.bins.start <= band.start or patch.bins.stop >= band.stop,
         )
 
     def _examine(self, patch: Patch) -> Look:
         if patch not in self._looks:
-            self._looks[patch] = Look.at(self._scene, self._plain(patch))
+            self._looks[patch] = Look.at(self.scene, self._plain(patch))
         return self._looks[patch]
 
     def _belongs(self, host: Patch, guest: Patch, is_within: bool) -> bool:
@@ -163,7 +173,7 @@ class Detector:
             at_once = (other for other in seen if sound.gap(other) < 0 and other.is_clearly_tonal)
             rivals = [other.band for other in at_once if sound.apart(other) > 1]
             look = look.beside(rivals) if rivals else look
-        return look.traced(self._scene, seen) if look.stft else sound
+        return look.traced(self.scene, seen) if look.stft else sound
 
 
 def _is_trace(host: Patch, guest: Patch, is_within: bool) -> bool:

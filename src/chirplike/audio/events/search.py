@@ -18,7 +18,6 @@ from chirplike.audio.events.spectrogram import Band
 # In samples, since those who record higher sounds record faster, and such sounds are shorter.
 _WINDOW = 256
 _LOWEST_BIN = 4  # a lower tone cannot be told from its mirror image
-_LOWER = 1, 8, 32  # times as long, for the bands below
 _HEARD = 30.0  # over the background, from where a longer window shows a call well enough to measure
 _CHUNK, _MARGIN = 2**20, 2**16  # the margin shows whether a sound at the seam dips or goes on
 LONGEST_WINDOW, LONGEST_CALL = 2**13, 2**20
@@ -38,6 +37,7 @@ class Search:
     rate: float
     given: Band | None = None
     hold: float | None = None
+    lower: tuple[int, ...] = (8, 32)  # times as long as the first window, for the bands below
 
     @property
     def window(self) -> int:
@@ -46,7 +46,8 @@ class Search:
     @property
     def windows(self) -> list[int]:
         """For the bands that are searched if none is given, as far as the samples allow."""
-        return [self.window * x for x in _LOWER if x == 1 or 8 * x * self.window <= self.count]
+        windows = [self.window * x for x in self.lower]
+        return [self.window, *(window for window in windows if 8 * window <= self.count)]
 
     @property
     def band(self) -> Band:
@@ -82,7 +83,9 @@ class Search:
                 (_LOWEST_BIN / window, _LOWEST_BIN / shorter),
                 [s for s in sounds if s.verdict != OUTSIDE],
             )
-            sounds = Detector(scene, window, band, self.rate, first.unit).sounds(self.hold, above)
+            sounds = Detector(detector.scene, window, band, self.rate, detector).sounds(
+                self.hold, above
+            )
             sounds = [s for s in sounds if s.verdict != OUTSIDE or s.centre < band[0]]
         return sounds
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from chirplike.audio.events.spectrogram import Band
 from chirplike.audio.events.trace import Trace
+from chirplike.audio.tones import Hum
 
 CALL, ECHO, CLICK, FAINT, NOISE = "call", "echo", "click", "faint", "noise"
 CUT, DISTANT, LONG, OUTSIDE = "cut off", "distant", "too long", "outside"
@@ -26,6 +27,8 @@ class Sound:
     background: np.ndarray = field(repr=False, compare=False)  # in each bin of the search
     verdict: str = CALL
     is_cut: bool = False  # by a gap or an end of the samples
+    hum: Hum | None = field(default=None, repr=False, compare=False)  # that was taken out
+    origin: int = 0  # of the samples in which it was found
     foot: float = 0.0  # of the band in which it was found
     is_at_edge: bool = True  # of that band
     # The rest is known once it has had a close look. Times in it count from `first`.
@@ -66,7 +69,11 @@ class Sound:
         return max(self.low / other.high, other.low / self.high)
 
     def moved(self, by: int) -> "Sound":
-        return replace(self, first=self.first + by, stop=self.stop + by) if by else self
+        return (
+            replace(self, first=self.first + by, stop=self.stop + by, origin=self.origin + by)
+            if by
+            else self
+        )
 
     def joined(self, other: "Sound") -> "Sound":
         return replace(

@@ -11,6 +11,7 @@ from chirplike.models.ridges.follower import HOPS_PER_WINDOW, TO_GO_ON, Ridge
 _LOBE = 2  # bins on each side of a tone's own
 _ECHO_FRAMES = 12, 24
 _BODY = 0.25  # of the peak power. What is softer may itself be an echo
+_RIVAL = 0.15  # of it, beside the ridge: too loud for a sideband or a rasp
 _HEARD = 20.0  # over the background; noise alone does not reach it
 
 
@@ -102,27 +103,33 @@ def _returned(stft: EventStft, notes: list[Ridge], ratios: np.ndarray) -> np.nda
     much as behind, so what comes ahead is taken off.
     """
     frames, path = np.hstack([stft.cells(note) for note in notes])
-    bins = np.arange(max(path.min() - _LOBE, 0), min(path.max() + _LOBE + 1, stft.window // 2))
-    power, heights = stft.power[:, bins], stft.heights[:, bins]
-    ridge = np.maximum(path, 1.0)[:, None]
-    widths = _LOBE + 2 * np.abs(np.diff(ridge, axis=0, prepend=ridge[:1]))
-    is_own, is_free = np.zeros(power.shape, bool), heights > _HEARD
     along = np.concatenate([note.powers for note in notes])
-    is_body = along > _BODY * along.max()
-    is_own[frames] = (np.abs(bins - ridge) <= widths) & is_body[:, None]
-    orders = (
-        np.maximum(np.rint(bins / ridge / (step := np.diff(ratios, prepend=0).min())), 1) * step
+    low, high = (round(edge * stft.window) for edge in stft.band)
+    bins = np.arange(
+        max(min(path.min() - _LOBE, low), 0),
+        min(max(path.max() + _LOBE, high) + 1, stft.window // 2),
     )
+    power, ridge = (
+        stft.power[:, bins] / stft.power[frames, path].max(),
+        np.maximum(path, 1.0)[:, None],
+    )
+    widths = _LOBE + 2 * np.abs(np.diff(ridge, axis=0, prepend=ridge[:1]))
+    is_own, is_free = np.zeros(power.shape, bool), stft.heights[:, bins] > _HEARD
+    is_own[frames] = (np.abs(bins - ridge) <= widths) & (along > _BODY * along.max())[:, None]
+    step = np.diff(ratios, prepend=0).min()
+    orders = np.maximum(np.rint(bins / ridge / step), 1) * step
     is_free[frames] &= np.abs(bins - ridge * orders) > widths * np.maximum(orders, 1)
+    # Another call may lie so close in frequency that they were found as one sound.
+    rivals = np.zeros(len(power))
+    rivals[frames] = (power * is_free)[frames].max(axis=1)
+
     # In the last column, the ridge itself, which goes on along a room's tail.
     level = np.zeros(len(power))
-    level[frames] = along * (stft.heights[frames, path] > _HEARD)
-    power = np.column_stack([power / power[frames, path - bins[0]].max(), level / along.max()])
-    is_own = np.column_stack([is_own, is_own.any(axis=1)])
-    is_free = np.column_stack([is_free, level > 0])
-    sides = []
+    level[frames] = along / along.max() * (stft.heights[frames, path] > _HEARD)
+    power, is_free = np.column_stack([power, level]), np.column_stack([is_free, level > 0])
+    is_own, sides = np.column_stack([is_own, is_own.any(axis=1)]), []
     for way in (1, -1):
         has_left = ~np.logical_or.accumulate(is_own[::-way])[::-1] & is_own.any(axis=0)
         rises = power[::way] - np.minimum.accumulate(np.where(has_left, power[::way], np.inf))
         sides.append(np.where(has_left & is_free[::way], rises, 0).max(axis=1)[::way])
-    return sides[0] - sides[1]
+    return sides[0] - sides[1] + rivals * (rivals > _RIVAL)

@@ -12,7 +12,7 @@ from chirplike.audio.pitch.bandwidth import FEWEST_PERIODS, BandwidthSelector
 from chirplike.audio.pitch.candidates import REACH, Candidates, find_candidates
 from chirplike.audio.pitch.course import Course
 from chirplike.audio.pitch.evidence import STRIDE
-from chirplike.audio.pitch.hum import Hum, find_hum
+from chirplike.audio.pitch.hum import find_hum, may_be_left
 from chirplike.audio.pitch.hum_note import hum_note
 from chirplike.audio.pitch.refinement import load_kernels, refine_frames
 from chirplike.audio.pitch.resynthesis import resynthesis
@@ -20,6 +20,7 @@ from chirplike.audio.pitch.scales import WIDEST_RANGE, Scales
 from chirplike.audio.pitch.sound import Conditioned
 from chirplike.audio.settings import TrackSettings, band_below_nyquist
 from chirplike.audio.signals import Signal
+from chirplike.audio.tones import Hum
 from chirplike.core.rounding import centred
 from chirplike.support.errors import InputError
 from chirplike.support.flags import Flag, Remarks
@@ -121,7 +122,7 @@ class PitchFollower(Follower):
         sound = Conditioned.of(samples, self.rate).resampled(self.scales.ratio)
         power = max(self.variance - hum.powers.sum(), self.variance / 10)
         found = find_candidates(sound, power, self.scales)
-        found = found.without(hum.may_be_left(found.f0, power * found.power))
+        found = found.without(may_be_left(hum, found.f0, power * found.power))
         first = chunk.own.start - int(chunk.start / self.scales.step)
         return hum, Candidates(*(each[first : first + len(chunk.own)] for each in found))
 

@@ -5,18 +5,18 @@ of a held or a dying note are what makes the loud moments loud, so they stay. Un
 never pauses, only the mains can be told from a partial.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import fft, ndimage
 
 from chirplike.audio.pitch.scales import Scales
-from chirplike.audio.pitch.tones import OVERLAP, Stft, powers_of
+from chirplike.audio.tones import OVERLAP, Hum, Stft, powers_of
 
 # Tones are sought in windows of 0.2 s, which show the floor between the multiples of 50 Hz. A third
 # of that still parts those multiples, and fits into a consonant.
 _WINDOW_STEPS, _SHORTER = 20, 3
 _FEWEST_FRAMES = 3 * OVERLAP  # of fewer, the lower quartile is too uncertain
+_HIGHEST = 5000.0  # Hz; the network hears nothing above
+_DRIFT_S = 0.5  # in which the mains' tenth multiple keeps its phase
 _LOBE, _AROUND = 2, 6  # bins on each side: of a tone's own peak, and of its surroundings
 _STANDS_OUT = 10.0  # noise's lower quartile is hardly ever so far above its neighbours'
 _SAME = 2.0  # powers within this factor are alike
@@ -26,37 +26,10 @@ _QUARTER_TONE = 0.03  # to which a candidate's pitch is good
 _MAINS, TOLERANCE = (50, 60), 0.005  # grids hold their frequency better than this
 
 
-@dataclass(frozen=True)
-class Hum:
-    """Positions count samples from the start of the stretch in which it was found."""
-
-    hz: np.ndarray
-    amplitudes: np.ndarray  # (tones, knots), complex; the first knot is at 0
-    hop: int  # samples between knots
-    rate: float
-
-    @property
-    def powers(self) -> np.ndarray:
-        return powers_of(self.amplitudes)
-
-    def may_be_left(self, f0: np.ndarray, powers: np.ndarray) -> np.ndarray:
-        """Which pitches (frames, candidates) are a tone's, where less is left than was taken."""
-        near = np.abs(f0[..., None] / self.hz - 1) < _QUARTER_TONE
-        return near.any(axis=-1) & (_SAME * powers < self.powers.sum())[:, None]
-
-    def sound(self, start: int, stop: int) -> np.ndarray:
-        """The amplitudes change linearly from knot to knot."""
-        if not self.hz.size:
-            return np.zeros(stop - start)
-        knots, within = np.arange(start // self.hop, stop // self.hop + 1), np.arange(self.hop)
-        turns = 2j * np.pi * self.hz / self.rate
-        waves, phases = np.exp(turns[:, None] * within), np.exp(knots[:, None] * self.hop * turns)
-        first, last = (
-            (self.amplitudes.T.take(knots + i, axis=0, mode="clip") * phases @ waves).real
-            for i in (0, 1)
-        )
-        whole_hops = (first + (last - first) * (within / self.hop)).ravel()
-        return whole_hops[start % self.hop :][: stop - start]
+def may_be_left(hum: Hum, f0: np.ndarray, powers: np.ndarray) -> np.ndarray:
+    """Which pitches (frames, candidates) are a tone's, where less is left than was taken."""
+    near = np.abs(f0[..., None] / hum.hz - 1) < _QUARTER_TONE
+    return near.any(axis=-1) & (_SAME * powers < hum.powers.sum())[:, None]
 
 
 def find_hum(samples: np.ndarray, rate: float, scales: Scales, file_power: float) -> Hum:
@@ -67,7 +40,8 @@ def find_hum(samples: np.ndarray, rate: float, scales: Scales, file_power: float
     if len(samples) < (OVERLAP + _FEWEST_FRAMES) * hop or not unit or short < _AROUND:
         return nothing
     samples, file_power = (samples / unit).astype(np.float32), file_power / unit / unit
-    frames, faintest = Stft(samples, rate, hop, scales.speed), _FAINTEST * file_power
+    reach = min(_HIGHEST * scales.speed, 0.45 * rate), _DRIFT_S / scales.speed
+    frames, faintest = Stft(samples, rate, hop, *reach), _FAINTEST * file_power
     powers = np.abs(frames.spectra) ** 2 / 2
     bins, pauses = _steady_bins(powers, file_power)
     means = powers.mean(axis=1)
@@ -91,7 +65,7 @@ def find_hum(samples: np.ndarray, rate: float, scales: Scales, file_power: float
         hz, amplitudes = frames.followed(hz, faintest)
         hidden = multiples[(np.abs(multiples[:, None] - hz) > spacing / 2).all(axis=1)]
         if pauses:
-            hidden, more = Stft(samples, rate, short, scales.speed).followed(hidden, faintest)
+            hidden, more = Stft(samples, rate, short, *reach).followed(hidden, faintest)
             more = more.take(_SHORTER * np.arange(amplitudes.shape[1]), axis=1, mode="clip")
         else:  # a note that is held on the mains' multiples must keep its partials
             is_clear = np.abs(multiples / frames.bin_hz - means.argmax()).min() > 1

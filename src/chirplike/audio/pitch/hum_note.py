@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from chirplike.audio.pitch.hum import TOLERANCE, Hum, is_multiple, mains_of
+from chirplike.audio.pitch.hum import TOLERANCE, is_multiple, mains_of
+from chirplike.audio.tones import Hum
 
 _NAMED = 4
 

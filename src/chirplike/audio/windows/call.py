@@ -42,7 +42,7 @@ def short_call(record: Record, steady: Window, hum: float | None = None) -> Shor
     Energy below the frequency `hum` does not count.
     """
     record = _heard_as_real(record) if record.source.is_complex else record
-    search = Search(record.count, _NOMINAL_RATE)
+    search = Search(record.count, _NOMINAL_RATE, lower=())  # a lower sound fills a usual window
     calls = [s for s in search.judged(_heard(record, search)) if s.verdict == CALL]
     apart = compress(calls, ~_are_pulses(calls))
     tonal = [s for s in apart if _is_all_tone(s) and 2 * s.centre < record.ratio]

@@ -8,7 +8,7 @@ from chirplike.core.spectra import usual_length
 
 
 def means(values: np.ndarray, count: int) -> np.ndarray:
-    return values.reshape(-1, count) @ np.full(count, 1 / count)
+    return values[: len(values) // count * count].reshape(-1, count) @ np.full(count, 1 / count)
 
 
 def phasors(angles: np.ndarray) -> np.ndarray:

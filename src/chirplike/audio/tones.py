@@ -1,13 +1,13 @@
 """Follow steady tones under a louder sound, through the moments in which that sound pauses."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage, signal
+from scipy import fft, ndimage
 
 OVERLAP = 4
-_HIGHEST = 5000.0  # Hz; the network hears nothing above
 _ROUNDS = 4  # of weighting; more change little
-_DRIFT_S = 0.5  # in which the mains' tenth multiple keeps its phase
 _LOUDEST = 2**0.5  # times its usual amplitude, beyond which a tone has company
 _MOST_MISSED = 0.35  # of a tone's amplitude, by its slow course; noise or a voice misses by 0.7
 
@@ -16,15 +16,47 @@ def powers_of(amplitudes: np.ndarray) -> np.ndarray:
     return np.mean(np.abs(amplitudes) ** 2, axis=1) / 2
 
 
-class Stft:
-    """`spectra` is (bins, frames). A knot lies at the start of each hop."""
+@dataclass(frozen=True)
+class Hum:
+    """Positions count samples from the start of the stretch in which it was found."""
 
-    def __init__(self, samples: np.ndarray, rate: float, hop: int, speed: float) -> None:
-        window = signal.get_window("hann", OVERLAP * hop).astype(np.float32)
+    hz: np.ndarray
+    amplitudes: np.ndarray  # (tones, knots), complex; the first knot is at 0
+    hop: int  # samples between knots
+    rate: float
+
+    @property
+    def powers(self) -> np.ndarray:
+        return powers_of(self.amplitudes)
+
+    def sound(self, start: int, stop: int) -> np.ndarray:
+        """The amplitudes change linearly from knot to knot."""
+        if not self.hz.size:
+            return np.zeros(stop - start)
+        knots, within = np.arange(start // self.hop, stop // self.hop + 1), np.arange(self.hop)
+        turns = 2j * np.pi * self.hz / self.rate
+        waves, phases = np.exp(turns[:, None] * within), np.exp(knots[:, None] * self.hop * turns)
+        first, last = (
+            (self.amplitudes.T.take(knots + i, axis=0, mode="clip") * phases @ waves).real
+            for i in (0, 1)
+        )
+        whole_hops = (first + (last - first) * (within / self.hop)).ravel()
+        return whole_hops[start % self.hop :][: stop - start]
+
+
+class Stft:
+    """`spectra` is (bins, frames). A knot lies at the start of each hop.
+
+    Tones lie up to `top`, and keep their phase for `drift_s`.
+    """
+
+    def __init__(
+        self, samples: np.ndarray, rate: float, hop: int, top: float, drift_s: float
+    ) -> None:
+        window = np.hanning(OVERLAP * hop + 1)[:-1].astype(np.float32)
         frames = sliding_window_view(samples, len(window))[::hop]
         self.bin_hz, self.hop_s = rate / len(window), hop / rate
-        self.top = min(_HIGHEST * speed, 0.45 * rate)
-        self.drift_frames = _DRIFT_S / speed / self.hop_s
+        self.top, self.drift_frames = top, drift_s / self.hop_s
         spectra = fft.rfft(frames * (2 * window / window.sum()))
         self.spectra = spectra[:, : int(self.top / self.bin_hz) + 2].T
 
@@ -34,7 +66,10 @@ class Stft:
         size = fft.next_fast_len(16 * values.shape[1])
         offsets = fft.fftfreq(size, 1 / OVERLAP)
         heights = np.abs(fft.fft(values * _weights(values, 0) ** 2, size))
-        return self.bin_hz * (bins + offsets[(heights * (np.abs(offsets) < 0.75)).argmax(axis=1)])
+        best = (heights * (np.abs(offsets) < 0.75)).argmax(axis=1)
+        left, top, right = (heights[np.arange(len(bins)), (best + i) % size] for i in (-1, 0, 1))
+        between = ((right - left) / (4 * top - 2 * left - 2 * right + 1e-30)).clip(-0.5, 0.5)
+        return self.bin_hz * (bins + offsets[best] + between * offsets[1])
 
     def followed(self, hz: np.ndarray, faintest: float) -> tuple[np.ndarray, np.ndarray]:
         """Those of the tones that are there and steady, and their amplitudes at each knot."""
