@@ -24,7 +24,7 @@ class Scene(NamedTuple):
 
 def scene(seed: int) -> Scene:
     rng, count = np.random.default_rng([0, seed]), (FRAMES - 1) * STEP + 1
-    kinds = {"speech": 0.52, "song": 0.18, "notes": 0.2, "noise": 0.04, "a long pause": 0.06}
+    kinds = {"speech": 0.48, "song": 0.16, "notes": 0.26, "noise": 0.04, "a long pause": 0.06}
     kind = rng.choice(list(kinds), p=list(kinds.values()))
     if kind == "notes":
         samples, f0 = sounds.instrument(rng, count)
@@ -84,6 +84,8 @@ def _noise(rng: Generator, count: int) -> np.ndarray:
 
 
 def _rumble(rng: Generator, count: int) -> np.ndarray:
+    if rng.random() < 0.25:  # a building's or a fan's own resonance
+        return sounds.resonated(rng.normal(size=count), spread(rng, 20, 90), spread(rng, 8, 40))
     return _filtered(rng.normal(size=count), rng.integers(1, 7), spread(rng, 15, 250), "lowpass")
 
 

@@ -134,8 +134,8 @@ def consonant(rng: Generator, size: float) -> np.ndarray:
 
 
 def swooping(rng: Generator, t: np.ndarray) -> np.ndarray:
-    """In semitones, at up to ten octaves a second."""
-    return rng.uniform(2, 5.5) * np.sin(t * rng.uniform(8, 22) + rng.normal(0, 9))
+    """In semitones, at up to twelve octaves a second."""
+    return rng.uniform(2, 6) * np.sin(t * rng.uniform(10, 24) + rng.normal(0, 9))
 
 
 def intonation(rng: Generator, count: int, liveliness: float) -> np.ndarray:
@@ -202,12 +202,12 @@ def instrument(rng: Generator, count: int) -> Sound:
     sizes = k ** -rng.uniform(-0.3, 2.2) * gain(rng.uniform(0, 7) * rng.normal(size=len(k)))
     if len(k) > 3 and rng.random() < 0.15:
         sizes[1::2] *= spread(rng, 0.03, 0.5)
-    elif len(k) > 3 and rng.random() < 0.35:
-        sizes[::2] *= spread(rng, 0.005, 0.6)
+    elif len(k) > 3 and rng.random() < 0.4:
+        sizes[::2] *= spread(rng, 0.01, 0.6)
     if len(k) > 6 and middle < 500 and rng.random() < 0.4:
-        sizes[: rng.integers(1, 4)] *= spread(rng, 0.003, 0.3)
+        sizes[: rng.integers(1, 5)] *= spread(rng, 0.001, 0.3)
     scene, place = _silence(count), int(rng.uniform(-1, 0.4) * RATE)
-    swoops, fades = rng.random() < 0.35 and not struck, spread(rng, 0.5, 6) * struck
+    swoops, fades = rng.random() < 0.45 and not struck, spread(rng, 0.5, 6) * struck
     while place < count:
         length = int(RATE * spread(rng, max(0.1, 8 / middle), 4))
         t = np.arange(length) / RATE

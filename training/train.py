@@ -34,8 +34,8 @@ class Lesson(NamedTuple):
     pace: float  # the highest learning rate
 
 
-PITCHES_LESSON = Lesson(range(5000), 8000, 12, 36, 5e-3)
-FRAMES_LESSON = Lesson(range(5000, 19_000), 14_000, 24, 160, 5e-3)
+PITCHES_LESSON = Lesson(range(8000), 16_000, 12, 36, 5e-3)
+FRAMES_LESSON = Lesson(range(8000, 24_000), 16_000, 24, 160, 5e-3)
 PROBE = Path(__file__).parents[1] / "tests/audio/pitch/trained.npz"
 _BLUR = 0.6  # of the right pitch, in steps of the grid, so that a peak's shape places it finely
 

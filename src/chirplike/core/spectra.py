@@ -23,9 +23,9 @@ def dft(values: np.ndarray, length: int | None = None, library: Any = np.fft) ->
 
 
 def usual_length(least: int) -> int:
-    """One of two lengths an octave. Planning a short transform costs more than doing it."""
-    power = 1 << max(least - 1, 1).bit_length()
-    return 3 * power // 4 if 4 * least <= 3 * power else power
+    """One of three lengths an octave. Planning a short transform costs more than doing it."""
+    step = 1 << max(int(least).bit_length() - 3, 0)
+    return step * min(x for x in (4, 5, 6, 8) if step * x >= least)
 
 
 def inverse_dft(spectrum: np.ndarray, length: int, parts: int) -> np.ndarray:

@@ -9,22 +9,26 @@ from chirplike.audio.events.sound import CALL
 from chirplike.audio.result import TrackResult
 from chirplike.report.numbers import aligned, with_error
 
-_CALLS_SHOWN = 12
+_CALLS_SHOWN, _TRILLS_SHOWN = 12, 3
 _IN_KHZ = 10_000.0  # from this frequency on, people speak of kHz and of kHz per ms
 
 
 def call_lines(track: TrackResult) -> list[str]:
     count = len(track.tables["calls"])
     if not count:
+        why = (
+            "is among the sounds"
+            if len(track.tables["sounds"])
+            else "stands out from the background"
+        )
         return [
-            "Calls: none stands out from the background. For lower calls, set f0_range; "
-            "for a clip that one call fills, use fit.",
+            f"Calls: none {why}. For a clip that one call fills, use fit.",
             *_sound_lines(track),
         ]
     calls = track.tables["calls"].read(0, _CALLS_SHOWN)
     harsh = count - int(track.tables["calls"]["tonal"].sum())
     lines = [f"Calls: {count:,}" + f", of which {harsh:,} not tonal" * bool(harsh)]
-    lines += [*_sound_lines(track), "", *aligned(_cells(calls))]
+    lines += [*_trill_lines(track), *_sound_lines(track), "", *aligned(_cells(calls))]
     if count > _CALLS_SHOWN:
         lines.append(f"… and {count - _CALLS_SHOWN:,} more.")
     lines += ["", "± gives 95% intervals. A call starts and ends 20 dB below its peak."]
@@ -32,6 +36,23 @@ def call_lines(track: TrackResult) -> list[str]:
         lines.append("– The call is not tonal, so it has no contour. It is measured by its energy.")
     raised = {name for names in calls["doubts"].tolist() for name in names.split()}
     return lines + [f"{name}: {meaning}." for name, meaning in MEANINGS.items() if name in raised]
+
+
+def _trill_lines(track: TrackResult) -> list[str]:
+    calls = track.tables["calls"]
+    if "trill" not in calls.columns:  # as in older saved tracks
+        return []
+    numbers, firsts = np.unique(calls["trill"], return_index=True)
+    firsts = firsts[np.isfinite(numbers)]
+    names = "start_s", "pulses", "pulse_rate_hz", "pulse_rate_hz_se"
+    lines = [
+        f"Trill from {start_s:.6g} s: {pulses:.0f} pulses, {with_error(hz, 1.96 * se)} a second"
+        for start_s, pulses, hz, se in zip(
+            *(calls[x][firsts[:_TRILLS_SHOWN]] for x in names), strict=True
+        )
+    ]
+    more = len(firsts) - _TRILLS_SHOWN
+    return lines + [f"… and {more:,} more trills."] * (more > 0)
 
 
 def _sound_lines(track: TrackResult) -> list[str]:

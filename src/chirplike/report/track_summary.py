@@ -1,5 +1,6 @@
 """A track in words, and as one row of a table."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -103,10 +104,14 @@ def _voice_lines(track: TrackResult, row: dict[str, Any]) -> list[str]:
     lines = [f"{_frames_text(track)}, {share:.0%} voiced ({row['voiced_s']:,.2f} s)"]
     if not share:
         return [*lines, "No voice was found. Check f0_range or, for calls, set model to chirplet."]
+    decimals = max(2 - math.floor(math.log10(row["median_f0_hz"])), 1)  # three digits at least
+    median, low, high = (
+        f"{row[x]:,.{decimals}f}"
+        for x in ("median_f0_hz", "f0_5th_percentile_hz", "f0_95th_percentile_hz")
+    )
     return [
         *lines,
-        f"Pitch: median {row['median_f0_hz']:,.1f} Hz; 90% of the voiced frames lie between "
-        f"{row['f0_5th_percentile_hz']:,.1f} and {row['f0_95th_percentile_hz']:,.1f} Hz",
+        f"Pitch: median {median} Hz; 90% of the voiced frames lie between {low} and {high} Hz",
         f"Standard error of a frame's pitch: median {row['median_f0_hz_se']:.2g} Hz",
         f"Harmonics-to-noise ratio: median {row['median_hnr_db']:.1f} dB",
     ]

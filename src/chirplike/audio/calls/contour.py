@@ -128,7 +128,8 @@ def _refined(
     slopes, envelope = splines.basis(times, slopes=True), None
     for done in range(_MOST_ROUNDS):
         baseband, earlier = at_baseband(phase), phase.coefficients
-        variance = np.maximum(background, scatter(baseband))
+        if done < 2:  # later rounds hardly change what is left
+            variance = np.maximum(background, scatter(baseband))
         envelope = smoothed(basis, baseband.real, 1 / variance, 1, envelope, _FIRST_ROUNDS)
         height = basis @ envelope.coefficients
         # A Gauss–Newton step. Where the envelope is lost in noise, the phase has no data.

@@ -54,7 +54,7 @@ class CallFollower(Follower):
 
     def used(self) -> dict[str, Any]:
         rate, hold = self.search.rate, self.search.hold
-        band = self._given or tuple(rate * edge for edge in self.search.band)
+        band = self._given or (float(f"{rate * self.search.band[0]:.2g}"), rate / 2)
         return {"f0_range": band, "hold_s": hold and hold / rate}
 
     def survey(self, sweep: Sweep) -> Remarks:

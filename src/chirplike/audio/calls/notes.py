@@ -1,5 +1,6 @@
 """Follow a tonal call's notes, and fit a contour to each."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -13,12 +14,14 @@ from chirplike.audio.calls.tonal import measure_tonal
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.sound import Sound
 from chirplike.audio.events.trace import Trace
-from chirplike.models.ridges.follower import Ridge
+from chirplike.models.ridges.follower import HOPS_PER_WINDOW, Ridge
 
 # Heights above the background, in dB, and the share of a ridge's length that is then fitted on each
 # side of it. A faint call goes on well past the point where its ridge is lost.
 _SURROUND = (15.0, 35.0), (0.7, 0.15)
-_NOTE_FRAMES, _MOST_PIECES = 150, 21  # more frames may bend more often than one spline can
+# A ridge that is longer, or goes back and forth over more bins, bends more than one spline can.
+_NOTE_FRAMES, _NOTE_BINS = 150, 40
+_MOST_PIECES, _FEWEST = 21, 40  # and the frames that each needs
 _LATE = 0.25  # of a sound's length that may precede its contour, or the tone is only a part of it
 _HELD = 0.6  # of its energy that the contour has to span
 
@@ -36,16 +39,12 @@ def measure_notes(
     )
     notes = [note.times_ratio(ratio) for note in notes]
     within = _inside(notes, box, trace.window) if box else around
+    spares = [_spare(note, sound, trace.window) for note in (notes[0], notes[-1])]
+    if _misses(notes[0].times[0] - spares[0], notes[-1].times[-1] + spares[1], sound, trace, box):
+        return None
     contours = _contours(scene, trace, notes, sound, others, around)
     call = measure_tonal(contours, partial(trace.whole, ratio), within, units)
-    is_late = call.start - sound.first > _LATE * sound.length + trace.window
-    # A selection may hold a whole phrase, so what follows the contour is no mere echo.
-    is_late |= bool(box) and sound.stop - call.end > _LATE * sound.length + trace.window
-    is_between = (
-        np.abs(2 * trace.times - call.start - call.end) < call.end - call.start + trace.window
-    )
-    is_held = trace.energy @ is_between > _HELD
-    if is_late or not is_held or not call.is_possible(units.rate):
+    if _misses(call.start, call.end, sound, trace, box) or not call.is_possible(units.rate):
         return None
     row = call.row | {
         "harmonic": sound.harmonic,
@@ -53,6 +52,19 @@ def measure_notes(
         "fundamental_hz_se": call.row["centre_hz_se"] / sound.harmonic,
     }
     return replace(call, row=row, has_echo=has_echo(trace, call, around))
+
+
+def _misses(start: float, end: float, sound: Sound, trace: Trace, box: Box | None) -> bool:
+    """Whether a contour between these times leaves out much of the sound."""
+    # A selection may hold a whole phrase, so what follows the contour is no mere echo.
+    left = max(start - sound.first, sound.stop - end if box else 0)
+    is_between = np.abs(2 * trace.times - start - end) < end - start + trace.window
+    return bool(left > _LATE * sound.length + trace.window or trace.energy @ is_between <= _HELD)
+
+
+def _spare(note: Ridge, sound: Sound, window: int) -> int:
+    share = np.interp(10 * math.log10(sound.snr), *_SURROUND)
+    return round(share * (note.times[-1] - note.times[0])) + window // 2
 
 
 def _contours(
@@ -63,13 +75,15 @@ def _contours(
     others: list[Sound],
     around: range,
 ) -> list[Contour]:
-    share = np.interp(10 * np.log10(sound.snr), *_SURROUND)
     middles = [(one.times[-1] + other.times[0]) // 2 for one, other in pairwise(notes)]
     contours = []
     for note, limits in zip(notes, pairwise([around.start, *middles, around.stop]), strict=True):
-        spare = round(share * np.ptp(note.times)) + trace.window // 2
+        spare = _spare(note, sound, trace.window)
         first, stop = np.clip([note.times[0] - spare, note.times[-1] + spare], *limits)
-        pieces = note.pieces(min(-(-len(note.times) // _NOTE_FRAMES), _MOST_PIECES))
+        path = trace.window * note.frequencies[::HOPS_PER_WINDOW]
+        back_and_forth = np.abs(np.diff(path)).sum() - np.ptp(path)
+        count = max(len(note.times) / _NOTE_FRAMES, back_and_forth / _NOTE_BINS)
+        pieces = note.pieces(min(math.ceil(count), _MOST_PIECES, len(note.times) // _FEWEST + 1))
         seams = [first, *(piece.times[0] for piece in pieces[1:]), stop]
         for piece, span in zip(pieces, pairwise(seams), strict=True):
             along, room = trace.noise_at(piece.frequencies), _room(piece, sound, others)

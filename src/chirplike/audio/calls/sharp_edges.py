@@ -4,7 +4,7 @@ import numpy as np
 
 from chirplike.audio.calls.call import EDGE, draws, edges
 from chirplike.audio.calls.contour import Contour
-from chirplike.models.ridges.baseband import scatter
+from chirplike.models.ridges.baseband import means, scatter
 from chirplike.models.ridges.smoothing import Splines, smoothed
 
 # An envelope's rise over one spacing of the knots, and the error of its edge in such spacings, as
@@ -16,6 +16,7 @@ _SPREAD = 0.0, 0.003, 0.02, 0.025, 0.05, 0.13
 # as the edge's level, the posterior is too narrow by the first share of its spread, and lies
 # outwards by the second, on the same ramps and on bell shapes.
 _WIDER, _INWARDS = 1.2, 0.9
+_SIDES = np.array([-0.5, 0, 0.5])
 _SUDDEN = 0.25  # a rise from which the edge is fitted again, between closer knots
 _REACH, _INTERVALS, _BLOCKS = 2.0, 20, 80  # of that fit; the first in spacings of the contour's
 
@@ -26,13 +27,14 @@ def sharpened(contour: Contour, times: np.ndarray, way: int, peak: np.ndarray) -
     coefficients = contour.envelope.coefficients
     if not 0 < times[0] < contour.count - 1:  # the call is cut there
         return contour.first + times
-    rise = _rise(splines, coefficients, times[0]) / peak[0]
-    error = np.linalg.norm(splines.basis(times[:1]) @ contour.envelope.root)
+    before, here, after = splines.basis(times[0] + splines.spacing * _SIDES)
+    rise = abs((after - before) @ coefficients) / peak[0]
+    error = np.linalg.norm(here @ contour.envelope.root)
     doubt = min(error / peak[0] / EDGE, 1.0)
     first = max(round(times[0] - _REACH * splines.spacing), 0)
     values = contour.in_phase[first : round(times[0] + _REACH * splines.spacing)]
     block = max(len(values) // _BLOCKS, 1)
-    values = values[: len(values) // block * block].reshape(-1, block).mean(axis=1)
+    values = means(values, block)
     if rise > _SUDDEN and len(values) >= 2 * _INTERVALS:
         t = block * np.arange(len(values)) + (block - 1) / 2
         finer = Splines(t[-1], _INTERVALS)
@@ -44,7 +46,10 @@ def sharpened(contour: Contour, times: np.ndarray, way: int, peak: np.ndarray) -
         places = edges(heights, body)[(1 - way) // 2]
         if 0 < places[0] < len(t) - 1:
             times, splines = np.interp(places, np.arange(len(t)), t), finer
-            rise = _rise(finer, curve.coefficients, times[0]) / peak[0]
+            rise = (
+                np.ptp(finer.at(times[0] + finer.spacing * _SIDES[::2], curve.coefficients))
+                / peak[0]
+            )
             times = first + times
     bias, spread = (np.interp(rise, _RISES, errors) for errors in (_BIAS, _SPREAD))
     times = (
@@ -52,8 +57,3 @@ def sharpened(contour: Contour, times: np.ndarray, way: int, peak: np.ndarray) -
     )
     errors = np.append(0, draws(2, 5)[:, (1 - way) // 2])
     return contour.first + times + splines.spacing * (way * bias + spread * errors)
-
-
-def _rise(splines: Splines, coefficients: np.ndarray, time: float) -> float:
-    before, after = splines.at(time + splines.spacing * np.array([-0.5, 0.5]), coefficients)
-    return abs(after - before)

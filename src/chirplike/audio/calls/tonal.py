@@ -58,13 +58,13 @@ def measure_tonal(
     hz, index, steps = rate * cycles, np.arange(len(t)), np.gradient(t)
     ridges = [(t >= c.ridge.times[0]) & (t <= c.ridge.times[-1]) for c in contours]
     # A spline overshoots after a sudden rise, for about one spacing of its knots.
-    calm = ndimage.uniform_filter1d(np.array([heights, own]), _CALM, axis=1)
-    peak, amplitude = calm[:, np.any(ridges, axis=0)].max(axis=1)
+    calm = [ndimage.uniform_filter1d(x, _CALM, axis=0) for x in (heights, own)]
+    peak, amplitude = (x[np.any(ridges, axis=0)].max(axis=0) for x in calm)
     levels = heights[:, 0] / peak[0]
     body = np.any([on & (levels >= max(_BODY * levels[on].max(), 1.2 * EDGE)) for on in ridges], 0)
     rough = np.interp(edges(heights / peak, body), index, t)
     owners = np.searchsorted([contour.first for contour in contours[1:]], rough[:, 0], "right")
-    shares = np.interp(rough[:, 0], t, calm[1, :, 0]) / np.interp(rough[:, 0], t, calm[0, :, 0])
+    shares = np.interp(rough[:, 0], t, calm[1][:, 0]) / np.interp(rough[:, 0], t, calm[0][:, 0])
     sharp = [
         sharpened(contours[owner], times, way, share * peak)
         for owner, times, way, share in zip(owners, rough, (1, -1), shares, strict=True)
@@ -79,13 +79,13 @@ def measure_tonal(
     is_heard = inside & (_between_notes(ridges) < 1)[:, None] & (levels > EDGE / 2)[:, None]
     visited = np.vstack([np.where(is_heard, hz, start_hz), end_hz])
     low, high = visited.min(axis=0), visited.max(axis=0)
-    if np.median(hz[inside[:, 0]].std(axis=1) / hz[inside[:, 0], 0]) > _VAGUE:
+    if np.mean((x := hz[inside[:, 0]][::4]).std(axis=1) > _VAGUE * x[:, 0]) > 0.5:
         raise ValueError("the contour is too vague to be one")
     rippled = [note.with_misfit(_RIPPLE_MISFIT, 3) for note in notes]
     peak_hz = rate * _spectral_peak(rippled, low[0] / rate, high[0] / rate)
     # The spectrum of a level sweep peaks at a ripple beside one edge, and moves with that edge.
     nearer = np.argmin(np.abs([start_hz[0], end_hz[0]] - peak_hz[0]))
-    slope = np.median(np.abs(np.diff(hz[:, 0]))[inside[1:, 0]])
+    slope = np.sort(np.abs(np.diff(hz[:, 0], prepend=0))[inside[:, 0]])[inside[:, 0].sum() // 2]
     moves = (places - np.interp(rough, t, index))[nearer]
     peak_hz += (moves - moves[0]) * slope
     energy = heights**2 * inside * steps[:, None]
@@ -154,7 +154,7 @@ def _spectral_peak(notes: list[_Variants], low: float, high: float) -> np.ndarra
     length = last.first + last.count - 1 - first.first
     middle, count = (low + high) / 2, int(min(1.3 * (high - low), 1.0) * length) + 64
     t, step = np.linspace(first.first, first.first + length, count, retstep=True)
-    width = usual_length(5 * count // 2)
+    width = usual_length(2 * count)
     batch, peaks = max(_SPECTRUM_VALUES // width, 1), []
     for done in range(0, 1 + VARIANTS, batch):
         some = slice(done, min(done + batch, 1 + VARIANTS))

@@ -1,41 +1,30 @@
 """Trills: runs of evenly spaced pulses, within one call or over several."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
+from chirplike.audio.events.pulses import even_runs
 from chirplike.audio.events.sound import Sound
 
-_FEWEST = 5  # pulses; four like intervals in a row are rare by chance
-_EVEN = 1.15  # the ratio of two neighbouring intervals. A tiring or cooling animal drifts far less
-_FILLED = 0.2  # of the time. Calls that are further apart are heard one by one
+_FILLED = 1 / 15  # of the time. Calls that are further apart are heard one by one
 
 
 def trills(calls: list[Sound], rate: float) -> dict[int, dict[str, float]]:
     """For the place of each call that is part of a trill, the columns that describe that trill."""
-    spans = [np.add(call.first, call.pulses or [(0, call.length)]) for call in calls]
-    owners = np.repeat(np.arange(len(calls)), [len(each) for each in spans])
-    firsts, stops = np.vstack([np.zeros((0, 2)), *spans]).T
+    pulses = [np.add(x.pulses or [(x.length / 2, x.length)], [x.first, 0]) for x in calls]
+    owners = np.repeat(np.arange(len(calls)), [len(each) for each in pulses])
+    times, lengths = np.vstack([np.zeros((0, 2)), *pulses]).T
     counts, found, number = np.bincount(owners), dict[int, dict[str, float]](), 0
-    for run in _even_runs(times := (firsts + stops) / 2):
+    for run in even_runs(times):
         places, taken = np.unique(owners[run], return_counts=True)
         # A noise has many dips, and some of them are even.
         places = [x for x in places[2 * taken > counts[places]].tolist() if x not in found]
         intervals = np.diff(times[run])
-        if not places or np.mean(stops[run] - firsts[run]) < _FILLED * intervals.mean():
+        if not places or lengths[run].mean() < _FILLED * intervals.mean():
             continue
-        # The ends' errors alone move the mean interval, as much as each moves one interval.
-        error = max(intervals.std(ddof=1), 1.0) / len(intervals) / intervals.mean()
+        # As if each interval were the animal's own choice, which is the wider error.
+        error = intervals.std(ddof=1) / len(intervals) ** 0.5 / intervals.mean()
         hz = rate / intervals.mean()
         row = {"trill": number, "pulses": len(intervals) + 1, "pulse_rate_hz": hz}
         found |= dict.fromkeys(places, row | {"pulse_rate_hz_se": hz * error})
         number += 1
     return found
-
-
-def _even_runs(times: np.ndarray) -> Iterator[slice]:
-    steps = np.abs(np.diff(np.log(np.maximum(np.diff(times), 1))))
-    is_even = np.diff(steps < np.log(_EVEN), prepend=False, append=False)
-    for first, stop in np.flatnonzero(is_even).reshape(-1, 2):
-        if stop + 2 - first >= _FEWEST:
-            yield slice(first, stop + 2)

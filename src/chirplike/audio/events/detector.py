@@ -18,7 +18,7 @@ from chirplike.audio.tones import Hum
 
 _WHOLE = 0.6  # of a sound's length, that one note takes if the sound is one call
 _KNOWN, _CHAIN = 10, 3.0  # whole calls that tell how long one can be, and a factor to spare
-_LEAK = 30.0  # a Hann window passes less than this from a bin and a half away
+_LEAK, _LEAK_BINS = 30.0, 3  # a Hann window passes less than the first from half as many bins away
 _RIVAL_SNR = 100.0  # a fainter partial's frequency is too vague to say whose it is
 _RIVAL_LEVEL = 10**-2.5  # of the louder sound; below that lie its distortions
 
@@ -38,7 +38,7 @@ class Detector:
             self.spectrogram = Spectrogram(scene.samples, scene.walls, window, band, rate)
         self.background = self.spectrogram.whole.astype(float) * scene.unit**2
         self.scene, self._rate, self._looks = scene, rate, dict[Patch, Look]()
-        self.bands = [self.spectrogram.bins]
+        self.bands, self._is_lower = [self.spectrogram.bins], bool(above)
 
     def sounds(self, hold: float | None, above: Sequence[Sound] = ()) -> list[Sound]:
         """Band by band, less the parts of those that were found before or `above`."""
@@ -55,9 +55,9 @@ class Detector:
         found = [
             x for x in self._grouped(found, hold) if not (above and _is_part(self._plain(x), above))
         ]
-        looks = self._all_examined(found)
+        looks = self._all_examined(found, above)
         if hold is None and (parted := self._without_chains(found, looks)) != found:
-            looks = self._all_examined(parted)
+            looks = self._all_examined(parted, above)
         looks = [part for look in looks for part in self._parts(look, hold)]
         seen = [look.sound for look in looks if look.stft]
         return [self._finished(look, seen) for look in looks]
@@ -98,13 +98,13 @@ class Detector:
             kept += self._grouped(list(patch.parts), 0) if is_chain else [patch]
         return kept
 
-    def _all_examined(self, found: list[Patch]) -> list[Look]:
+    def _all_examined(self, found: list[Patch], above: list[Sound]) -> list[Look]:
         sounds = [self._plain(patch) for patch in found]
         # An echo, or what lies in a shadow however tonal it is, needs no look.
-        verdicts = shadowed(sounds, self._rate, [True] * len(sounds))
+        verdicts = shadowed(sounds + above, self._rate, [True] * len(sounds + above))
         return [
             self._examine(patch) if verdict == CALL else Look(sound)
-            for patch, sound, verdict in zip(found, sounds, verdicts, strict=True)
+            for patch, sound, verdict in zip(found, sounds, verdicts, strict=False)
         ]
 
     def _in_sequence(self, found: list[Patch], hold: float | None) -> list[Patch]:
@@ -157,13 +157,19 @@ class Detector:
         return is_within if in_tune is None else in_tune
 
     def _is_leakage(self, sound: Sound, beyond: list[Sound]) -> bool:
-        """Whether it is only what the window leaks into the band from a sound outside it."""
-        leak = 3 / self.spectrogram.window
-        return sound.high - sound.low < leak and any(
-            2 * sound.gap(other) < -sound.length
-            and max(sound.low - other.high, other.low - sound.high) < leak
-            and other.level > _LEAK * sound.level
-            for other in beyond
+        """Whether it is only the skirt of a far stronger sound just outside the band."""
+        leak, power = _LEAK_BINS / self.spectrogram.window, _power(sound)
+        is_narrow = min(sound.centre - sound.low, sound.high - sound.centre) < leak
+        is_gust = self._is_lower and not sound.is_tonal  # wind and knocks reach down to 0 Hz
+        return (
+            sound.is_at_edge
+            and (is_narrow or is_gust)
+            and any(
+                sound.gap(other) < 0
+                and max(sound.low - other.high, other.low - sound.high) < leak
+                and _power(other) > _LEAK * power
+                for other in beyond
+            )
         )
 
     def _finished(self, look: Look, seen: list[Sound]) -> Sound:
@@ -176,6 +182,10 @@ class Detector:
         return look.traced(self.scene, seen) if look.stft else sound
 
 
+def _power(sound: Sound) -> float:
+    return sound.level * sound.background[round(2 * len(sound.background) * sound.centre)]
+
+
 def _is_trace(host: Patch, guest: Patch, is_within: bool) -> bool:
     return is_within and guest.level < _RIVAL_LEVEL * host.level
 
@@ -184,7 +194,8 @@ def _is_part(part: Sound, sounds: Sequence[Sound]) -> bool:
     """Whether it is only the fainter part, or the fundamental, of a sound in another band."""
 
     def is_of(sound: Sound) -> bool:
-        is_within = 2 * part.gap(sound) < -part.length and part.evidence < sound.evidence
+        share = 1 if part.apart(sound) < 2 else _RIVAL_LEVEL  # an octave away, it may be a rival
+        is_within = 2 * part.gap(sound) < -part.length and part.evidence < share * sound.evidence
         is_below = 2 * part.gap(sound) < -sound.length and part.low < sound.fundamental < part.high
         return is_within or (is_below and sound.is_clearly_tonal and part.length < 4 * sound.length)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
@@ -31,6 +32,14 @@ _WANDER = 1.5  # bins, by which the peak of an unresolved noise moves
 _MOST_NOTES = 8
 _SURROUNDINGS = 12  # bins on each side, against which a ridge must stand out
 _BESIDE = 0.35  # their quantile; harmonics or an echo may fill more than half of them
+
+
+@lru_cache(maxsize=16)
+def _whitening(background: bytes, count: int) -> np.ndarray:
+    """All the sounds of a scene share a background, and their transforms a few lengths."""
+    levels = np.frombuffer(background, np.float32)
+    places = np.arange(count // 2 + 1) * (2 * len(levels) / count)
+    return (np.interp(places, np.arange(len(levels)), levels) ** -0.5).astype(np.float32)
 
 
 class EventStft:
@@ -72,15 +81,16 @@ class EventStft:
         self.times = np.arange(first, stop, self.hop)
         centres = range(first - self._start, stop - self._start, self.hop)
         self.heights = powers(self._white, centres, window)  # over the background
-        self.background = self.background_at(np.arange(window // 2 + 1) / window)
+        self.background = _whitening(self._background.tobytes(), window) ** -2
         # Without what may be the background alone, which a steady tone makes strong.
         self.power = self.heights * self.background * (self.heights > TO_GO_ON)
         self.is_during = (self.times >= span.start) & (self.times <= span.stop)
         self.notes = self._notes(self.power)
 
-    def background_at(self, frequencies: np.ndarray) -> np.ndarray:
-        bins = np.arange(len(self._background))
-        return np.interp(2 * len(bins) * frequencies, bins, self._background).astype(np.float32)
+    def goes_on(self) -> bool:
+        """Whether the ridge reaches the first frames or the last."""
+        first, last = self.notes[0].times[0], self.notes[-1].times[-1]
+        return bool(min(first - self.times[0], self.times[-1] - last) < self.window)
 
     def guided(self, ratios: np.ndarray) -> list[Ridge]:
         """The notes, kept on their own harmonic by the others, which lie at these ratios."""
@@ -159,7 +169,7 @@ class EventStft:
         white = self._white[self._inner.start : self._inner.stop]
         size = usual_length(len(white) + round(4 * width))
         own = fft.rfft(white, size)[int(self.band[0] * size) : int(self.band[1] * size) + 2]
-        count = usual_length(2 * len(own))
+        count = usual_length(len(own) + int(size / width / 2) + 2)  # so that no beat folds back
         spectrum = fft.rfft(np.abs(fft.ifft(own, count)).astype(float) ** 2)[
             : int(size / width / 2) + 2
         ]
@@ -172,11 +182,13 @@ class EventStft:
         bins = np.rint(ridge.frequencies * self.window).astype(int)
         return (ridge.times - self.times[0]) // self.hop, np.minimum(bins, self.window // 2)
 
-    def spread(self) -> float:
-        """The time that the middle half of the sound's energy takes."""
-        energy = np.cumsum(self._white[self._inner.start : self._inner.stop] ** 2 - 1, dtype=float)
-        energy = np.maximum.accumulate(energy)
-        return float(np.diff(np.searchsorted(energy, energy[-1] * np.array([0.25, 0.75])))[0])
+    def is_within(self, count: int) -> bool:
+        """Whether the middle half of the sound's energy lies in so few samples."""
+        white = self._white[self._inner.start : self._inner.stop]
+        if 2 * count * np.abs(white).max() ** 2 < white @ white - len(white):
+            return False
+        energy = np.maximum.accumulate(np.cumsum(white**2 - 1, dtype=float))
+        return np.ptp(np.searchsorted(energy, energy[-1] * np.array([0.25, 0.75]))) < count
 
     def _whitened(self, part: np.ndarray) -> np.ndarray:
         """So that rumble or a steady tone does not spread through a short window."""
@@ -189,7 +201,7 @@ class EventStft:
         level[:ramp] *= fade
         level[len(part) - ramp :] *= fade[::-1]
         spectrum = fft.rfft(level, count)
-        spectrum *= 1 / np.sqrt(self.background_at(np.arange(len(spectrum)) / count))
+        spectrum *= _whitening(self._background.tobytes(), count)
         return fft.irfft(spectrum, count)[: len(part)]
 
     def _sharpest(self, white: np.ndarray, span: range, longest: int) -> int:

@@ -71,9 +71,10 @@ def at_once(patches: list[Patch], belongs: Callable[[Patch, Patch, bool], bool])
             continue
         is_free[index], whole = False, host
         frames = range(host.frames.start - 2, host.frames.stop + 2)
-        for each in np.flatnonzero(is_free & (firsts < frames.stop) & (stops > frames.start)):
+        for each in (is_free & (firsts < frames.stop) & (stops > frames.start)).nonzero()[0]:
             guest = patches[each]
-            is_within = guest.during(frames).sum() > guest.loudness.sum() / 2
+            shared = guest.loudness[max(frames.start - guest.start, 0) : frames.stop - guest.start]
+            is_within = shared.sum() > guest.loudness.sum() / 2
             if belongs(host, guest, is_within):
                 whole, is_free[each] = whole + guest, False
         found.append(whole)

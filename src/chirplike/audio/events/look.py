@@ -13,6 +13,8 @@ from chirplike.audio.events.spectrogram import Band
 from chirplike.audio.events.trace import Trace
 from chirplike.models.ridges.follower import Ridge
 
+# Of a sound's length, on each side: as a rule, and if its ridge goes on outside the band.
+_AROUND = 0.2, 1.5
 _CLICK_SAMPLES = 12  # for half of its energy: a few cycles at most, with no shape to measure
 # A ridge so steady and so clear is known well enough to be out of tune, though it keeps time.
 _CLEAN_FLUTTER_DB, _CLEAN_CONTRAST = 1.5, 1000.0
@@ -26,10 +28,12 @@ class Look:
 
     @classmethod
     def at(cls, scene: Scene, sound: Sound) -> "Look":
-        stft = scene.stft(sound)
-        if stft.spread() < _CLICK_SAMPLES:
+        stft = scene.stft(sound, _AROUND[0])
+        if stft.is_within(_CLICK_SAMPLES):
             return cls(replace(sound, verdict=CLICK))
         look = cls._in(stft, sound)
+        if look.notes and sound.is_at_edge and stft.goes_on():
+            look = cls._in(stft := scene.stft(sound, _AROUND[1]), sound)
         # The harmonics of a short sweep beat in the window that makes the whole sharpest.
         if not look.notes and sound.snr > _CLEAN_CONTRAST and sound.length < 8 * stft.window:
             return cls._in(stft.in_window(2 * stft.window), sound)

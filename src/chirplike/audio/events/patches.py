@@ -220,7 +220,9 @@ def _cuts(excess: np.ndarray, loudness: np.ndarray, floor: np.ndarray) -> Iterat
 def dips(loudness: np.ndarray) -> tuple[int, list[tuple[int, int]]]:
     """The first peak, then each place that lies far below the peaks beside it, with the next."""
     values, peaks, lows, low = loudness.tolist(), [0], [], 0
-    for index, value in enumerate(values):
+    rises = loudness[1:] > loudness[:-1]
+    for index in [*((rises[1:] != rises[:-1]).nonzero()[0] + 1).tolist(), len(values) - 1]:
+        value = values[index]  # only where it turns can it peak or dip
         if values[low] <= DIP * min(value, values[peaks[-1]]):
             lows.append(low)
             peaks.append(low := index)

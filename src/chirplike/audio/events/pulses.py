@@ -1,5 +1,6 @@
 """The pulses of a sound, from its envelope, which shows breaks that a spectrogram blurs away."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,17 +12,31 @@ from chirplike.audio.events.sound import Sound
 
 # Smoothing over so many cycles leaves no dip in the beat of harmonics up to the twelfth.
 _CYCLES = 1.5
+_FADES = 0.4  # over its band: too brief a time for the band to hold a pulse
+_FEWEST = 5  # pulses; four like intervals in a row are rare by chance
+_EVEN = 1.15  # the ratio of two neighbouring intervals. A tiring or cooling animal drifts far less
 _HEARD = 4.0  # over the background, which smoothed noise seldom reaches
 _BREAK = 2.0  # times the pulses beside it, from where no one would call a break part of one note
 
 
+def even_runs(times: np.ndarray) -> Iterator[slice]:
+    """Those of pulses that are evenly spaced."""
+    if len(times) < _FEWEST:
+        return
+    steps = np.abs(np.diff(np.log(np.maximum(np.diff(times), 1))))
+    is_even = np.diff(steps < np.log(_EVEN), prepend=False, append=False)
+    for first, stop in np.flatnonzero(is_even).reshape(-1, 2):
+        if stop + 2 - first >= _FEWEST:
+            yield slice(first, stop + 2)
+
+
 def in_pulses(sound: Sound, stft: EventStft, hold: float | None) -> list[Sound]:
     """The sound with the times of its pulses, or its parts if a break is too long to hold."""
-    step, power = stft.envelope(_CYCLES * max(1 / sound.centre, 1 / (sound.high - sound.low)))
+    step, power = stft.envelope(max(_CYCLES / sound.centre, _FADES / (sound.high - sound.low)))
     least = max(EDGE * power.max(), _HEARD)
     first, found = dips(np.maximum(power, least / 10))
     peaks = [peak for peak in [first, *(peak for _, peak in found)] if power[peak] > least]
-    if len(peaks) < 2:
+    if not peaks:
         return [sound]
     seams = [0, *(a + power[a:b].argmin() for a, b in pairwise(peaks)), len(power)]
     parts = [power[a:b] for a, b in pairwise(seams)]
@@ -32,22 +47,24 @@ def in_pulses(sound: Sound, stft: EventStft, hold: float | None) -> list[Sound]:
     # Noise may hide a soft part, unless the edges on both sides stand above it.
     is_deep = EDGE * np.minimum(power[peaks[:-1]], power[peaks[1:]]) > 1
     cuts = 1 + np.flatnonzero(is_deep & (firsts[1:] - stops[:-1] > allowed))
-    pulses = step * np.column_stack([firsts, stops])
-    if not len(cuts):
+    centres = seams[:-1] + np.array([x @ np.arange(len(x)) / x.sum() for x in parts])
+    pulses = step * np.column_stack([centres, lengths])
+    is_trill = hold is None and next(even_runs(centres), None) == slice(0, len(centres))
+    if is_trill or not len(cuts):
         return [replace(sound, pulses=tuple(map(tuple, pulses)))]
     sounds = []
     for a, b in pairwise([0, *cuts, len(peaks)]):
-        own, start = power[seams[a] : seams[b]], int(pulses[a, 0])
+        own, start = power[seams[a] : seams[b]], int(step * firsts[a])
         height, share = own.max() / power.max(), own.sum() / power.sum()
         sounds.append(
             replace(
                 sound,
                 first=sound.first + start,
-                stop=sound.first + min(int(pulses[b - 1, 1]) + 1, sound.length),
+                stop=sound.first + min(int(step * stops[b - 1]) + 1, sound.length),
                 level=sound.level * height,
                 snr=1 + sound.snr * height,
                 evidence=sound.evidence * share,
-                pulses=tuple(map(tuple, pulses[a:b] - start)),
+                pulses=tuple(map(tuple, pulses[a:b] - [start, 0])),
             )
         )
     return sounds

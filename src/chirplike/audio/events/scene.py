@@ -12,8 +12,6 @@ from chirplike.audio.events.sound import Sound
 from chirplike.audio.tones import OVERLAP, Hum, Stft
 from chirplike.core.rounding import centred
 
-# Of a sound's length, on each side. Its ridge may go on far outside the band that showed it.
-_AROUND, _AT_EDGE = 0.3, 1.5
 _LINE = 30.0  # over the background around it; a weaker tone counts as noise
 _DRIFT = 32  # windows in which a tone has to keep its phase, so as to be known under a call
 
@@ -60,9 +58,11 @@ class Scene:
         before, after = max(pairs, key=lambda x: min(x[1], span.stop) - max(x[0], span.start))
         return range(before + 1, after)
 
-    def stft(self, sound: Sound) -> EventStft:
+    def stft(self, sound: Sound, around: float) -> EventStft:
+        """With so many times its length on each side."""
         limits = self.unbroken(sound.span)
         span = range(max(sound.first, limits.start), min(sound.stop, limits.stop))
-        spare = round(len(span) * (_AT_EDGE if sound.is_at_edge else _AROUND))
         background = (sound.background / self.unit**2).astype(np.float32)
-        return EventStft(self.samples, background, span, limits, sound.band, spare)
+        return EventStft(
+            self.samples, background, span, limits, sound.band, round(around * len(span))
+        )

@@ -33,7 +33,7 @@ class Sound:
     is_at_edge: bool = True  # of that band
     # The rest is known once it has had a close look. Times in it count from `first`.
     is_seen: bool = False
-    pulses: tuple[tuple[float, float], ...] = ()  # the start and the end of each
+    pulses: tuple[tuple[float, float], ...] = ()  # the centre and the length of each
     trace: Trace | None = field(default=None, repr=False, compare=False)
     contrast: float = 0.0  # of its ridge over what lies beside it
     fundamental: float = 0.0  # in the middle of its ridge
@@ -51,6 +51,10 @@ class Sound:
     @property
     def band(self) -> Band:
         return self.low, self.high
+
+    @property
+    def has_ridge(self) -> bool:
+        return self.contrast > _TONAL / 2
 
     @property
     def is_tonal(self) -> bool:

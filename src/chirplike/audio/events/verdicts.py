@@ -79,7 +79,9 @@ def without_noise(sounds: list[Sound]) -> list[Sound]:
     def is_noise(sound: Sound) -> bool:
         if sound.verdict != CALL or sound.is_clearly_tonal:
             return False
-        fills_spectrum = sound.low < 0.03 and sound.high > 0.47 and sound.centre > 0.2
+        is_hiss = (
+            sound.low < 0.03 and sound.high > 0.47 and sound.centre > 0.2 and not sound.has_ridge
+        )
         is_alike = np.abs(centres - np.log(sound.centre)) < np.log(LIKE_PITCH)
         is_alike &= np.abs(lengths - np.log(sound.length)) < np.log(_LIKE_LENGTH)
         is_alike &= feet - np.log(sound.low) < np.log(LIKE_PITCH)  # rustling reaches lower
@@ -88,7 +90,7 @@ def without_noise(sounds: list[Sound]) -> list[Sound]:
         shares_band = (lows < sound.centre) & (sound.centre < highs)
         shares_band |= (sound.low < lows) & (highs < sound.high)
         is_aside = not shares_band.any() and np.count_nonzero(evidence > sound.evidence) >= 3
-        return bool(fills_spectrum or is_aside or not (is_usual or sound.evidence > least))
+        return bool(is_hiss or is_aside or not (is_usual or sound.evidence > least))
 
     return [replace(sound, verdict=NOISE) if is_noise(sound) else sound for sound in sounds]
 

@@ -19,10 +19,12 @@ _SOFT_DB, _FAINT_DB = 18, 27
 _HEADROOM = 2**0.5  # half an octave around the sure notes takes in the doubtful ends of others
 _EDGE = 1.03  # the path's pitch is good to a quarter tone, so one at a range's edge may stray out
 _BRIEF_GAP = 4  # frames in which a voice can change its register, but not say a consonant
-# A doubt is worth a warning once it could move a median's neighbours, or spoil a whole vowel.
-_NOTABLE_SHARE, _NOTABLE_FRAMES = 0.04, 5
+_NOTABLE_SHARE, _NOTABLE_FRAMES = 0.04, 5  # that are left unvoiced: a short vowel
+# Healthy speech creaks for a moment now and then. An octave is worth a warning once it is in doubt
+# for a whole syllable, and for enough of the voice to shift its range.
+_DOUBTFUL_SHARE, _SYLLABLE = 0.1, 15
 _RIVAL = 0.1  # the chance of another octave from which a frame is in doubt
-_ECHOING = 0.8  # four to one, since a rough or breathy voice has some of the marks of a room
+_ECHOING = 0.9  # nine to one, since a rough or breathy voice has some of the marks of a room
 _TIMES_NAMED = 3
 
 
@@ -68,7 +70,7 @@ class Course:
         return guesses
 
     def notes(self, start_s: float) -> list[str]:
-        if not self._is_notable(self.faint):
+        if self.faint.sum() < max(_NOTABLE_FRAMES, _NOTABLE_SHARE * np.isfinite(self.f0).sum()):
             return []
         return [
             f"left {self._extent(self.faint, start_s)} unvoiced, where a pitch is far fainter than "
@@ -92,7 +94,7 @@ class Course:
         voiced = np.isfinite(self.f0)
         doubtful = voiced & (self.candidates.alternation > 0.5)
         doubtful |= self._has_rival_octave() | self._jumped_octave()
-        if self._is_notable(doubtful):
+        if doubtful.sum() > max(min(_SYLLABLE, voiced.sum() / 2), _DOUBTFUL_SHARE * voiced.sum()):
             found.append(
                 Flag(
                     "octave",
@@ -112,9 +114,6 @@ class Course:
                 )
             )
         return found
-
-    def _is_notable(self, frames: np.ndarray) -> bool:
-        return frames.sum() >= max(_NOTABLE_FRAMES, _NOTABLE_SHARE * np.isfinite(self.f0).sum())
 
     def _has_rival_octave(self) -> np.ndarray:
         rivals, (low, high) = self.candidates.f0, self.f0_range

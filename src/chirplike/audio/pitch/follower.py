@@ -16,7 +16,7 @@ from chirplike.audio.pitch.hum import find_hum, may_be_left
 from chirplike.audio.pitch.hum_note import hum_note
 from chirplike.audio.pitch.refinement import load_kernels, refine_frames
 from chirplike.audio.pitch.resynthesis import resynthesis
-from chirplike.audio.pitch.scales import WIDEST_RANGE, Scales
+from chirplike.audio.pitch.scales import WIDEST_RANGE, Scales, widest_range
 from chirplike.audio.pitch.sound import Conditioned
 from chirplike.audio.settings import TrackSettings, band_below_nyquist
 from chirplike.audio.signals import Signal
@@ -36,14 +36,13 @@ class PitchFollower(Follower):
     def __init__(self, signal: Signal, settings: TrackSettings) -> None:
         self.rate, self.count, self.start_s = signal.rate, signal.count, signal.start_s
         self.variance, self.p, self.asked = signal.variance, settings.p, settings.f0_range
-        # What has no room for speech is taken for a mistake, unless a range is given.
-        top = min(WIDEST_RANGE[1], max(self.rate / 2, _TOP_OF_SPEECH))
-        low, high = band_below_nyquist(self.asked or (WIDEST_RANGE[0], top), self.rate)
-        self.hop = settings.samples("hop", self.rate) or max(_HOP_S * self.rate, 1.0)
+        low, high = band_below_nyquist(self.asked or widest_range(self.rate), self.rate)
+        self.scales = Scales.of(self.rate, (low, high))
+        slower = 1 if self.asked else min(self.scales.speed, 1)
+        self.hop = settings.samples("hop", self.rate) or max(_HOP_S / slower * self.rate, 1.0)
         length = settings.samples("length", self.rate)
         self.length = None if length is None else round(length)
-        self._check_lengths(high if self.asked else _TOP_OF_SPEECH)
-        self.scales = Scales.of(self.rate, (low, high))
+        self._check_lengths(high if self.asked else min(high, _TOP_OF_SPEECH))
         reach = [float(f"{edge * self.scales.speed:.2g}") for edge in WIDEST_RANGE]
         too_wide = high / low > WIDEST_RANGE[1] / WIDEST_RANGE[0]
         self.limits = (max(low, reach[0]), min(high, reach[1])) if too_wide else (low, high)

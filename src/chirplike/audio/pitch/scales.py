@@ -13,7 +13,16 @@ import numpy as np
 from chirplike.audio.pitch.evidence import RATE, STEP
 
 WIDEST_RANGE = (25.0, 4200.0)  # a piano's keys, and more than any voice
+_SLOWEST_SPEECH = 1000.0  # the rate that just holds the pitch of a high voice
 _MIDDLES = (50.0, 2000.0)  # of a range that leaves the network an octave on either side
+
+
+def widest_range(rate: float) -> tuple[float, float]:
+    """What is recorded too slowly for speech is slower itself, and its range goes with the rate."""
+    low, high = WIDEST_RANGE
+    if rate >= _SLOWEST_SPEECH:
+        return low, min(high, rate / 2)
+    return low * rate / RATE, high * rate / RATE
 
 
 @dataclass(frozen=True)

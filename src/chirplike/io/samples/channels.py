@@ -132,7 +132,7 @@ def _is_unlike(other: np.ndarray, chosen: np.ndarray) -> bool:
 def _are_in_quadrature(values: np.ndarray) -> bool:
     first, second = np.fft.rfft(values * np.hanning(values.shape[1]))
     low, high = (np.median(half) for half in np.array_split(np.abs(first) ** 2, 2))
-    most = np.linalg.norm(first) * np.linalg.norm(second)
+    most = max(np.linalg.norm(first), np.linalg.norm(second)) ** 2  # I and Q are equally loud
     turns = abs(np.vdot(first, second).imag) > _TURNING * most and low < _ABOVE * high
     return bool(turns) or _has_no_image(values)
 

@@ -66,7 +66,8 @@ def powers(
     count = -(-_AT_ONCE // length)
     for done in range(0, len(frames), count):
         spectra = dft(frames[done : done + count] * taper, length, fft)[:, : found.shape[1]]
-        np.add(spectra.real**2, spectra.imag**2, out=found[done : done + count])
+        own = np.abs(spectra, out=found[done : done + count])
+        own *= own
     return found
 
 
@@ -99,7 +100,7 @@ def width_of(spectrum: np.ndarray, peak: int) -> int:
 @cache
 def _ease(reach: int) -> np.ndarray:
     """Of two equal peaks, the one that keeps the course is the likelier."""
-    return 1 / (1 + 5 * (np.arange(-reach, reach + 1) / reach) ** 2)
+    return 1 / (1 + 5 * (np.arange(-reach, reach + 1, dtype=np.float32) / reach) ** 2)
 
 
 def _traced(
@@ -115,7 +116,8 @@ def _traced(
         near = (
             guide[frame].take(range(low, stop), mode="wrap") if is_round else guide[frame, low:stop]
         )
-        best = int((near * ease[low - expected + reach :][: len(near)]).argmax())
+        weights = ease if len(near) == len(ease) else ease[low - expected + reach :][: len(near)]
+        best = int((near * weights).argmax())
         if near[best] <= least:
             path.append(expected)
             misses += 1

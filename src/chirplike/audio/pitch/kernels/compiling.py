@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 
 # Sums may be reordered, which lets them use vector instructions. NaN keeps its meaning.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "arcp"}, "error_model": "numpy"}
@@ -18,10 +20,26 @@ def part(function: Callable[..., Any]) -> Any:
     return numba.njit(function, **_OPTIONS, **unwrapped)
 
 
+class _Cache(FunctionCache):
+    """Only a saving of time: what cannot be read is compiled afresh, and written if it can be."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # damaged pickles raise nearly every type
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # it first reads the index, which may still be damaged
+            super().save_overload(sig, data)
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     # Numba would miss a change to a part in another file. It files a kernel under this name.
     function.__qualname__ += "_" + hashlib.sha256(_SOURCES).hexdigest()[:8]
-    try:
-        return numba.njit(function, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # no folder for the cache can be written, so each run compiles
-        return numba.njit(function, nogil=True, **_OPTIONS)
+    compiled: Any = numba.njit(function, nogil=True, **_OPTIONS)
+    with suppress(RuntimeError):  # no folder for the cache can be written, so each run compiles
+        compiled._cache = _Cache(function)  # noqa: SLF001  (Numba's own cache=True sets no more)
+    return compiled
