@@ -43,9 +43,10 @@ lint: .venv/installed-dev
 bench: .venv/installed .venv-bench/installed
 	$(BENCH)/python -m benchmarks.ratios
 	$(BENCH)/python -m benchmarks.uneven $(STAR)
-	$(BENCH)/python -m benchmarks.pitch $(PITCH) --talkers $(TALKERS)
+	$(BENCH)/python -m benchmarks.pitch $(PITCH) --talkers $(TALKERS) --healthy $(HEALTHY)
 	$(BIN)/python -m benchmarks.call_speed $(if $(CALLS),$(wildcard $(CALLS)/bat_*.wav))
 	$(if $(CALLS),$(BENCH)/python -m benchmarks.calls $(CALLS) --cuts 2)
+	$(BIN)/python -m benchmarks.call_doubts
 	$(BIN)/python -m benchmarks.sweeps
 	$(BENCH)/python -m benchmarks.sweep_peers
 	$(BIN)/python -m benchmarks.complex_samples

@@ -60,10 +60,14 @@ def main() -> None:
     options = parser.parse_args()
     if options.files:
         os.environ["OMP_NUM_THREADS"] = "1"  # so that all the work is in this process
-        started = time.process_time()
-        tracks = (chirplike.track(x, "chirplet", f0_range=(15e3, 150e3)) for x in options.files)
-        seconds = sum(track.duration_s for track in tracks)
-        print(f"{seconds:.0f} s of sound take {time.process_time() - started:.1f} CPU s")
+        chirplike.track(options.files[0], "chirplet")  # so that nothing is left to import
+        for name, band in (("no band", None), ("15–150 kHz", (15e3, 150e3))):
+            started = time.process_time()
+            seconds = sum(
+                chirplike.track(x, "chirplet", f0_range=band).duration_s for x in options.files
+            )
+            cpu = time.process_time() - started
+            print(f"{seconds:.0f} s of sound take {cpu:.2f} CPU s, with {name}")
         del os.environ["OMP_NUM_THREADS"]
     if options.minutes:
         with tempfile.TemporaryDirectory() as folder:

@@ -130,17 +130,17 @@ def main() -> None:
     parser.add_argument(
         "--band", nargs=3, action="append", default=[], metavar=("KIND", "LOW", "HIGH")
     )
-    parser.add_argument("--no-band", action="store_true", help="use the default band for all")
     parser.add_argument("--cuts", type=int, default=0, help="also cut each start so many times")
     options = parser.parse_args()
     bands = BANDS | {kind: (float(low), float(high)) for kind, low, high in options.band}
-    bands, kinds = {} if options.no_band else bands, recordings(options.folder)
+    kinds = recordings(options.folder)
     warnings.simplefilter("ignore", chirplike.ChirplikeWarning)
-    print("Recall / precision / F1")
-    print("| Kind | Labels | Used | Set aside | All | vocalpy, set aside | vocalpy, all |")
-    print("|---" * 7 + "|")
-    for kind, paths in kinds.items():
-        score(kind, paths, bands.get(kind))
+    for title, given in (("no band", {}), ("each field's band", bands)):
+        print(f"\nRecall / precision / F1, with {title}")
+        print("| Kind | Labels | Used | Set aside | All | vocalpy, set aside | vocalpy, all |")
+        print("|---" * 7 + "|")
+        for kind, paths in kinds.items():
+            score(kind, paths, given.get(kind))
     cuts = np.random.default_rng(0).integers(1, 256, options.cuts).tolist()
     for kind, paths in kinds.items() if cuts else ():
         changed_by_cuts(kind, paths, bands.get(kind), cuts)

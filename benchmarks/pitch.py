@@ -11,11 +11,14 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
 import argparse
 import time
+import warnings
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+import chirplike
 from benchmarks.conditions import Talkers, conditions, with_noise
 from benchmarks.pitch_trackers import TRACKERS
 from benchmarks.references import F0REF_STEP, Contour, Sentence, read_mono, read_sentence
@@ -94,6 +97,13 @@ def print_peers(title: str, clean: list[Sentence]) -> None:
     print()
 
 
+def print_flags(files: list[Path]) -> None:
+    with warnings.catch_warnings(action="ignore", category=chirplike.ChirplikeWarning):
+        flags = [chirplike.track(file).flags for file in files]
+    codes = Counter(code for own in flags for code in own)
+    print(f"{sum(map(bool, flags))} of {len(flags)} healthy voices get a flag: {dict(codes)}\n")
+
+
 def synthetic_voice(
     pitch: Callable[[np.ndarray], np.ndarray], rng: np.random.Generator
 ) -> np.ndarray:
@@ -145,7 +155,12 @@ def main() -> None:
         "--step", type=float, default=F0REF_STEP, help="seconds per line of a .f0ref"
     )
     parser.add_argument("--repeats", type=int, default=5, help="of each synthetic voice; 0 skips")
+    parser.add_argument(
+        "--healthy", nargs="*", type=Path, default=[], help="voices to count flags on"
+    )
     arguments = parser.parse_args()
+    if arguments.healthy:
+        print_flags(arguments.healthy)
     talkers = [read_mono(path) for path in arguments.talkers]
     for path in arguments.paths:
         files = sorted(path.glob("*.wav")) if path.is_dir() else [path]

@@ -68,3 +68,4 @@ def test_the_benchmarks_use_the_same_numerical_libraries():
 def test_the_version_is_the_same_everywhere():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
     assert chirplike.__version__ == PROJECT["version"] == citation["version"]
+    assert " AND ".join(citation["license"]) == PROJECT["license"]

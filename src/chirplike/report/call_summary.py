@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from chirplike.audio.calls.quality import MEANINGS
-from chirplike.audio.events.sound import CALL
+from chirplike.audio.events.sound import CALL, OUTSIDE
 from chirplike.audio.result import TrackResult
 from chirplike.report.numbers import aligned, with_error
 
@@ -16,11 +16,9 @@ _IN_KHZ = 10_000.0  # from this frequency on, people speak of kHz and of kHz per
 def call_lines(track: TrackResult) -> list[str]:
     count = len(track.tables["calls"])
     if not count:
-        why = (
-            "is among the sounds"
-            if len(track.tables["sounds"])
-            else "stands out from the background"
-        )
+        sounds = track.tables["sounds"]
+        is_any = len(sounds) and (sounds["verdict"] != OUTSIDE).any()
+        why = "is among the sounds" if is_any else "stands out from the background"
         return [
             f"Calls: none {why}. For a clip that one call fills, use fit.",
             *_sound_lines(track),

@@ -208,7 +208,7 @@ def test_f0_range_sets_the_band_and_a_loud_sound_outside_it_is_named():
     hoot = np.sin(2 * np.pi * 300 * np.arange(13_230) / 44_100) * np.hanning(13_230)
     signal = noise(44_100, 30) + np.pad(hoot, (10_000, 20_870))
     with pytest.warns(chirplike.ChirplikeWarning, match="outside the band"):
-        track = tracked(signal, 44_100)
+        track = tracked(signal, 44_100, f0_range=(1000, 8000))
     assert track.calls.empty and list(track.sounds.verdict) == ["outside"]
     assert list(found(signal, 44_100, f0_range=(200, 2000)).peak_hz) == pytest.approx([300], abs=1)
 

@@ -68,3 +68,22 @@ def test_a_faint_pitch_in_a_long_pause_is_left_out_and_noted():
 
 def test_a_healthy_voice_gets_no_warning():
     assert not track_of(np.pad(voice(gliding, 1), 4000)).warnings
+
+
+@pytest.mark.parametrize("f0", [110, 220, 440])
+def test_a_faint_subharmonic_does_not_halve_the_pitch_and_a_strong_one_is_warned_of(f0):
+    def with_subharmonic(decibels):
+        sizes = np.repeat(1 / np.arange(1, 9), 2) * np.tile([10 ** (-decibels / 20), 1], 8)
+        return track_of(voice(f0 / 2, 1, amplitudes=list(sizes), snr_db=50))
+
+    faint = with_subharmonic(30)
+    assert worst_cents(inner(faint, 0.1, 0.9), f0) < 5 and not faint.warnings
+    assert with_subharmonic(15).flags == ("octave",)
+
+
+@pytest.mark.parametrize(("rate", "f0"), [(250, 1.2), (250, 50), (400, 50), (400, 150)])
+def test_the_range_follows_a_low_sample_rate(rate, f0):
+    phase = 2 * np.pi * f0 * np.arange(20 * rate) / rate
+    cycle = sum(np.cos(k * phase) / k for k in range(1, 6) if k * f0 < 0.45 * rate)
+    track = track_of(cycle + np.random.default_rng(0).normal(0, 0.03, len(phase)), rate)
+    assert worst_cents(inner(track, 3, 17), f0) < 10 and not track.warnings

@@ -1,6 +1,7 @@
 """Each fast part of the voice tracker against a slow, direct twin."""
 
 import itertools
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -111,3 +112,15 @@ def test_the_path_is_the_cheapest_of_all(seed):
 
     best = min(itertools.product(range(3), repeat=6), key=cost)
     assert tuple(cheapest_states(costs, moves[1:])) == best
+
+
+def test_the_networks_give_what_they_gave_in_training():
+    with np.load(Path(__file__).with_name("trained.npz")) as probe:
+        verdicts = network.trained().judge(
+            evidence.Evidence(*map(probe.get, evidence.Evidence._fields))
+        )
+        assert 0.05 < probe["verdicts"][0].mean() < 1
+        np.testing.assert_allclose(
+            verdicts.pitches[:, :: evidence.STRIDE], probe["pitches"], atol=1e-3
+        )
+        np.testing.assert_allclose(verdicts[1:], probe["verdicts"], atol=1e-3)

@@ -41,7 +41,7 @@ def measure_harsh(scene: Scene, sound: Sound, around: range, box: Box, units: Un
     t += around.start
     is_during = (t >= sound.first - HOPS_PER_WINDOW) & (t <= sound.stop + HOPS_PER_WINDOW)
     # The highest moment of a noise is chance, and would move both edges inwards.
-    places = np.linspace(*t[is_during][[0, -1]], round(2 / _CALM))[:, None]
+    places = np.linspace(t[is_during][0], t[is_during][-1], round(2 / _CALM))[:, None]
     calm = np.exp(-0.5 * ((t - places) / (_CALM * sound.length)) ** 2)
     peak = (calm @ power / calm.sum(axis=1, keepdims=True)).max(axis=0)
     heights = np.sqrt(power / peak)

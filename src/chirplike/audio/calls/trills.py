@@ -15,9 +15,9 @@ def trills(calls: list[Sound], rate: float) -> dict[int, dict[str, float]]:
     times, lengths = np.vstack([np.zeros((0, 2)), *pulses]).T
     counts, found, number = np.bincount(owners), dict[int, dict[str, float]](), 0
     for run in even_runs(times):
-        places, taken = np.unique(owners[run], return_counts=True)
+        owned, taken = np.unique(owners[run], return_counts=True)
         # A noise has many dips, and some of them are even.
-        places = [x for x in places[2 * taken > counts[places]].tolist() if x not in found]
+        places = [x for x in owned[2 * taken > counts[owned]].tolist() if x not in found]
         intervals = np.diff(times[run])
         if not places or lengths[run].mean() < _FILLED * intervals.mean():
             continue

@@ -64,7 +64,7 @@ def buzz_level(power: np.ndarray, frame_rate: float) -> np.ndarray | float:
 
 def raised(power: np.ndarray, steady: np.ndarray, bands: list[range]) -> np.ndarray:
     """For each cell: the steady level, or that of a broad noise that lasts or spills over."""
-    blocks = sum(power[i::BLOCK] for i in range(BLOCK)) / np.float32(BLOCK)
+    blocks = _MEAN @ power.reshape(-1, BLOCK, power.shape[1])
     heights = ((blocks / steady).reshape(-1, BLOCK) @ _MEAN).reshape(len(blocks), -1)
     is_loud = np.count_nonzero(heights > _LEAST_TO_MEAN, axis=1) > LINE_BINS // BLOCK // 2 + 1
     broad = np.ones_like(heights)

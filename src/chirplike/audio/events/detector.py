@@ -11,7 +11,7 @@ from chirplike.audio.events.look import Look
 from chirplike.audio.events.patches import LISTED, Patch, patch_within, patches
 from chirplike.audio.events.pulses import in_pulses
 from chirplike.audio.events.scene import Scene
-from chirplike.audio.events.sound import CALL, OUTSIDE, Sound
+from chirplike.audio.events.sound import CALL, NOISE, OUTSIDE, Sound
 from chirplike.audio.events.spectrogram import Band, Spectrogram
 from chirplike.audio.events.verdicts import shadowed
 from chirplike.audio.tones import Hum
@@ -24,6 +24,8 @@ _RIVAL_LEVEL = 10**-2.5  # of the louder sound; below that lie its distortions
 
 
 class Detector:
+    spectrogram: Spectrogram
+
     def __init__(
         self, scene: Scene, window: int, band: Band, rate: float, above: "Detector | None" = None
     ) -> None:
@@ -48,7 +50,8 @@ class Detector:
         beyond = [self._plain(patch) for patch in outside]
         for band in range(len(self.bands)):
             own = self._of_band([patch for patch in found if patch.band == band], hold, sounds)
-            sounds += [sound for sound in own if not self._is_leakage(sound, beyond)]
+            own = [sound for sound in own if not self._is_leakage(sound, beyond)]
+            sounds += [replace(x, verdict=NOISE) if self._is_gust(x, beyond) else x for x in own]
         return sounds + [part for part in beyond if not _is_part(part, sounds)]
 
     def _of_band(self, found: list[Patch], hold: float | None, above: list[Sound]) -> list[Sound]:
@@ -160,10 +163,9 @@ class Detector:
         """Whether it is only the skirt of a far stronger sound just outside the band."""
         leak, power = _LEAK_BINS / self.spectrogram.window, _power(sound)
         is_narrow = min(sound.centre - sound.low, sound.high - sound.centre) < leak
-        is_gust = self._is_lower and not sound.is_tonal  # wind and knocks reach down to 0 Hz
         return (
             sound.is_at_edge
-            and (is_narrow or is_gust)
+            and is_narrow
             and any(
                 sound.gap(other) < 0
                 and max(sound.low - other.high, other.low - sound.high) < leak
@@ -171,6 +173,12 @@ class Detector:
                 for other in beyond
             )
         )
+
+    def _is_gust(self, sound: Sound, beyond: list[Sound]) -> bool:
+        """Wind and knocks reach down to 0 Hz, which no voice does."""
+        if not (self._is_lower and sound.is_at_edge) or sound.is_clearly_tonal:
+            return False
+        return any(sound.gap(x) < 0 and x.low < 1.5 / self.spectrogram.window for x in beyond)
 
     def _finished(self, look: Look, seen: list[Sound]) -> Sound:
         """Another animal's call may have been taken for one of its harmonics."""

@@ -150,7 +150,7 @@ def _summed(values: np.ndarray) -> np.ndarray:
 
 def _active(is_on: np.ndarray, heights: np.ndarray, least: float) -> np.ndarray:
     """The runs of frames with the `least` evidence, in or near a sound, each with the next."""
-    is_active = is_on.any(axis=1)
+    is_active = np.asarray(is_on.any(axis=1))
     evidence = np.zeros(len(is_on) + 1)
     evidence[1:][is_active] = np.vecdot(heights[is_active] - 1, is_on[is_active])
     evidence = evidence.cumsum() / _CELLS_PER_DEGREE
@@ -158,7 +158,7 @@ def _active(is_on: np.ndarray, heights: np.ndarray, least: float) -> np.ndarray:
     sums, is_near = np.diff(evidence[runs])[:, 0], np.zeros(len(is_on), bool)
     for first, stop in runs[sums >= 2 * _EVIDENCE].tolist():
         is_near[max(first - _NEAR, 0) : stop + _NEAR] = True
-    is_active[:] = False
+    is_active = np.zeros(len(is_on), bool)
     for first, stop in runs[(sums >= least) & is_near[runs[:, 0]]].tolist():
         is_active[first : stop + 1] = True
     return np.flatnonzero(is_active)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from chirplike.audio.events.event_stft import EventStft
-from chirplike.audio.events.patches import EDGE, dips
+from chirplike.audio.events.patches import DIP, EDGE, dips
 from chirplike.audio.events.sound import Sound
 
 # Smoothing over so many cycles leaves no dip in the beat of harmonics up to the twelfth.
@@ -36,6 +36,8 @@ def in_pulses(sound: Sound, stft: EventStft, hold: float | None) -> list[Sound]:
     least = max(EDGE * power.max(), _HEARD)
     first, found = dips(np.maximum(power, least / 10))
     peaks = [peak for peak in [first, *(peak for _, peak in found)] if power[peak] > least]
+    # The skirt of a neighbour may reach in at an end.
+    peaks = [x for x in peaks if 2 < x < len(power) - 3 or power[x] > DIP * power.max()]
     if not peaks:
         return [sound]
     seams = [0, *(a + power[a:b].argmin() for a, b in pairwise(peaks)), len(power)]

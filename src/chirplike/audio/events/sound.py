@@ -80,6 +80,8 @@ class Sound:
         )
 
     def joined(self, other: "Sound") -> "Sound":
+        one, later = sorted((self, other), key=lambda sound: sound.first)
+        pulses = ((centre + later.first - one.first, length) for centre, length in later.pulses)
         return replace(
             self if self.evidence >= other.evidence else other,
             first=min(self.first, other.first),
@@ -88,7 +90,7 @@ class Sound:
             high=max(self.high, other.high),
             snr=max(self.snr, other.snr),
             is_seen=False,
-            pulses=(),
+            pulses=one.pulses + tuple(pulse for pulse in pulses if pulse[0] > one.length),
             trace=None,
         )
 
