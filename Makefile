@@ -47,6 +47,7 @@ bench: .venv/installed .venv-bench/installed
 	$(BIN)/python -m benchmarks.call_speed $(if $(CALLS),$(wildcard $(CALLS)/bat_*.wav))
 	$(if $(CALLS),$(BENCH)/python -m benchmarks.calls $(CALLS) --cuts 2)
 	$(BIN)/python -m benchmarks.call_doubts
+	$(BIN)/python -m benchmarks.comparison
 	$(BIN)/python -m benchmarks.sweeps
 	$(BENCH)/python -m benchmarks.sweep_peers
 	$(BIN)/python -m benchmarks.complex_samples

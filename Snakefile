@@ -13,6 +13,7 @@ include: "workflow/rules/recordings.smk"
 include: "workflow/rules/groups.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/simulation.smk"
+include: "workflow/rules/comparison.smk"
 include: "workflow/rules/report.smk"
 
 
@@ -21,7 +22,8 @@ rule all:
     input:
         rules.description_table.output,
         rules.speech.input,
-        rules.simulation.input if REPRODUCE else [],
+        PAPER_STUDY if REPRODUCE else [],
+        rules.comparison.output if COMPARING else [],
         rules.write_report.output,
     localrule: True
 

@@ -55,6 +55,10 @@ simulation:
   chunk_size: 1000 # replicates of each cell of one signal and size in a job; it changes no result
   sizes: [100, 200, 300, 400, 500] # signal lengths n
   sigma2: [0.1, 0.5, 1.0] # variances of the innovations e
+  # With any of the next three, the target `simulation` compares estimators: docs/comparing.md
+  snr_db: [] # such as [-10, 0, 10]
+  estimators: {} # such as {joint: joint, mine: "mine.py:estimate"}; the run executes that file
+  complex: false
   noises: # X(t) = ar[0] X(t-1) + ... + e(t) + ma[0] e(t-1) + ...
     - { name: iid }
     - { name: ma1, ma: [0.5] }

@@ -19,7 +19,7 @@ from chirplike.support.threads import using_threads
 def main(job: Snakemake, outputs: Outputs) -> None:
     study, summaries = job.params.study, {}
     with using_threads(job.threads):
-        for key, cells in tables_of(study).items():
+        for key, cells in tables_of(labelled_cells(study)).items():
             files = [path for path in job.input.chunks if Path(path).parent.name == key]
             for index, cell in enumerate(cells):
                 chunks = (np.load(path, mmap_mode="r")[index] for path in files)

@@ -40,6 +40,25 @@ def write_signal(path, seed=0):
     return path
 
 
+def write_comparison(folder):
+    """A small study of a user's estimator, with a helper module, beside two of ours."""
+    (folder / "helper.py").write_text("SHIFT = 0.001\n")
+    (folder / "mine.py").write_text(
+        "import os\nimport numpy as np\nfrom helper import SHIFT\n\n"
+        "def estimate(y):\n"
+        "    if y[0] > 1.5:\n"
+        "        os._exit(1)\n"
+        "    return {'alpha': 1 + SHIFT, 'beta': 0.002 + 1e-6 * np.random.randn()}\n"
+    )
+    (folder / "study.yaml").write_text(
+        "simulation:\n  snr_db: [10, 0]\n  sizes: [64]\n  replicates: 80\n"
+        "  noises: [{name: white}]\n"
+        "  signals: [{name: $a_&b$, components: [{a: 1, b: 0, alpha: 1, beta: 0.002}]}]\n"
+        "  estimators: {joint: joint, dpt: dpt, '=_mine $x^ 100%': 'mine.py:estimate'}\n"
+    )
+    return [*CHIRPLIKE, "run", "--configfile", "study.yaml", "simulation"]
+
+
 def copy_checkout(folder):
     def ignored(parent, names):
         outputs = ("results", "dist") if parent == str(ROOT) else ()

@@ -13,6 +13,7 @@ from runs import CHIRPLIKE, SNAKEMAKE, planned, rows_of, run, write_signal
 from signals import ROOT, noise, wave
 
 from chirplike.core.quantities import columns
+from chirplike.study.comparison import table
 from chirplike.study.simulation import statistics, verification
 from chirplike.support import bundle
 
@@ -69,6 +70,12 @@ def distinct_examples():
 def test_examples_run(page, tmp_path):
     (write_corpora if page.name == "corpus.md" else write_examples)(tmp_path)
     follow(page, tmp_path)
+    if page.name == "comparing.md":
+        assert (tmp_path / "results/figures/comparison.png").read_bytes().startswith(b"\x89PNG")
+        rows = rows_of(tmp_path / "results/tables/comparison.csv")
+        assert {row["failures"] for row in rows} == {"0"} and "mine" in {
+            x["estimator"] for x in rows
+        }
 
 
 @pytest.mark.slow
@@ -98,7 +105,7 @@ def test_the_reference_names_every_option_key_and_column(tmp_path):
 
     usage = "".join(run([*CHIRPLIKE, name, "--help"], tmp_path).stdout for name in ("fit", "run"))
     names = {*re.findall(r"--[a-z-]{3,}", usage), *keys(bundle.schema())}
-    names |= {*statistics.COLUMNS, *verification.COLUMNS}
+    names |= {*table.COLUMNS, *statistics.COLUMNS, *verification.COLUMNS}
     names |= {name for name in columns(physical=True) if not name.endswith("_se")}
     words = set(re.findall(r"[\w-]+", (ROOT / "docs/reference.md").read_text()))
     assert names - words == set()

@@ -2,6 +2,7 @@
 
 `describe` says what is in a recording, and `fit` fits a model to the samples that it is given.
 `track` follows a voice's pitch or finds every call, and measures your own labels.
+`compare` holds estimators against each other and the Cramér–Rao bound.
 
 The names in ``__all__`` are the public interface. The modules behind them may change.
 """
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from chirplike.api.results import Fit, Track
     from chirplike.api.track import track
     from chirplike.core.recording import Recording
+    from chirplike.study.compare import compare
 
 __version__ = "0.3.0"
 SNAKEFILE = str(bundle.ROOT / "Snakefile")  # for `include:` in a Snakefile of your own
@@ -31,6 +33,7 @@ __all__ = [
     "InputError",
     "Recording",
     "Track",
+    "compare",
     "describe",
     "fit",
     "load",
@@ -45,6 +48,7 @@ _HOMES = {
     "Fit": "api.results",
     "Recording": "core.recording",
     "Track": "api.results",
+    "compare": "study.compare",
     "rate_periodogram": "api.periodogram",
 }
 

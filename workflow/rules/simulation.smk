@@ -1,9 +1,13 @@
 # The simulation study: scatter each table's replicates into chunks, then gather.
 
 from chirplike.app.workflow.chunks import chunk_files, tables_of
+from chirplike.study.simulation.study import labelled_cells
 
-STUDY = {key: value for key, value in config["simulation"].items() if key != "chunk_size"}
-TABLES = tables_of(STUDY)
+STUDY = {
+    key: config["simulation"][key]
+    for key in ("seed", "replicates", "sizes", "sigma2", "noises", "signals")
+}
+TABLES = tables_of(labelled_cells(STUDY))
 CHUNKS = Path(out(f"work/simulation/seed-{STUDY['seed']}"))
 
 
@@ -82,8 +86,4 @@ rule simulation_figures:
         "../../scripts/simulation_figures.py"
 
 
-rule simulation:
-    input:
-        rules.simulation_tables.output,
-        rules.simulation_figures.output,
-    localrule: True
+PAPER_STUDY = [*rules.simulation_tables.output, *rules.simulation_figures.output]

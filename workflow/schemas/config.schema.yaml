@@ -142,6 +142,22 @@ properties:
         uniqueItems: true
         items: {type: number, minimum: 1.0e-30, maximum: 1.0e+30}
         default: [0.1, 0.5, 1.0]
+      snr_db:
+        description: The first component's power over the noise's, for a comparison of estimators.
+        type: array
+        uniqueItems: true
+        items: {type: number, minimum: -100, maximum: 200}
+        default: []
+      estimators:
+        description: Names, each for a built-in estimator or for FILE.py:FUNCTION, which is run.
+        type: object
+        propertyNames: {minLength: 1}
+        additionalProperties: {type: string}
+        default: {}
+      complex:
+        description: Whether the samples of a comparison are complex.
+        type: boolean
+        default: false
       noises:
         description: Gaussian ARMA noises, X(t) = Σ ar[j] X(t−j) + ε(t) + Σ ma[j] ε(t−j).
         type: array
@@ -178,11 +194,11 @@ properties:
                 properties:
                   a: &amplitude {type: number, minimum: -1.0e+30, maximum: 1.0e+30}
                   b: *amplitude
-                  alpha: {type: number, minimum: 0, exclusiveMaximum: 3.141592653589793}
-                  beta:
+                  alpha: &turn
                     type: number
                     exclusiveMinimum: -3.141592653589793
                     exclusiveMaximum: 3.141592653589793
+                  beta: *turn
         default:
           - name: one_component
             components:

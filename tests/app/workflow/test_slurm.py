@@ -9,7 +9,15 @@ import pytest
 import soundfile
 from cluster import private_cluster, wait_for
 from machines import ON_READING, machine_with, started
-from runs import CHIRPLIKE, numbers_in, python_behind_a_space, rows_of, run, write_signal
+from runs import (
+    CHIRPLIKE,
+    numbers_in,
+    python_behind_a_space,
+    rows_of,
+    run,
+    write_comparison,
+    write_signal,
+)
 from signals import noise, wave
 
 pytestmark = pytest.mark.slurm
@@ -51,6 +59,18 @@ def test_recordings_and_a_study_take_few_jobs_and_match_a_local_run(cluster, tmp
     assert len(rows_of(tmp_path / "results/tables/segments.csv")) == 4
 
     run([*command, study % 200, "--cores", "2", "--out", "local"], tmp_path, status=2)
+    assert numbers_in(tmp_path / "results") == numbers_in(tmp_path / "local")
+
+
+def test_a_comparison_has_the_tables_of_a_local_run(cluster, tmp_path):
+    command = write_comparison(tmp_path)
+    run(
+        [*command, "--config", "simulation={chunk_size: 40}", *ON_SLURM],
+        tmp_path,
+        env=cluster.environment,
+    )
+    assert {state for state, *_ in cluster.jobs().values()} == {"COMPLETED"}
+    run([*command, "--cores", "2", "--out", "local"], tmp_path)
     assert numbers_in(tmp_path / "results") == numbers_in(tmp_path / "local")
 
 

@@ -82,8 +82,8 @@ def run_workflow(
         return 1
     if parsed.dryrun or not watcher.executed:
         return 0
-    reproduce = reproduces_paper(config, recordings)
-    return _closing_word(out, set(targets or ["all"]), reproduce)
+    config["reproduce"] = reproduces_paper(config, recordings)
+    return _closing_word(out, set(targets or ["all"]), config)
 
 
 def _check_targets(options: argparse.Namespace, targets: list[str]) -> None:
@@ -146,10 +146,12 @@ def _snakemake(arguments: list[str], directory: Path) -> bool:
     return True
 
 
-def _closing_word(out: Path, asked: set[str], reproduce: bool) -> int:
-    findings, notices, failed = closing_word(out, asked, reproduce)
+def _closing_word(out: Path, asked: set[str], config: dict[str, Any]) -> int:
+    findings, notices, failed = closing_word(out, asked, config)
     report = out / "report.html"
-    reported = "all" in asked or not (reproduce or asked.isdisjoint({"describe", "track"}))
+    reported = "all" in asked or not (
+        config["reproduce"] or asked.isdisjoint({"describe", "track"})
+    )
     place = f"Report: {report}" if reported and report.exists() else f"Results: {out}"
     print(*findings, place, sep="\n", flush=True)
     sys.stderr.writelines(f"{line}\n" for line in notices)

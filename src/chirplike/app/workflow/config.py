@@ -16,6 +16,8 @@ from jsonschema import Draft202012Validator, ValidationError
 from chirplike.app.workflow.labels import anchored
 from chirplike.audio.settings import TrackSettings
 from chirplike.io.common.decoding import decode_text
+from chirplike.study.comparison import own_files
+from chirplike.study.comparison.design import check_estimators, estimators_of
 from chirplike.study.simulation.study import check_study
 from chirplike.support import bundle
 from chirplike.support.errors import InputError
@@ -43,11 +45,19 @@ def load_config(files: Iterable[StrPath], overrides: Mapping[str, Any]) -> dict[
     merged = _merged(merged, _anchored(_checked(overrides, "the command line"), Path.cwd()))
     config = _with_defaults(merged, bundle.schema())
     check_study(config["simulation"])
+    check_estimators(config["simulation"])
+    estimator_versions(config)
     try:
         TrackSettings(**config["track"])
     except InputError as error:
         raise InputError(f"track: {error}") from None
     return config
+
+
+def estimator_versions(config: dict[str, Any]) -> list[tuple[str, str]]:
+    """Each one's name, and what stands for its code. A file that cannot be read is refused."""
+    estimators = estimators_of(config["simulation"])
+    return [(name, own_files.version_of(each)) for name, each in estimators.items()]
 
 
 class _TextLoader(yaml.BaseLoader):
@@ -159,6 +169,8 @@ def _anchored(layer: dict[str, Any], folder: Path) -> dict[str, Any]:
     for section in (layer.get("track", {}), *layer.get("recordings", ())):
         if section.get("segments"):
             section["segments"] = anchored(section["segments"], folder)
+    estimators = layer.get("simulation", {}).get("estimators", {})
+    estimators |= {name: own_files.anchored(each, folder) for name, each in estimators.items()}
     return layer
 
 
@@ -171,7 +183,7 @@ def _merged(base: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:
 
 def _with_defaults(config: dict[str, Any], schema: dict[str, Any]) -> dict[str, Any]:
     filled = dict(config)
-    for key, rules in schema["properties"].items():
+    for key, rules in schema.get("properties", {}).items():
         if key not in filled and "default" in rules:
             filled[key] = copy.deepcopy(rules["default"])
         if isinstance(filled.get(key), dict):

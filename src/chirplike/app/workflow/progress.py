@@ -13,6 +13,8 @@ _RULES = {
     "measure_group": ("measuring", 20.0),
     "fit": ("fitting", 6.0),
     "simulate": ("simulating", 5.0),
+    "estimate": ("simulating", 10.0),
+    "comparison": ("drawing", 3.0),
     "write_report": ("writing the report", 1.0),
 }
 # The pace counts as known after about this long. Until then it leans on the figures above.

@@ -134,6 +134,17 @@ def simulating(cells: Sequence[Cell], replicates: int) -> Needs:
     return Needs(minutes, BASE_MB + 100 + 0.01 * n + 1e-3 * replicates * len(cells))
 
 
+def estimating(cells: Sequence[Cell], replicates: int, estimator: str) -> Needs:
+    """A user's own is allowed half a second for a replicate, as the robust one is."""
+    papers, count = simulating(cells, replicates), replicates * len(cells)
+    quick = {"dpt": count / 2e4, "cpf": count / 2e4}
+    minutes = (quick | dict.fromkeys(("joint", "sequential"), papers.minutes)).get(
+        estimator, papers.minutes + count / 120
+    )
+    threads = min(8, 1 + int(minutes))
+    return Needs(minutes, papers.mem_mb + 150 * threads, threads=threads)
+
+
 def file_mb(path: str) -> float:
     try:
         return Path(path).stat().st_size / 1e6

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from chirplike.app.workflow import kept
-from chirplike.app.workflow.config import load_config
+from chirplike.app.workflow.config import estimator_versions, load_config
 from chirplike.app.workflow.labels import track_settings
 from chirplike.app.workflow.recordings import Entry, list_recordings, reproduces_paper
 from chirplike.app.workflow.summary import closing_word
@@ -35,6 +35,7 @@ def checked_settings(
             if handed := handover.handed_over():
                 return handed[0], handed[1]
         config = load_config(list(files), overrides)
+        config["versions"] = estimator_versions(config)
         earlier = handover.earlier_recordings(config["results"])
         recordings = list_recordings(config, earlier, os.environ.get(STARTED_IN, "."))
     config["reproduce"] = reproduces_paper(config, recordings)
@@ -60,7 +61,7 @@ class Run:
 
     def end(self, finished: Collection[str] = ()) -> None:
         if STARTED_IN not in os.environ:
-            _, notices, _ = closing_word(self.results, finished, self.config["reproduce"])
+            _, notices, _ = closing_word(self.results, finished, self.config)
             sys.stderr.writelines(f"{line}\n" for line in self.kept() + notices)
 
 

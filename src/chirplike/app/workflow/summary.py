@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from chirplike.report.numbers import counted
+from chirplike.study.comparison.design import is_comparison
 from chirplike.support.files import StrPath, read_json, write_json
 from chirplike.support.naming import printable
 
@@ -39,12 +40,16 @@ def notice(text: str, names: Sequence[str]) -> list[str]:
 
 
 def closing_word(
-    results: StrPath, targets: Collection[str], reproduce: bool
+    results: StrPath, targets: Collection[str], config: dict[str, Any]
 ) -> tuple[list[str], list[str], bool]:
     """The findings of these targets, what went wrong, and whether any recording failed."""
-    by_default = {"describe", "speech", *["simulation"] * reproduce} if "all" in targets else set()
+    studies = {"comparison"} if is_comparison(config["simulation"]) else set()
+    by_default = {"describe", "speech", *["simulation"] * config["reproduce"], *studies}
+    by_default = by_default if "all" in targets else set()
+    if studies and "simulation" in targets:
+        targets = {*targets} - {"simulation"} | studies
     findings, notices, failures = [], [], dict[str, str]()
-    for target in ("describe", "track", "speech", "simulation"):
+    for target in ("describe", "track", "speech", "simulation", "comparison"):
         path = Path(results, f"work/summary.{target}.json")
         if target in {*targets, *by_default} and path.exists():
             summary = read_json(path)

@@ -19,6 +19,8 @@ def grown(current: Solution, families: Iterable[Family]) -> Solution:
 
 def joint_fit(start: Solution, sequential: Solution) -> Solution:
     """With the families of the `sequential` fit, for one signal or each of a batch."""
+    if sequential.size == start.size + 1:  # its one step would only be searched for again
+        return finished(refine(start.plus(sequential.components[-1])), sequential)
     owed = Counter(component.family for component in sequential.components[start.size :])
     best = sequential
     for signals, path in _greedy_paths(start, owed):

@@ -83,5 +83,7 @@ def cramer_rao_bounds(cell: Cell) -> np.ndarray:
     derivatives = cell.truth.jacobian()
     norms = np.linalg.norm(derivatives, axis=1)
     unit = derivatives / norms[:, None]
-    variances = np.linalg.inv(unit @ solve_toeplitz(autocovariance, unit.T)).diagonal() / norms**2
+    parts = np.moveaxis(unit.reshape(len(unit), cell.n, -1), 2, 0)  # I and Q have their own noise
+    information = sum(part @ solve_toeplitz(autocovariance, part.T) for part in parts)
+    variances = np.linalg.inv(information).diagonal() / norms**2
     return variances[2 * cell.truth.size :]

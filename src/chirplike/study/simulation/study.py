@@ -3,7 +3,8 @@
 import hashlib
 import itertools
 import json
-from dataclasses import asdict, astuple, dataclass
+import math
+from dataclasses import asdict, astuple, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,13 +12,14 @@ import numpy as np
 
 from chirplike.core import limits
 from chirplike.core.component import Component
+from chirplike.core.family import Family
 from chirplike.core.problem import Problem
 from chirplike.core.rounding import rounding_floor
 from chirplike.core.samples import even_sampling
 from chirplike.core.settings import Settings
 from chirplike.core.solution import Solution
+from chirplike.core.spectra import split
 from chirplike.models import model_of
-from chirplike.models.select.finishing import canonical
 from chirplike.support.errors import InputError
 
 # Nearer to a unit root, the noise needs a burn-in of more than 50,000 samples.
@@ -32,7 +34,8 @@ class Cell:
     n: int
     ar: tuple[float, ...]
     ma: tuple[float, ...]
-    sigma2: float
+    sigma2: float  # in each part, if it is complex
+    is_complex: bool = False
 
     @classmethod
     def of(cls, signal: dict[str, Any], n: int, noise: dict[str, Any], sigma2: float) -> "Cell":
@@ -44,13 +47,21 @@ class Cell:
         ar, ma = (tuple(map(float, noise.get(key, ()))) for key in ("ar", "ma"))
         return cls(components, int(n), ar, ma, float(sigma2))
 
+    def at_snr(self, snr_db: float, is_complex: bool) -> "Cell":
+        """With the noise that lies so far below the first component's power."""
+        (a, b, *_), weights = self.components[0], self.impulse_response
+        sigma2 = (a * a + b * b) / 2 / math.fsum(weights**2) / 10 ** (snr_db / 10)
+        # It names the random streams, which a last binary digit must not change.
+        return replace(self, sigma2=float(f"{sigma2:.12g}"), is_complex=is_complex)
+
     @property
     def fields(self) -> dict[str, Any]:
         return asdict(self)
 
     @cached_property
     def key(self) -> str:
-        return hashlib.sha256(json.dumps(astuple(self)).encode()).hexdigest()[:12]
+        named = astuple(self)[: None if self.is_complex else -1]
+        return hashlib.sha256(json.dumps(named).encode()).hexdigest()[:12]
 
     @property
     def model(self) -> str:
@@ -66,9 +77,8 @@ class Cell:
         """As in the paper, there is no constant."""
         rates = "all" if self.n <= limits.AUTO_ALL_RATES else "unaliased"
         settings = Settings(self.model, criterion="bic", constant=False, rates=rates)
-        return Problem(
-            even_sampling(self.n), data, rounding_floor(np.atleast_2d(data)[0]), settings
-        )
+        sampling = even_sampling(self.n).in_parts(1 + self.is_complex)
+        return Problem(sampling, split(data), rounding_floor(np.atleast_2d(data)[0]), settings)
 
     @cached_property
     def truth(self) -> Solution:
@@ -78,9 +88,16 @@ class Cell:
             rates = {name: rate for name, rate in (("alpha", alpha), ("beta", beta)) if rate}
             family = next(each for each in families if rates.keys() <= {*each.names})
             components.append(Component.of(family, **rates))
-        blank, amplitudes = np.zeros(self.n), np.array(self.components)[:, :2].ravel()
+        blank = np.zeros(self.n, complex if self.is_complex else float)
+        amplitudes = np.array(self.components)[:, :2].ravel()
         solution = Solution(self.problem(blank), tuple(components))
-        return canonical(solution.having(coefficients=amplitudes, residuals=blank))
+        return solution.having(coefficients=amplitudes, residuals=split(blank))
+
+    @cached_property
+    def families(self) -> dict[Family, list[int]]:
+        """The places of each one's components."""
+        own = [component.family for component in self.truth.components]
+        return {family: [i for i, each in enumerate(own) if each is family] for family in own}
 
     @property
     def orders(self) -> tuple[int, int]:
@@ -105,11 +122,12 @@ class Cell:
 
     def draw(self, seed: int, replicates: range) -> np.ndarray:
         """Data (B, n). A row's random stream depends only on the seed, the cell and its index."""
-        signal = self.truth.wave_at(self.truth.sampling.times)
+        signal = self.truth.wave_at(self.truth.sampling.instants)
         weights = np.sqrt(self.sigma2) * self.impulse_response
         streams = (np.random.default_rng([seed, int(self.key, 16), i]) for i in replicates)
-        length = self.n + len(weights) - 1
-        return signal + [np.convolve(s.standard_normal(length), weights, "valid") for s in streams]
+        length = (self.n + len(weights) - 1) * self.truth.sampling.parts
+        innovations = (self.truth.sampling.joined(s.standard_normal(length)) for s in streams)
+        return signal + [np.convolve(each, weights, "valid") for each in innovations]
 
 
 def ar_radius(ar: tuple[float, ...] | list[float]) -> float:
@@ -153,4 +171,4 @@ def check_study(study: dict[str, Any]) -> None:
 
 
 def _refuse(axis: str, name: str, reason: str) -> None:
-    raise InputError(f"In the config's simulation.{axis}, {name!r} {reason}.")
+    raise InputError(f"In simulation.{axis}, {name!r} {reason}.")
