@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from chirplike.core.recording import Recording
     from chirplike.study.compare import compare
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 SNAKEFILE = str(bundle.ROOT / "Snakefile")  # for `include:` in a Snakefile of your own
 __all__ = [
     "SNAKEFILE",

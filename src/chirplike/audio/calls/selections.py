@@ -9,6 +9,7 @@ import numpy as np
 
 from chirplike.audio.calls.call import Box, Units, table_of
 from chirplike.audio.calls.measuring import Meter, needed
+from chirplike.audio.calls.trills import trills
 from chirplike.audio.events.detector import Detector
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.search import LONGEST_CALL, LONGEST_WINDOW, Search, window_for
@@ -128,5 +129,6 @@ def _measured(band: Band, jobs: list[tuple[Any, ...]], rate: float) -> list[dict
     for samples, zero_s, sound, near, box in jobs:
         scene = Scene(samples.astype(float))
         call = Meter(scene, Units(rate, zero_s, scene.unit), band).measured(sound, near, box)
-        rows.append(call.row if call else {})
+        own = trills([sound], rate).get(0, {}) | {"trill": np.nan}  # the calls' trills have numbers
+        rows.append(call.row | own if call else {})
     return rows
