@@ -61,12 +61,11 @@ class Meter:
             sound.hum, sound.origin, needed([sound], len(self.scene.samples))
         )
         around = _around(sound, others, limits, _AROUND_TONAL)
-        if not sound.is_seen:  # it was joined from parts, or had been taken for an echo
-            look = Look.at(scene, sound).traced(scene, others)
-            is_named = sound.harmonic and look.harmonic
-            sound = replace(sound, trace=look.trace) if is_named else look
         # Linear algebra may fail, or there are too few samples, or nothing is above the noise.
         with suppress(ValueError, IndexError):
+            if not sound.is_seen:  # it was joined from parts, or had been taken for an echo
+                look = Look.at(scene, sound).traced(scene, others)
+                sound = replace(sound, trace=look.trace) if sound.harmonic else look
             if sound.trace and (
                 call := measure_notes(scene, sound, others, around, box, self.units)
             ):

@@ -3,7 +3,8 @@
 Times count samples, frequencies are in cycles per sample, and a power is the variance of white
 noise that is as strong.
 
-`search` is the front door. `scene`, `spectrogram`, `background` and `patches` find what stands out
-in a chunk. `detector`, `grouping`, `event_stft` and `harmonics` join the parts into sounds and look
-at each. `verdicts`, `rhythm` and `series` judge each beside the others.
+`search` is the front door. `scene`, `spectrogram`, `background`, `bands` and `patches` find what
+stands out in a chunk. `detector` and `grouping` join the parts into sounds. One `look` at each, in
+its `event_stft`, gives its `pulses` and `harmonics`, and leaves a `trace` to measure it by.
+`verdicts`, `rhythm` and `series` judge each beside the others.
 """

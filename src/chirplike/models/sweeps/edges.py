@@ -21,7 +21,7 @@ def with_edges(found: Found, own: Blocks) -> Found:
     # An exact law at one level can be carried far, through noise that hides its ridge.
     reach = max(found.window, len(span) // (16 if found.shape.wander or found.shape.gain else 3))
     blocks = replace(own, span=range(max(span.start - reach, 0), min(span.stop + reach, n)))
-    size, height = found.size(blocks.t), np.linalg.norm(found.amplitudes)
+    size, height = found.size(blocks.t), np.linalg.norm(found.amplitudes) or 1.0
     cycle = cycle_of(found.amplitudes, found.phase(blocks.t), blocks.parts)
     loud = np.cumsum(size**2) if found.shape.gain else np.arange(len(size))
     middle, edges = int(loud.searchsorted(loud[-1] / 2)), []

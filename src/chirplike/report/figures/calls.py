@@ -24,9 +24,9 @@ def draw_calls(figure: Figure, track: TrackResult) -> str:
     count = len(calls["start_s"])
     loudest = np.sort(np.argsort(-calls["amplitude"], kind="stable")[:_CLOSE_UPS])
     grid = figure.add_gridspec(1 + bool(count), max(len(loudest), 1))
-    # Eight cycles of a usual call, so that a low one shows as a ridge.
+    # Sixteen cycles of a usual call, so that a low one shows as a ridge.
     usual = np.median(calls["high_hz"]) if count else np.inf
-    window = max(_WINDOW, round(8 * track.sample_rate / usual))
+    window = max(_WINDOW, round(16 * track.sample_rate / usual))
     others = _draw_whole(figure.add_subplot(grid[0, :]), track, calls, window)
     for place, call in enumerate(loudest):
         axes = figure.add_subplot(grid[1, place])
