@@ -27,12 +27,22 @@ AGREEMENT = 0.02
 _LEAST_SHARE = 0.01
 
 
-def praat_pitch(path: Path, window: chirplike.Recording) -> float:
+def praat_pitch(path: Path, time_s: float) -> float:
     whole = chirplike.read(path)
     sound = parselmouth.Sound(whole.samples, whole.sample_rate)
     floor = max(60, 3.1 / sound.duration)  # Praat needs three periods
     pitch = sound.to_pitch_ac(time_step=0.005, pitch_floor=floor, pitch_ceiling=700)
-    return pitch.get_value_at_time((window.start + window.length / 2) / whole.sample_rate)
+    return pitch.get_value_at_time(time_s)
+
+
+def pitch_in_the_middle(fit: chirplike.Fit, window: chirplike.Recording) -> tuple[float, float]:
+    """The time and the pitch. A sweep's own is its mean, so its contour is read instead."""
+    if fit.model == "sweep" and fit.pitch:
+        first = fit.components.query("harmonic == 1").iloc[0]
+        time_s = (first.start_s + first.end_s) / 2
+        return time_s, fit.instantaneous([time_s]).frequency_hz[first.name]
+    time_s = (window.start + window.length / 2) / window.sample_rate
+    return time_s, (fit.pitch or {}).get("f0_hz", np.nan)
 
 
 def odd_against_even(fit: chirplike.Fit) -> tuple[float, float]:
@@ -93,8 +103,8 @@ def main() -> None:
         seconds.append(time.process_time() - started)
         window = chirplike.read(path, start=fit.source["start"], length=fit.source["length"])
         flags.append({*fit.flags})
-        ours, theirs = (fit.pitch or {}).get("f0_hz", np.nan), praat_pitch(path, window)
-        if np.isnan(theirs):
+        time_s, ours = pitch_in_the_middle(fit, window)
+        if np.isnan(theirs := praat_pitch(path, time_s)):
             continue
         offsets.append(abs(ours / theirs - 1))
         if not offsets[-1] < AGREEMENT:
@@ -103,13 +113,17 @@ def main() -> None:
                 f"{fit.flags}"
             )
             continue
+        if fit.model != "harmonic":
+            continue
         error = fit.pitch["f0_hz_se"]
         change = (later_pitch(path, window) - ours) / error
         width = error * t_quantile(0.95, fit.component_rows[0]["dof"])
         checks.append((*odd_against_even(fit), change, width, widening(fit)))
     halves, pooled, later, widths, widenings = np.abs(checks).T
     halves, pooled = halves[~np.isnan(halves)], pooled[~np.isnan(halves)]
-    print(f"Within 2% of Praat: {len(checks)} of the {len(offsets)} that it finds voiced")
+    close = np.count_nonzero(np.less(offsets, AGREEMENT))
+    print(f"Within 2% of Praat: {close} of the {len(offsets)} that it finds voiced")
+    print(f"Of those, {len(checks)} have the harmonic model, and the rest are sweeps")
     print(f"Difference: median {np.nanmedian(offsets):.2%}, largest {np.nanmax(offsets):.2%}")
     print(f"CPU seconds: median {np.median(seconds):.2f}, largest {max(seconds):.2f}")
     print(f"With a flag: {np.mean([*map(bool, flags)]):.1%}, {Counter(chain(*flags))}")

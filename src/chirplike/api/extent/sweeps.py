@@ -119,7 +119,7 @@ def _span(found: Stretch) -> np.ndarray:
 def is_evident(found: Stretch, part: Callable[[], Stretch] | None = None) -> bool:
     """Whether it goes too far for any other family, and has most of the power or an exact law.
 
-    What may be a voice must also be as close as the record's typical `part`.
+    What may be a voice must also keep its harmonics, and be as close as its typical `part`.
     """
     if not found.holds:
         return False
@@ -130,8 +130,11 @@ def is_evident(found: Stretch, part: Callable[[], Stretch] | None = None) -> boo
         return True
     if cycles < FEW or found.left > 1 / 2:
         return False
-    is_plain = own.harmonics == 1 and is_named
-    return is_plain or not part or not part().is_a_voice or is_as_close(found, part())
+    # One loud harmonic of a syllable may follow a law too, but leaves the others.
+    is_plain = own.harmonics == 1 and is_named and found.left < MISSED / 4
+    if is_plain or not part or not part().is_a_voice:
+        return True
+    return own.harmonics > 1 and is_as_close(found, part())
 
 
 def _is_preferred(found: Stretch, other: Stretch) -> bool:
@@ -143,8 +146,8 @@ def _is_preferred(found: Stretch, other: Stretch) -> bool:
         return is_far or (is_most and found.holds)
     if not found.holds or other.window.length >= 0.9 * found.window.length or other.rings_down:
         return False
-    # Its ridges have turned out to be lines, which the other families have judged with the rest.
-    if other.is_a_voice and not own.family.follows_ridges and not is_far:
+    # It has lost the pitch, or its ridges have turned out to be lines that the others have judged.
+    if other.is_a_voice and (own.harmonics == 1 or not (own.family.follows_ridges or is_far)):
         return False
     is_inside = first < other.window.start + other.window.length / 2 < last
     is_same = is_most and other.family.follows_ridges
