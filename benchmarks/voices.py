@@ -38,7 +38,9 @@ def praat_pitch(path: Path, time_s: float) -> float:
 def pitch_in_the_middle(fit: chirplike.Fit, window: chirplike.Recording) -> tuple[float, float]:
     """The time and the pitch. A sweep's own is its mean, so its contour is read instead."""
     if fit.model == "sweep" and fit.pitch:
-        first = fit.components.query("harmonic == 1").iloc[0]
+        first = fit.components.loc[
+            (fit.components.frequency_hz - fit.pitch["f0_hz"]).abs().idxmin()
+        ]
         time_s = (first.start_s + first.end_s) / 2
         return time_s, fit.instantaneous([time_s]).frequency_hz[first.name]
     time_s = (window.start + window.length / 2) / window.sample_rate

@@ -156,7 +156,8 @@ def save_probe(pitches: Pitches, frames: Frames, first: network.Network) -> None
     """What PyTorch makes of one short voice, which a test holds NumPy's networks against."""
     rng = np.random.default_rng(0)
     samples = unit(voice(rng, 2 * RATE).samples) + rng.normal(0, 0.1, 2 * RATE)
-    seen = evidence_of(samples[RATE:][: 39 * STEP], 1.0)
+    loudest = np.convolve(samples**2, np.ones(20 * STEP), "valid")[: -19 * STEP].argmax()
+    seen = evidence_of(samples[loudest:][: 39 * STEP], 1.0)
     spectra, combs, findings = (torch.tensor(x)[None] for x in (*seen[:2], first.findings(seen)[1]))
     chances, verdicts = pitches.logits(spectra, combs).softmax(1), frames.logits(findings).sigmoid()
     np.savez_compressed(PROBE, **seen._asdict(), pitches=chances[0], verdicts=verdicts[0])

@@ -15,6 +15,9 @@ from chirplike.audio.pitch.sound import Conditioned
 _SHORTEST, _LONGEST = 2.4, 9.6
 _CHOSEN_PERIODS = 2.5  # fewer leave too little residual to judge the noise by
 FEWEST_PERIODS = 2.0
+# Over more periods, the quarter tone by which the path may err is a whole turn. A high pitch
+# therefore starts from still shorter windows.
+_CAUGHT_PERIODS = 33
 _LOCAL_PERIODS = 4.0
 _MOST_STEERING = 24  # harmonics; higher ones lose their phase to a voice's jitter
 _MISFIT = 12.0  # noise alone exceeds this χ² of two terms once in 400 windows
@@ -65,6 +68,13 @@ class BandwidthSelector:
         climbing, least_noise = np.ones(len(times), bool), np.full(len(times), np.inf)
         periods = FEWEST_PERIODS if self.length else _CHOSEN_PERIODS
         most, step = min(self.p or _MOST_STEERING, _MOST_STEERING), self.scales.step_s
+        for lead_in in _SHORTEST * step / np.array([4, 2]):
+            if (rows := np.flatnonzero(2 * f0 * lead_in > _CAUGHT_PERIODS)).size:
+                counts = harmonics_below(sound.top, starts[rows], lead_in, 1 + most // 8)
+                prior = guesses[rows], _spreads(f0[rows], lead_in, step)
+                new = refine_shapes(sound, times[rows], lead_in, starts[rows], prior, counts, False)
+                good = np.abs(new.values[:, 0] / f0[rows] - 1) < _FARTHEST / 4
+                starts[rows[good], 0] = new.values[good, 0]
         for rung in self.lengths.tolist():
             if not self.length and rung > 1.01 * _LONGEST * step:
                 climbing &= f0 * rung < 2**0.5 * _LOCAL_PERIODS

@@ -15,6 +15,7 @@ REACH = LOUDNESS_REACH + network.REACH  # frames on each side that bear on a fra
 _OFFSET_FRAMES = 25  # six periods of the lowest pitch; a chunk's own mean would depend on its cut
 # A sound is a knock if it lasts under half so many frames, at ten times the power of any nearby.
 _KNOCK_FRAMES, _KNOCK = 7, 10.0
+_SILENT = 1e-11  # of the file's power, from sample to sample: below what any recorder holds
 _KEPT = 4  # a pitch, both its octaves and one rival
 _NEAR = np.arange(-2, 3)  # steps of the grid: a semitone each way is the same candidate
 
@@ -37,6 +38,7 @@ class Candidates(NamedTuple):
 
 def find_candidates(sound: Conditioned, file_power: float, scales: Scales) -> Candidates:
     """The sound is at the working rate."""
+    changes = replace(sound, samples=np.diff(sound.samples, prepend=sound.samples[0]))
     offset = ndimage.uniform_filter1d(sound.samples, _OFFSET_FRAMES * STEP)
     sound = replace(sound, samples=_without_knocks(sound.samples - offset))
     file_power = file_power / sound.unit / sound.unit + 1e-30
@@ -48,9 +50,10 @@ def find_candidates(sound: Conditioned, file_power: float, scales: Scales) -> Ca
     near = np.pad(pitches, [(0, 0), (_NEAR[-1],) * 2])[frames, places + _NEAR - _NEAR[0]]
     mass = near.sum(axis=2)
     f0 = scales.speed * PITCHES[0] * 2 ** ((places[..., 0] + near @ _NEAR / mass) / PER_OCTAVE)
-    power = sound.powers_at(scales.step_s * np.arange(len(f0)), scales.step_s) / file_power
+    times = scales.step_s * np.arange(len(f0))
+    power, change = (x.powers_at(times, scales.step_s) / file_power for x in (sound, changes))
     # The network is shown only ratios, so it cannot tell that there is nothing at all.
-    verdicts = verdicts._replace(voiced=verdicts.voiced * sound.samples.any())
+    verdicts = verdicts._replace(voiced=verdicts.voiced * (change > _SILENT))
     chances = mass * (peaks[frames, places][..., 0] > 0) * verdicts.voiced[:, None]
     return Candidates(f0.astype(np.float32), chances, *verdicts[1:], power)
 

@@ -24,7 +24,7 @@ _NOTABLE_SHARE, _NOTABLE_FRAMES = 0.04, 5  # that are left unvoiced: a short vow
 # for a whole syllable, and for enough of the voice to shift its range.
 _DOUBTFUL_SHARE, _SYLLABLE = 0.1, 15
 _RIVAL = 0.1  # the chance of another octave from which a frame is in doubt
-_ECHOING = 0.9  # nine to one, since a rough or breathy voice has some of the marks of a room
+_ECHOING = 0.95  # twenty to one, since a rough or breathy voice has some of the marks of a room
 _TIMES_NAMED = 3
 
 

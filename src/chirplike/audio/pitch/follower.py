@@ -29,6 +29,9 @@ _HOP_S = 0.01
 _MOST_STEPS = 1500  # of the path in a chunk, so that its margins add an eighth to the survey
 _MOST_FRAMES = 1500
 _MOST_SAMPLES = 2**20  # in a chunk
+# A few harmonics at the best pitch gain up to so much from noise, in units of its variance. In a
+# scrap of a few milliseconds, the network has seen too little to know better.
+_BY_CHANCE = 40.0
 _TOP_OF_SPEECH = 500.0  # Hz
 
 
@@ -143,7 +146,9 @@ class PitchFollower(Follower):
         sound = sound.without_rumble(self.course.f0_range[0])
         guesses, own_times = self.course.guesses(times), centres / self.rate
         voice = refine_frames(sound, own_times, guesses, self.selector, self.course.f0_range)
-        voice = voice.only(~_touches_gap(samples, centres, voice.length_s * self.rate / 2))
+        is_sure = self.count * 10 ** (voice.hnr_db / 10) > _BY_CHANCE
+        is_whole = ~_touches_gap(samples, centres, voice.length_s * self.rate / 2)
+        voice = voice.only(is_sure & is_whole)
 
         piece = resynthesis(voice, centres, self.hop, self.rate, len(samples))
         intensity = columns.intensities(sound, own_times, self.scales.step_s)
