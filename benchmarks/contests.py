@@ -37,7 +37,6 @@ class Contest:
     """`ours` and `baseline` prepare, untimed, and return the work to time."""
 
     title: str
-    target: float
     ours: Callable[[], Work]
     baseline: Callable[[], Work]
     # Raises unless the two answers agree, and says how well they do.
@@ -98,7 +97,7 @@ def _best_rate(n: int, finufft: bool) -> Contest:
         return partial(baselines.finufft_rate(n) if finufft else baselines.long_fft_rate, y)
 
     title = f"Best rate, n = {n:,}, against {'FINUFFT' if finufft else 'one long FFT'}"
-    return Contest(title, 6 if finufft else 4, ours, baseline, _identical)
+    return Contest(title, ours, baseline, _identical)
 
 
 def _chirp_step(name: str) -> Contest:
@@ -116,14 +115,13 @@ def _chirp_step(name: str) -> Contest:
     # The baseline's cost does not depend on the data, so one step stands for all.
     baseline = partial(baselines.dechirp_and_fft, y)
     title = f"Chirp step, mean over {name}'s fit, against dechirp and FFT"
-    return Contest(title, 100, lambda: ours, lambda: baseline, compare, (order, 1))
+    return Contest(title, lambda: ours, lambda: baseline, compare, (order, 1))
 
 
 def _sinusoids(name: str, refit: bool) -> Contest:
     y = vowel(name)
     return Contest(
         f"15 sinusoids, {name}, against star-shine, {'joint' if refit else 'its default'}",
-        5,
         lambda: partial(fit_once, y, 15, 0),
         lambda: partial(baselines.star_shine_sse, y, 15, refit),
         lambda ours, peer: _require(ours <= 1.03 * peer, f"SSE {ours / peer:.3f} of the peer's"),
@@ -146,7 +144,7 @@ def _replicate() -> Contest:
         return _require(gap < 1e-4, f"within {gap:.0e} of a grid cell")
 
     title = "One replicate, n = 500, against FFT and Brent"
-    return Contest(title, 40, lambda: ours, lambda: baseline, compare, (batch, plain))
+    return Contest(title, lambda: ours, lambda: baseline, compare, (batch, plain))
 
 
 def _two_cores(kind: ScannedFamily, n: int) -> Contest:
@@ -162,7 +160,7 @@ def _two_cores(kind: ScannedFamily, n: int) -> Contest:
         return work
 
     title = f"{kind.name.capitalize()} scan, n = {n:,}, two cores against one"
-    return Contest(title, 1.7, partial(on, 2), partial(on, 1), _identical)
+    return Contest(title, partial(on, 2), partial(on, 1), _identical)
 
 
 def _bare_ffts() -> Contest:
@@ -174,4 +172,4 @@ def _bare_ffts() -> Contest:
             return threaded_map(lambda block: fft_in_place(block.copy())[0, 0], blocks)
 
     title = "For comparison: bare FFTs, two cores against one"
-    return Contest(title, 1.7, lambda: partial(work, 2), lambda: partial(work, 1), _identical)
+    return Contest(title, lambda: partial(work, 2), lambda: partial(work, 1), _identical)

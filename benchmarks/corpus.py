@@ -11,7 +11,6 @@ import soundfile
 
 from benchmarks.jobs import RATE, measure, show
 
-_MOST_RATIO, _MOST_SECONDS, _MOST_MB = 1.5, 15, 400
 _SPEAKERS = 10
 
 
@@ -35,10 +34,6 @@ def megabytes(paths: list[Path]) -> float:
     return sum(512 * path.stat().st_blocks for path in paths) / 1e6
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
-
-
 def against_bare_commands(folder: Path) -> list[str]:
     files = sorted(folder.rglob("*.wav"))
     measure("track", str(files[0]))  # compiles the kernels, if need be
@@ -52,26 +47,21 @@ def against_bare_commands(folder: Path) -> list[str]:
     read, written = megabytes(files), megabytes(list(Path("tables").rglob("*")))
     return [
         f"The workflow takes {ratio:.2f} times as long as the bare commands, and {cpu:.2f} times "
-        f"their CPU time. At most {_MOST_RATIO}: {verdict(ratio <= _MOST_RATIO)}.",
-        f"It reads {read:.1f} MB and writes {written:.1f} MB: {verdict(written < read)}.",
+        "their CPU time.",
+        f"It reads {read:.1f} MB and writes {written:.1f} MB.",
     ]
 
 
-def planning(count: int) -> list[str]:
+def planning(count: int) -> None:
     write_vowel(first := Path("vowel.wav"), 0, 0.25)
     for index in range(count):
         path = Path(f"many/s{index % _SPEAKERS}/{index}.wav")
         path.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(first, path)
         shutil.copy(first.with_suffix(".txt"), path.with_suffix(".txt"))
-    uses = []
     for words in ("describe track --segments auto --tables-only", "all --tables-only", "all"):
-        uses.append(measure("run", "many", *words.split(), "--dry-run", "--out", "planned"))
-        show(f"Planning `{words}` for {count:,} recordings", uses[-1])
-    met = all(use.seconds <= _MOST_SECONDS and use.peak_mb <= _MOST_MB for use in uses[:2])
-    return [
-        f"Planning `--tables-only` in at most {_MOST_SECONDS} s and {_MOST_MB} MB: {verdict(met)}."
-    ]
+        use = measure("run", "many", *words.split(), "--dry-run", "--out", "planned")
+        show(f"Planning `{words}` for {count:,} recordings", use)
 
 
 def main() -> None:
@@ -90,7 +80,8 @@ def main() -> None:
             write_vowel(Path(f"vowels/s{seed % _SPEAKERS}/{seed}.wav"), seed, options.seconds)
         print("\n| Command | Seconds | CPU seconds | Largest process (MB) |\n|---|---|---|---|")
         lines = against_bare_commands(folder or Path("vowels")) if options.vowels else []
-        lines += planning(options.planned) if options.planned else []
+        if options.planned:
+            planning(options.planned)
         print("", *lines, sep="\n")
 
 

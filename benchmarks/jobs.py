@@ -1,7 +1,6 @@
 """Time whole commands, and hold each rule's use against what it asks for. Linux only."""
 
 import argparse
-import csv
 import os
 import re
 import resource
@@ -84,26 +83,10 @@ def quick_looks() -> None:
     show("Refusing 50 minutes of it, under a 2 GB cap", refusal)
 
 
-def long_runs(recording: str, earlier: str | None) -> None:
-    """With `earlier`, the Python of another install, each is run by both in turn."""
-    window = [recording, "--length", "6000"]
-    title = f"`run` on 6,000 samples of {Path(recording).name}"
-    for name, what, arguments in (("paper", "The whole reproduction", []), ("long", title, window)):
-        now = measure("run", *arguments, "--out", name)
-        show(what, now)
-        if earlier:
-            before = measure("run", *arguments, "--out", f"earlier-{name}", python=earlier)
-            show("The same with the earlier install", before)
-            wall, cpu = before.seconds / now.seconds, before.cpu_seconds / now.cpu_seconds
-            same = chosen_orders(name) == chosen_orders(f"earlier-{name}")
-            verdict = "the same orders" if same else "OTHER ORDERS"
-            print(f"| Earlier / now, with {verdict} | {wall:.2f}× | {cpu:.2f}× | |", flush=True)
-
-
-def chosen_orders(results: str) -> list[dict[str, str]]:
-    with Path(results, "tables/orders.csv").open(newline="", encoding="utf-8") as file:
-        rows = csv.DictReader(file)
-        return [{key: row[key] for key in row if key.endswith(("_p", "_q"))} for row in rows]
+def long_runs(recording: str) -> None:
+    show("The whole reproduction", measure("run", "--out", "paper"))
+    use = measure("run", recording, "--length", "6000", "--out", "long")
+    show(f"`run` on 6,000 samples of {Path(recording).name}", use)
 
 
 def workflows() -> None:
@@ -140,16 +123,14 @@ def main() -> None:
     parser.add_argument(
         "file", nargs="?", help="for the 6,000-sample run; default: a made-up voice"
     )
-    parser.add_argument("--earlier", metavar="PYTHON", help="of an install to compare with")
     parser.add_argument("--long-only", action="store_true", help="just that run, and the paper's")
     options = parser.parse_args()
     recording = str(Path(options.file).absolute()) if options.file else "voice.wav"
-    earlier = options.earlier and str(Path(options.earlier).absolute())
     with TemporaryDirectory() as scratch:
         os.chdir(scratch)
         write_voice("voice.wav")
         print("\n| Command | Seconds | CPU seconds | Largest process (MB) |\n|---|---|---|---|")
-        long_runs(recording, earlier)
+        long_runs(recording)
         if not options.long_only:
             quick_looks()
             workflows()

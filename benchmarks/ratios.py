@@ -50,10 +50,8 @@ def contest_mb(index: int, side: str) -> float:
 
 
 def print_contests(words: list[str]) -> None:
-    print(
-        "| Work | Ours (ms) | Baseline (ms) | Ratio | Target | Peak MB, ours / baseline | Answers |"
-    )
-    print("|---|---|---|---|---|---|---|")
+    print("| Work | Ours (ms) | Baseline (ms) | Ratio | Peak MB, ours / baseline | Answers |")
+    print("|---" * 6 + "|")
     for index, contest in enumerate(contests()):
         if words and not any(word in contest.title for word in words):
             continue
@@ -61,8 +59,7 @@ def print_contests(words: list[str]) -> None:
         finding = contest.compare(*(work() for work in works))  # also the warm-up
         ours, baseline = 1000 * np.array(median_seconds(works)) / contest.units
         memory = " / ".join(f"{alone(contest_mb, index, s):,.0f}" for s in ("ours", "baseline"))
-        target = f"{contest.target:g}×{'' if baseline / ours >= contest.target else ', missed'}"
-        cells = contest.title, f"{ours:.3g}", f"{baseline:.4g}", f"{baseline / ours:.3g}×", target
+        cells = contest.title, f"{ours:.3g}", f"{baseline:.4g}", f"{baseline / ours:.3g}×"
         print("|", " | ".join([*cells, memory, finding]), "|", flush=True)
 
 

@@ -74,12 +74,13 @@ class _OverlapAdd:
     def add(self, start: int, piece: Piece) -> None:
         self.settle(start)
         count = len(piece.sound)
-        self.open = np.pad(self.open, [(0, 0), (0, max(count - self.open.shape[1], 0))])
+        earlier, self.open = self.open, np.zeros((2, max(count, self.open.shape[1])))
+        self.open[:, : earlier.shape[1]] = earlier
         self.open[0, :count] += piece.sound
         self.open[1, :count] += piece.weight
 
     def settle(self, stop: int) -> None:
         (sound, weight), self.open = np.split(self.open, [stop - len(self.finished)], axis=1)
-        self.finished.append(sound / np.where(weight > 0, weight, 1.0))
+        self.finished.append(np.divide(sound, weight, out=sound, where=weight > 0))
         while missing := stop - len(self.finished):
             self.finished.append(np.zeros(min(missing, BLOCK)))

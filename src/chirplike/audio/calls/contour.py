@@ -10,11 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import gaussian_filter1d
 
 from chirplike.audio.calls.call import EDGE
 from chirplike.core.spectra import usual_length
-from chirplike.models.ridges.baseband import analytic, means, phasors, scatter
+from chirplike.models.ridges.baseband import analytic, blurred, means, phasors, scatter
 from chirplike.models.ridges.follower import Ridge
 from chirplike.models.ridges.smoothing import Curve, Splines, loosened, smoothed
 
@@ -96,11 +95,8 @@ def fit_contour(
         return means(parts * phasors(finer @ (start - phase.coefficients)), _PARTS)
 
     envelope, phase = _refined(at_baseband, splines, basis, times, background, phase)
-    height, turn = (
-        np.interp(t, at_parts, finer @ x)
-        for x in (envelope.coefficients, start - phase.coefficients)
-    )
-    back = phasors(turn)
+    height = np.interp(t, at_parts, finer @ envelope.coefficients).astype(np.float32)
+    back = phasors(np.interp(t, at_parts, finer @ (start - phase.coefficients)))
     in_phase, waveform = (shifted * back).real, height * (carrier * back).real
     return Contour(first, count, splines, envelope, phase, ridge, noise, in_phase, waveform)
 
@@ -109,7 +105,7 @@ def _unwrapped(
     baseband: np.ndarray, background: np.ndarray, width: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Its phase, which is good to a tenth of a radian at best, and the weights of that."""
-    smooth = gaussian_filter1d(baseband, width)
+    smooth = blurred(baseband, width)
     strength = np.minimum(np.abs(smooth) ** 2, np.abs(baseband) ** 2 + 4 * background) + 1e-30
     angles = np.angle(smooth)
     angles[1:] -= 2 * np.pi * np.rint(np.diff(angles) / (2 * np.pi)).cumsum()

@@ -7,6 +7,8 @@ from chirplike.audio.calls.call import EDGE, VARIANTS, Box, Call, Units, edges, 
 from chirplike.audio.events.scene import Scene
 from chirplike.audio.events.sound import Sound
 from chirplike.audio.events.spectrogram import Band
+from chirplike.core.spectra import usual_length
+from chirplike.models.ridges.baseband import blurred
 from chirplike.models.ridges.follower import HOPS_PER_WINDOW
 
 _POINTS = 256  # of the envelope, and at most of the spectrum
@@ -23,7 +25,7 @@ def measure_harsh(scene: Scene, sound: Sound, around: range, box: Box, units: Un
     (within, band), random = box, np.random.default_rng(0)
     samples = scene.samples[around.start : around.stop]
     fade = _fade(len(samples), sound.first - around.start, around.stop - sound.stop)
-    size = fft.next_fast_len(len(samples) + len(sound.background))
+    size = usual_length(len(samples) + len(sound.background))
     spectrum, frequencies = fft.rfft((samples - samples.mean()) * fade, size), fft.rfftfreq(size)
     bins = np.arange(len(sound.background))
     noise = np.interp(2 * len(bins) * frequencies, bins, sound.background / scene.unit**2)
@@ -112,7 +114,7 @@ def _profile(
     step = max(min(int(width / 2), len(powers) // _POINTS), 1)
     whole = len(powers) // step * step
     means, noise = (x[:whole].reshape(-1, step).mean(axis=1) for x in (powers, noise))
-    means = ndimage.gaussian_filter1d(means, width / step)
+    means = blurred(means, width / step)
     spread = 1 / np.sqrt(1 + 2 * np.sqrt(np.pi) * width / coherence)
     draws = ndimage.gaussian_filter1d(
         random.standard_normal((len(means), 1 + VARIANTS)), max(width, coherence / 3) / step, axis=0

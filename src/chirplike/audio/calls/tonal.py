@@ -1,6 +1,7 @@
 """Read a tonal call's measures off the contours of its notes."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -116,9 +117,9 @@ def measure_tonal(
 def _along(notes: list[_Variants], t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The heights and the frequencies at rising times."""
     heights, cycles = [], []
-    starts = np.searchsorted(t, [note.contour.first for note in notes[1:]])
-    for (contour, envelope, phase), own in zip(notes, np.split(t, starts), strict=True):
-        own = np.clip(own - contour.first, 0, contour.count - 1)
+    seams = [0, *t.searchsorted([note.contour.first for note in notes[1:]]), len(t)]
+    for (contour, envelope, phase), (first, stop) in zip(notes, pairwise(seams), strict=True):
+        own = (t[first:stop] - contour.first).clip(0, contour.count - 1)
         heights.append(np.maximum(contour.splines.basis(own) @ envelope, 0))
         cycles.append(contour.splines.basis(own, slopes=True) @ phase / (2 * np.pi))
     return np.concatenate(heights), np.concatenate(cycles)

@@ -15,6 +15,7 @@ from chirplike.models.ridges.follower import Ridge
 
 # Of a sound's length, on each side: as a rule, and if its ridge goes on outside the band.
 _AROUND = 0.2, 1.5
+_ALONE = 0.99  # of the energy in one harmonic. The others are then too faint to mislead its ridge
 _CLICK_SAMPLES = 12  # for half of its energy: a few cycles at most, with no shape to measure
 # A ridge so steady and so clear is known well enough to be out of tune, though it keeps time.
 _CLEAN_FLUTTER_DB, _CLEAN_CONTRAST = 1.5, 1000.0
@@ -70,7 +71,7 @@ class Look:
         if not (self.stft and self.notes):
             return sound
         ratios = (np.flatnonzero(sound.shares) + 1) / sound.harmonic
-        notes = self.stft.guided(ratios) if len(ratios) > 1 else self.stft.notes
+        notes = self.stft.guided(ratios) if max(sound.shares) < _ALONE else self.stft.notes
         later = (x.first for x in others if x.first >= sound.stop and sound.apart(x) < 1)
         trace = Trace.of(self.stft, notes, ratios, min(later, default=np.inf))
         return replace(sound, trace=trace.moved(-sound.first, scene.unit))

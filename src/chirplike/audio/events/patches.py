@@ -96,7 +96,8 @@ def patches(spectrogram: Spectrogram, bands: list[range]) -> list[Patch]:
     heights = spectrogram.power / floor
     is_on = _summed(heights) > _ON
     beyond = [(-1, range(bands[-1].start)), (-1, range(bands[0].stop, len(unit)))]
-    for band, own in [*enumerate(bands), *beyond]:
+    is_lower = len(unit) < len(spectrogram.whole)  # then what lies above has been found before
+    for band, own in [*enumerate(bands), *beyond[: 2 - is_lower]]:
         bins = slice(own.start, own.stop)
         # A loud frame or two are no patch out there, where only whole sounds are listed.
         frames = _active(is_on[:, bins], heights[:, bins], LISTED if band < 0 else _EVIDENCE)
@@ -185,6 +186,9 @@ def _labelled(power: np.ndarray, floor: np.ndarray, is_on: np.ndarray) -> Iterat
 
 def _parts(loudness: np.ndarray, cuts: list[int]) -> Iterator[tuple[int, int]]:
     """A foot that is long beside its sound is another: an echo, or a noise that the sound met."""
+    if len(loudness) < 3 * HOPS_PER_WINDOW and len(cuts) == 2:  # too short to have one
+        yield 0, len(loudness)
+        return
     for start, stop in pairwise(cuts):
         (loud,) = (loudness[start:stop] >= EDGE * loudness[start:stop].max()).nonzero()
         first, last = (

@@ -86,7 +86,6 @@ class Search:
             sounds = Detector(detector.scene, window, band, self.rate, detector).sounds(
                 self.hold, above
             )
-            sounds = [s for s in sounds if s.verdict != OUTSIDE or s.centre < band[0]]
         return sounds
 
     def judged(self, heard: Iterable[list[Sound]]) -> list[Sound]:

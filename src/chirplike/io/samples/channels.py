@@ -21,7 +21,7 @@ _MATTERS = 0.02  # of a channel's power, in an octave. There two microphones dif
 _IDLE = 0.01  # of the chosen channel's power: what is fainter is an unused input's noise
 # Of the most that there can be. One of I and Q leads throughout; between microphones, each leads at
 # some frequencies. A receiver's noise also fills the band, where a room's falls away.
-_TURNING = 0.6
+_TURNING = 0.75
 # A receiver's mirror image is weaker than this. Two microphones come as near to a quarter of a
 # cycle apart, and to one level, for a few tones in a hundred and for no broader sound.
 _IMAGE = 0.01
@@ -132,7 +132,7 @@ def _is_unlike(other: np.ndarray, chosen: np.ndarray) -> bool:
 def _are_in_quadrature(values: np.ndarray) -> bool:
     first, second = np.fft.rfft(values * np.hanning(values.shape[1]))
     low, high = (np.median(half) for half in np.array_split(np.abs(first) ** 2, 2))
-    most = max(np.linalg.norm(first), np.linalg.norm(second)) ** 2  # I and Q are equally loud
+    most = np.linalg.norm(first) * np.linalg.norm(second)
     turns = abs(np.vdot(first, second).imag) > _TURNING * most and low < _ABOVE * high
     return bool(turns) or _has_no_image(values)
 

@@ -15,7 +15,7 @@ from scipy.linalg import lapack
 _ROUNDS, _FURTHER_ROUNDS = 6, 2  # the second from an earlier fit's variances
 _CUBICS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 _FOUR = np.arange(4)
-_PANEL = 8  # columns that LAPACK takes at once
+_PANEL = 10  # columns that LAPACK takes at once
 _NEARBY, _LOOSER = 13, 2.0  # knots, and a factor: each variance rests on a few differences
 _NEAR = 2.0  # knots over which the variances are pooled
 # A stationary curve's lengths of correlation, and its variance over that of the noise.
@@ -79,13 +79,14 @@ def smoothed(
     data, least = _data(basis, values, weights), 1e-6 / weights.sum()
     steps = np.ascontiguousarray(differences[:, :-1])
     roughness = np.ones(len(differences)) if earlier is None else earlier.roughness
-    for _ in range(rounds if earlier is None else _FURTHER_ROUNDS):
-        curve = _posterior(data, differences, roughness)
+    curve = _posterior(data, differences, roughness)
+    for _ in range((rounds if earlier is None else _FURTHER_ROUNDS) - 1):
         # MacKay's update: the squared differences, over how many of them the data determine.
         spreads = steps @ curve.root
         determined = np.maximum(1 - np.vecdot(spreads, spreads) / roughness, 1e-9)
         squares = (steps @ curve.coefficients) ** 2
         roughness = np.maximum(pooling @ squares / (pooling @ determined), least)
+        curve = _posterior(data, differences, roughness)
     return curve
 
 
@@ -132,8 +133,10 @@ def _process(size: int, bends: float) -> np.ndarray:
 
 def _data(basis: np.ndarray, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """A triangular factor, since the normal equations lose a clean call's phase to rounding."""
-    weighted = np.column_stack([basis, values]) * np.sqrt(weights)[:, None]
-    return _factor(np.zeros((weighted.shape[1],) * 2), weighted, 0)
+    weighted = np.empty((basis.shape[1] + 1, len(values))).T  # in LAPACK's order
+    weighted[:, :-1], weighted[:, -1] = basis, values
+    weighted *= np.sqrt(weights)[:, None]
+    return _factor(np.zeros((weighted.shape[1],) * 2, order="F"), weighted, 0)
 
 
 def _posterior(data: np.ndarray, differences: np.ndarray, roughness: np.ndarray) -> Curve:
@@ -154,4 +157,4 @@ def _differences(size: int, degree: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _factor(triangle: np.ndarray, rows: np.ndarray, trapezoidal: int) -> np.ndarray:
     """R of a QR factorisation with further rows, the last few of which begin with zeros."""
-    return lapack.dtpqrt(trapezoidal, min(_PANEL, len(triangle)), triangle, rows)[0]
+    return lapack.dtpqrt(trapezoidal, min(_PANEL, len(triangle)), triangle, rows, overwrite_b=1)[0]

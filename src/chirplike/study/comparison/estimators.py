@@ -64,9 +64,7 @@ def unknown(cell: Cell, count: int) -> dict[Family, np.ndarray]:
 
 def _robust(cell: Cell, y: np.ndarray) -> Any:
     p, q = cell.orders
-    return fit(
-        y, cell.model, "robust", p, None if cell.model == "chirp" else q, constant=False
-    ).components
+    return fit(y, cell.model, "robust", p, q, constant=False).components
 
 
 def _rates(answer: Any, family: Family, count: int, total: int) -> np.ndarray:
