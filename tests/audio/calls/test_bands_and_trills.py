@@ -36,7 +36,9 @@ def test_a_soft_owl_is_found_under_a_bird_and_gusts_are_no_calls():
     gusts = signal.sosfilt(signal.butter(2, 60, fs=AUDIO, output="sos"), noise(4 * AUDIO, 0, 1))
     gusts *= np.exp(2 * np.sin(5 * np.arange(len(gusts)) / AUDIO))
     both = at_times((hoot(6000), [0.3, 1.3, 2.3]), (0.1 * hoot(400), [0.8, 1.35]))
-    assert sorted(found(both, AUDIO).peak_hz.round(-1)) == [400] * 2 + [6000] * 3
+    track = tracked(both, AUDIO)
+    assert sorted(track.calls.peak_hz.round(-1)) == [400] * 2 + [6000] * 3
+    assert "2 around 400 Hz, 3 around 6,000 Hz" in track.notes[0]
     assert found(at_times() + gusts, AUDIO).empty
 
 

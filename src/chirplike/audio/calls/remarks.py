@@ -11,6 +11,7 @@ from chirplike.audio.spool import Table
 from chirplike.support.flags import Flag, Remarks
 
 _LOUD = 300.0  # over the background: 25 dB, from where a call is measured well
+_APART = 2.0  # an octave with no call in it lies between two sources
 _MOST = 0.5  # of the calls; a few doubts are usual in any field recording
 
 
@@ -29,6 +30,13 @@ def of_sounds(sounds: list[Sound], search: Search) -> Remarks:
                 "f0_range",
             )
         )
+    centres = np.sort([rate * sound.centre for sound in sounds if sound.verdict == CALL])
+    groups = np.split(centres, 1 + np.flatnonzero(centres[1:] > _APART * centres[:-1]))
+    if len(groups) > 1:
+        listed = ", ".join(
+            f"{len(x):,} around {float(f'{np.median(x):.2g}'):,.0f} Hz" for x in groups
+        )
+        remarks.notes.append(f"the calls lie in separate bands ({listed}); for one, set f0_range")
     if far := [sound for sound in sounds if sound.verdict == DISTANT]:
         remarks.notes.append(
             f"{len(far):,} calls far below the main caller's level were taken for a distant "
