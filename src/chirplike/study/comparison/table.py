@@ -96,7 +96,8 @@ def comparison_latex(rows: list[Row]) -> str:
         title = (
             f"Mean squared error of $\\{name}$ = {own[0]['true']:g} (component {place} of "
             f"{latex.escape(signal)}), $n = {n}$, {latex.escape(noise)} noise, "
-            f"{own[0]['replicates']} replicates. Out and fail count outliers and failures."
+            f"{own[0]['replicates']} replicates. $\\pm$ gives 95\\% Monte Carlo intervals. "
+            "Out and fail count outliers and failures."
         )
         columns = list(grouped(own, "estimator").values())
         for first in range(0, len(columns), _ACROSS):
@@ -118,5 +119,5 @@ def comparison_latex(rows: list[Row]) -> str:
 def _cells(row: Row) -> list[str]:
     mse = "--" if row["mse"] is None else latex.number(row["mse"])
     if row["mse"] and row["mse_se"] is not None:
-        mse += f" $\\pm${100 * row['mse_se'] / row['mse']:.0f}\\%"
+        mse += f" $\\pm${196 * row['mse_se'] / row['mse']:.0f}\\%"
     return [mse, str(row["outliers"]), str(row["failures"])]
