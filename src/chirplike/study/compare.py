@@ -95,8 +95,8 @@ def compare(
         from chirplike.study.comparison.files import write_comparison  # Matplotlib is slow
 
         with writing(_warn) as outputs:
-            place = outputs.folder(out, replacing=["comparison*"]).joinpath
-            write_comparison(rows, place, place)
+            folder = outputs.folder(out, replacing=["comparison*"])
+            write_comparison(rows, folder, folder)
     optional = dict.fromkeys(("bias", "bias_se", "mse", "mse_se", "threshold_db"), float)
     return pd.DataFrame(rows, columns=[*COLUMNS, "seconds"]).astype(optional)
 

@@ -50,6 +50,7 @@ class CallFollower(Follower):
             )
         self.sounds: list[Sound] = []
         self.calls: list[Sound] = []
+        self._trills: dict[int, dict[str, float]] = {}
         self._count, self._last_start_s = 0, np.nan
 
     def used(self) -> dict[str, Any]:

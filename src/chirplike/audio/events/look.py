@@ -1,4 +1,4 @@
-"""A close look at one sound, in the spectrogram that suits it: its pulses, ridge and harmonics."""
+"""A close look at one sound, in the spectrogram that suits it: its ridge and harmonics."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

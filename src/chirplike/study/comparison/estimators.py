@@ -2,7 +2,7 @@
 
 import random
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -69,7 +69,7 @@ def _robust(cell: Cell, y: np.ndarray) -> Any:
 
 def _rates(answer: Any, family: Family, count: int, total: int) -> np.ndarray:
     """(count, rates) for a family that has `count` of the signal's `total` components."""
-    if not (isinstance(answer, Mapping) or hasattr(answer, "keys")):
+    if not hasattr(answer, "keys"):
         raise TypeError(
             f'it returned {type(answer).__name__}, and not {{"alpha": ..., "beta": ...}}'
         )

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from chirplike.report.figures import style
-from chirplike.study.comparison.table import Row, caption
-from chirplike.study.simulation.tables import grouped
+from chirplike.study.comparison.table import caption
+from chirplike.study.simulation.tables import Row, grouped
 from chirplike.support.naming import printable
 
 _COLOURS = style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, "#E69F00", "#56B4E9"

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -11,9 +10,7 @@ from chirplike.study.comparison.trials import Trials
 from chirplike.study.simulation.matching import are_outliers
 from chirplike.study.simulation.statistics import cramer_rao_bounds
 from chirplike.study.simulation.study import Cell
-from chirplike.study.simulation.tables import grouped
-
-Row = dict[str, Any]
+from chirplike.study.simulation.tables import Row, grouped
 
 CASE = ("signal", "n", "noise")
 TIME_COLUMNS = ["estimator", *CASE, "snr_db", "seconds"]

@@ -4,9 +4,9 @@ There z(t + m)·z(t − m) has the phase 2βm², so |Σ z(t + m)·z(t − m)·ex
 It is searched for |β| < π/n, as far as the polynomial-phase transform reaches.
 """
 
-import finufft
 import numpy as np
 
+from chirplike.core.nufft import fourier_sums
 from chirplike.study.rivals.peak import analytic, polished, with_alpha
 
 
@@ -14,5 +14,5 @@ def estimate(y: np.ndarray) -> dict[str, float]:
     z, n = analytic(y), len(y)
     products, squares = (z * z[::-1])[n // 2 :], (np.arange(n // 2, n) - (n - 1) / 2) ** 2
     step = 2 * np.pi / n**2  # a quarter of the peak's width
-    heights = np.abs(finufft.nufft1d1(step * squares, products, 2 * n, isign=-1, nthreads=1))
+    heights = np.abs(fourier_sums(step * squares, products, -n, 2 * n))
     return with_alpha(z, polished(products, squares, step * (heights.argmax() - n)) / 2)
